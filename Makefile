@@ -1,0 +1,40 @@
+# Each target creates the environment that it needs.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: example install test deep lint docs benchmark mutation
+
+example: .venv/installed
+	@$(BIN)/tariff audit --example
+
+install: .venv/installed
+
+test: .venv/dev
+	$(BIN)/pytest -q -n auto
+
+deep: .venv/dev
+	$(BIN)/pytest -q -n auto properties --hypothesis-profile deep
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/dev
+	$(BIN)/python -m tools.reference
+
+benchmark: .venv/dev
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+mutation: .venv/dev
+	$(BIN)/python -m tools.mutation $(ARGS)
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[all]'
+	@touch $@
+
+.venv/dev: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@

@@ -1,0 +1,71 @@
+"""Zones, regions, products and bid modes."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal, TypeAlias, get_args
+
+from attrs import frozen
+
+Zone: TypeAlias = Literal["A", "B", "C", "D", "E", "F", "G", "H", "I", "J", "K"]
+Zones: TypeAlias = Annotated[frozenset[Zone], "at least one"]
+Region: TypeAlias = Literal["NYCA", "EAST", "SENY", "NYC", "LI"]
+Product: TypeAlias = Literal["spinning", "ten_minute", "thirty_minute"]
+Market: TypeAlias = Literal["day_ahead", "real_time"]
+BidMode: TypeAlias = Literal[
+    "iso_committed_flexible",
+    "self_committed_flexible",
+    "iso_committed_fixed",
+    "self_committed_fixed",
+]
+
+ZONES: tuple[Zone, ...] = get_args(Zone)
+REGIONS: tuple[Region, ...] = get_args(Region)  # outermost first
+PRODUCTS: tuple[Product, ...] = get_args(Product)  # best first
+FLEXIBLE: tuple[BidMode, ...] = ("iso_committed_flexible", "self_committed_flexible")
+LONG_ISLAND: Zone = "K"
+
+REGION_ZONES: dict[Region, frozenset[Zone]] = {
+    "NYCA": frozenset(ZONES),
+    "EAST": frozenset({"F", "G", "H", "I", "J", "K"}),
+    "SENY": frozenset({"G", "H", "I", "J", "K"}),
+    "NYC": frozenset({"J"}),
+    "LI": frozenset({"K"}),
+}
+ZONE_NAMES: dict[Zone, str] = {
+    "A": "WEST",
+    "B": "GENESE",
+    "C": "CENTRL",
+    "D": "NORTH",
+    "E": "MHK VL",
+    "F": "CAPITL",
+    "G": "HUD VL",
+    "H": "MILLWD",
+    "I": "DUNWOD",
+    "J": "N.Y.C.",
+    "K": "LONGIL",
+}
+ZONE_PTIDS: dict[Zone, int] = {zone: 61752 + i for i, zone in enumerate(ZONES)}
+PRODUCT_NAMES: dict[Product, str] = {
+    "spinning": "spinning",
+    "ten_minute": "10-minute",
+    "thirty_minute": "30-minute",
+}
+
+
+@frozen
+class Requirement:
+    """One locational reserve requirement, such as EAST 10-minute, and its shadow price's name."""
+
+    region: Region
+    product: Product
+    shadow_price: str
+
+    def __str__(self) -> str:
+        return f"{self.region} {PRODUCT_NAMES[self.product]}"
+
+
+def zone_list(zones: Iterable[str]) -> str:
+    """Write zones for people: F, or J K, or A-K."""
+    letters = sorted(zones)
+    if len(letters) > 2 and "".join(letters) in "".join(ZONES):
+        return f"{letters[0]}-{letters[-1]}"
+    return " ".join(letters)

@@ -1,0 +1,66 @@
+"""Suppliers' resources and their stepped bids."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal, Protocol, TypeAlias, TypeVar
+
+from attrs import field, frozen
+
+from tariff.ground.market import BidMode
+from tariff.ground.numbers import Minutes, N, SignedMW, SignedPrice, require
+
+ResourceKind: TypeAlias = Literal["generator", "demand_side", "storage", "btm_aggregate"]
+
+
+@frozen(kw_only=True)
+class Resource:
+    """What decides whether a resource may supply reserves, at one moment.
+
+    `storage` is inverter-based. `btm_aggregate` is a Behind-the-Meter resource of several units
+    dispatched as one. `start_minutes` is the time to start, synchronize and raise output, or for
+    demand to fall. `local_generator` says what, if anything, a demand-side resource runs.
+    """
+
+    kind: ResourceKind
+    bid_mode: BidMode
+    online: bool
+    start_minutes: Minutes | None = None
+    local_generator: Literal["none", "conventional", "inverter_storage"] = "none"
+    in_dispatchable_range: bool = True
+    responds_in_ten_minutes: bool = True
+    in_nyca: bool = True
+    under_iso_control: bool = True
+    meets_iso_procedures: bool = True
+    disqualified: bool = False
+
+
+@frozen
+class Eligibility:
+    """Whether a resource may supply a product, and the clause that admits or bars it."""
+
+    eligible: bool
+    clause: str
+    reason: str = field(eq=False)  # for people; other implementations need not match it
+
+
+@frozen
+class BidStep:
+    """One step of an Energy Bid: its price holds from the step before up to `up_to_mw`."""
+
+    up_to_mw: SignedMW
+    price: SignedPrice
+
+
+class _Stepped(Protocol):
+    @property
+    def up_to_mw(self) -> N: ...
+
+
+S = TypeVar("S", bound=_Stepped)
+
+
+def spans(steps: Sequence[S], start_mw: N) -> Iterator[tuple[N, S]]:
+    """Pair each step of a bid with the MW at which it starts."""
+    for step in steps:
+        require(step.up_to_mw > start_mw, "bid: each step must end above the one before")
+        yield start_mw, step
+        start_mw = step.up_to_mw

@@ -1,0 +1,41 @@
+"""Regulation Service: MST 15.3, as of 2015."""
+
+from tariff.regulation.energy import (
+    limited_storage_energy_settlement,
+    regulation_energy_mw,
+    regulation_revenue_adjustment,
+)
+from tariff.regulation.offers import (
+    regulation_bid_price,
+    regulation_capacity_price,
+    regulation_demand_curve_price,
+    regulation_eligibility,
+    regulation_movement_price,
+    regulation_schedule,
+)
+from tariff.regulation.payments import (
+    payable_regulation,
+    regulation_balancing_payment,
+    regulation_day_ahead_payment,
+    regulation_movement_payment,
+    regulation_performance_charge,
+    regulation_performance_factor,
+)
+
+__all__ = [
+    "limited_storage_energy_settlement",
+    "payable_regulation",
+    "regulation_balancing_payment",
+    "regulation_bid_price",
+    "regulation_capacity_price",
+    "regulation_day_ahead_payment",
+    "regulation_demand_curve_price",
+    "regulation_eligibility",
+    "regulation_energy_mw",
+    "regulation_movement_payment",
+    "regulation_movement_price",
+    "regulation_performance_charge",
+    "regulation_performance_factor",
+    "regulation_revenue_adjustment",
+    "regulation_schedule",
+]

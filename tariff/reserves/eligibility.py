@@ -1,0 +1,90 @@
+"""Who may supply which reserve (15.4.1.2, 15.4.1.3, 15.4.3.5)."""
+
+from typing import Literal, TypeAlias
+
+from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError
+from tariff.ground.market import FLEXIBLE, Product
+from tariff.ground.numbers import N
+from tariff.ground.resources import Eligibility, Resource
+from tariff.ground.rule import rule
+
+Reserve: TypeAlias = Literal[
+    "spinning", "ten_minute", "thirty_minute_synchronized", "thirty_minute_non_synchronized"
+]
+WAYS: dict[Product, tuple[Reserve, ...]] = {
+    "spinning": ("spinning",),
+    "ten_minute": ("ten_minute",),
+    "thirty_minute": ("thirty_minute_synchronized", "thirty_minute_non_synchronized"),
+}
+_CLAUSES: dict[Reserve, str] = {
+    "spinning": "15.4.1.2.1",
+    "ten_minute": "15.4.1.2.2",
+    "thirty_minute_synchronized": "15.4.1.2.3",
+    "thirty_minute_non_synchronized": "15.4.1.2.3",
+}
+
+
+@rule("15.4.1.2", reading=("resource-kinds", "fixed-modes"))
+def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Edition) -> Eligibility:
+    """Whether a resource may supply a reserve, with the clause that admits or bars it."""
+    clause, bar = _CLAUSES[reserve], None
+    if not resource.in_nyca:
+        clause, bar = "15.4.1.3", "it is outside the NYCA"
+    elif not resource.under_iso_control:
+        clause, bar = "15.4.1.3", "it is not under ISO Operational Control"
+    elif resource.disqualified:
+        clause, bar = "15.4.3.5", "it is disqualified"
+    elif resource.bid_mode not in FLEXIBLE:
+        clause, bar = "15.4.1.2.4", "it bids in a fixed mode"
+    elif not resource.meets_iso_procedures:
+        bar = "it does not meet the ISO Procedures"
+    elif resource.kind == "storage" and not edition.reserves.inverter_storage_is_eligible:
+        bar = "this edition does not admit inverter-based storage"
+    elif reserve == "ten_minute":
+        bar = _non_synchronized_bar(resource, edition.reserves.ten_minute_start, edition)
+    elif reserve == "thirty_minute_non_synchronized":
+        bar = _non_synchronized_bar(resource, edition.reserves.thirty_minute_start, edition)
+    else:
+        bar = _synchronized_bar(resource, reserve == "spinning", edition)
+    return Eligibility(bar is None, edition.cite(clause), bar or "it meets every condition")
+
+
+def _synchronized_bar(resource: Resource, spinning: bool, edition: Edition) -> str | None:
+    text = edition.reserves
+    if resource.kind == "storage":
+        return None
+    if resource.kind == "btm_aggregate" and text.aggregates_are_non_synchronized:
+        return "it is a Behind-the-Meter aggregate"
+    if resource.kind == "demand_side":
+        excepted = resource.local_generator == "inverter_storage"
+        if resource.local_generator != "none" and not (
+            excepted and text.inverter_storage_is_eligible
+        ):
+            return "it reduces demand with a Local Generator"
+        if spinning and not resource.in_dispatchable_range:
+            return "it is outside its dispatchable range"
+        limit = text.ten_minute_start if spinning else text.thirty_minute_start
+        return _too_slow(resource, limit) if text.synchronized_response_is_timed else None
+    if not resource.online:
+        return "it is off line"
+    if not resource.in_dispatchable_range:
+        return "it is outside its dispatchable range"
+    if spinning and text.synchronized_response_is_timed and not resource.responds_in_ten_minutes:
+        return "it cannot change output within ten minutes"
+    return None
+
+
+def _non_synchronized_bar(resource: Resource, limit: N, edition: Edition) -> str | None:
+    aggregate = (
+        resource.kind == "btm_aggregate" and edition.reserves.aggregates_are_non_synchronized
+    )
+    if resource.online and resource.kind != "demand_side" and not aggregate:
+        return "it is on line"
+    return _too_slow(resource, limit)
+
+
+def _too_slow(resource: Resource, limit: N) -> str | None:
+    if resource.start_minutes is None:
+        raise TariffError("start_minutes is needed to decide this resource's eligibility")
+    return None if resource.start_minutes <= limit else f"it needs more than {limit} minutes"

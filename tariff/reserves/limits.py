@@ -1,0 +1,89 @@
+"""How much reserve a resource may be scheduled for (15.4.2.1, 15.4.3.1)."""
+
+from tariff.ground.edition import Edition
+from tariff.ground.market import PRODUCTS, Product
+from tariff.ground.numbers import MW, ZERO, N, Rate, SignedMW, least, require
+from tariff.ground.resources import Eligibility, Resource
+from tariff.ground.rule import rule
+from tariff.reserves.eligibility import WAYS, Reserve, reserve_eligibility
+
+
+@rule("15.4.2.1", "15.4.3.1", "2.5", needs="limits")
+def upper_operating_limit(uol_n_mw: MW, uol_e_mw: MW, emergency: bool) -> MW:
+    """UOL_E applies when the ISO asks for it in extraordinary conditions; otherwise UOL_N."""
+    require(uol_e_mw >= uol_n_mw, "uol_e_mw: must not be below uol_n_mw (2.5)")
+    return uol_e_mw if emergency else uol_n_mw
+
+
+@rule("15.4.2.1", "15.4.3.1", reading="thirty-on-top-of-spinning", needs="limits")
+def maximum_reserve_level(
+    reserve: Reserve, response_rate: Rate, upper_limit_mw: MW, *, edition: Edition
+) -> MW:
+    """Synchronized reserve is limited by the emergency response rate, the rest by the UOL."""
+    if reserve == "spinning":
+        level = response_rate * edition.limits.spinning_minutes
+    elif reserve == "thirty_minute_synchronized":
+        level = response_rate * edition.limits.synchronized_thirty_minutes
+    else:
+        return upper_limit_mw
+    capped = edition.has("storage") and edition.storage.levels_capped_at_upper_limit
+    return least(level, upper_limit_mw) if capped else level
+
+
+@rule("15.4.2.1", "15.4.3.1", reading="withdrawal-is-negative", needs="limits")
+def capacity_headroom(
+    energy_mw: SignedMW,
+    regulation_mw: MW,
+    spinning_mw: MW,
+    ten_minute_mw: MW,
+    thirty_minute_mw: MW,
+    upper_limit_mw: MW,
+    *,
+    edition: Edition,
+) -> SignedMW:
+    """What the UOL leaves after all schedules. Below zero, the schedule is not allowed."""
+    if not edition.has("storage"):
+        require(energy_mw >= 0, f"energy_mw: edition {edition.name} has no rule for withdrawal")
+    reserves_mw = spinning_mw + ten_minute_mw + thirty_minute_mw
+    return upper_limit_mw - (energy_mw + regulation_mw + reserves_mw)
+
+
+@rule("15.4.2.1", "15.4.3.1", reading="co-located-limits", needs="storage")
+def csr_injection_headroom(
+    storage_energy_mw: SignedMW,
+    other_energy_mw: MW,
+    regulation_mw: MW,
+    reserves_mw: MW,
+    injection_limit_mw: MW,
+) -> SignedMW:
+    """What a co-located site's injection limit leaves after energy, regulation and reserves."""
+    return injection_limit_mw - (storage_energy_mw + other_energy_mw + regulation_mw + reserves_mw)
+
+
+@rule("15.4.2.1", "15.4.3.1", reading="co-located-limits", needs="storage")
+def csr_withdrawal_headroom(
+    storage_energy_mw: SignedMW, other_energy_mw: MW, regulation_mw: MW, withdrawal_limit_mw: MW
+) -> SignedMW:
+    """What a co-located site's withdrawal limit leaves after net withdrawal and regulation."""
+    net_withdrawal_mw = -(storage_energy_mw + other_energy_mw)
+    return withdrawal_limit_mw - (net_withdrawal_mw + regulation_mw)
+
+
+def allowances(
+    resource: Resource, response_rate: N, upper_limit_mw: N, edition: Edition
+) -> dict[Product, tuple[Eligibility, N]]:
+    """For each product, a resource's eligibility and the most that it may be scheduled for."""
+
+    def allowance(reserve: Reserve) -> tuple[Eligibility, N]:
+        answer = reserve_eligibility(resource, reserve, edition=edition)
+        if not answer.eligible:
+            return answer, ZERO
+        return answer, maximum_reserve_level(
+            reserve, response_rate, upper_limit_mw, edition=edition
+        )
+
+    def best(ways: tuple[Reserve, ...]) -> tuple[Eligibility, N]:
+        likeliest_first = ways if resource.online else ways[::-1]
+        return max(map(allowance, likeliest_first), key=lambda pair: (pair[0].eligible, pair[1]))
+
+    return {product: best(WAYS[product]) for product in PRODUCTS}
