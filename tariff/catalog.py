@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 
 from tariff import energy, regulation, reserves
 from tariff.ground import rulebook
 from tariff.ground.errors import unknown
+from tariff.ground.numbers import decimal, exact
 from tariff.ground.rule import REGISTRY, Rule, Step
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import plain
@@ -28,6 +29,10 @@ class Evaluation:
     edition: str
     trace: Step = field(repr=False)
 
+    def to_json(self, explain: bool = False) -> dict[str, Any]:
+        whole = document(self)
+        return whole if explain else {key: item for key, item in whole.items() if key != "trace"}
+
 
 @frozen
 class Change:
@@ -37,6 +42,12 @@ class Change:
     section: str
     old: Any
     new: Any
+
+
+def document(result: Any, **first: Any) -> dict[str, Any]:
+    """A result's public fields as a versioned JSON document."""
+    public = {f.name: getattr(result, f.name) for f in fields(type(result)) if f.name[0] != "_"}
+    return dict(plain({"format": FORMAT, **first, **public}))
 
 
 def find(name: object) -> Rule:
@@ -71,10 +82,19 @@ def diff(old: EditionLike, new: EditionLike) -> tuple[Change, ...]:
     changes = []
     for key in sorted({*before.settings, *after.settings}):
         a, b = before.settings.get(key), after.settings.get(key)
-        values = [plain(setting.value) if setting else None for setting in (a, b)]
+        values = [_amounts(setting.value) if setting else None for setting in (a, b)]
         if key[-1] != "section" and (a and a.value) != (b and b.value):
             source = after if b else before
             cited = source.settings.get((*key[:-1], "section"))
             section = cited.value if cited else source.cite(source.settings[key].section)
             changes.append(Change(".".join(key), section, *values))
     return tuple(changes)
+
+
+def _amounts(value: Any) -> Any:
+    """A TOML value with its numbers as decimal strings."""
+    if isinstance(value, dict):
+        return {key: _amounts(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_amounts(item) for item in value]
+    return value if isinstance(value, bool | str) else decimal(exact(value))

@@ -23,6 +23,7 @@ class DispatchLimits:
 def _reach(low: N, high: N, ramp_mw: N, minimum_mw: N, upper_limit_mw: N) -> DispatchLimits:
     """Widen a range by a ramp each way, within the operating range."""
     require(minimum_mw <= upper_limit_mw, "minimum_mw: must not exceed upper_limit_mw")
+    require(low <= high, "lower_mw: must not exceed upper_mw")
     return DispatchLimits(
         clamp(low - ramp_mw, minimum_mw, upper_limit_mw),
         clamp(high + ramp_mw, minimum_mw, upper_limit_mw),

@@ -55,6 +55,8 @@ def demand_side_offer_accepted(
 @rule("2.1", reading="available-capacity", needs="energy")
 def available_operating_capacity(suppliers: tuple[Capability, ...]) -> MW:
     """Unscheduled capability that takes more than 30 minutes, and at most 60, to deliver."""
+    for s in suppliers:
+        require(s.in_30_minutes_mw <= s.in_60_minutes_mw, "in_60_minutes_mw: is below the 30")
     return total(
         greatest(ZERO, s.in_60_minutes_mw - greatest(s.in_30_minutes_mw, s.scheduled_mw))
         for s in suppliers

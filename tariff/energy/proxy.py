@@ -55,7 +55,15 @@ def proxy_pricing_rule(
     return 5 if variable else 7
 
 
-@rule("17.1.6.2", "17.1.6.3", "17.1.6.4", needs="energy")
+@rule(
+    "17.1.6.2.2",
+    "17.1.6.2.3",
+    "17.1.6.3.2",
+    "17.1.6.3.3",
+    "17.1.6.4.2",
+    "17.1.6.4.3",
+    needs="energy",
+)
 def proxy_lbmp(
     rule_number: RuleNumber,
     rtd_lbmp: SignedPrice,

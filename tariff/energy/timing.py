@@ -90,7 +90,7 @@ def rtc_interval_for(start_minute: Minutes, end_minute: Minutes) -> int:
     return (-(-end_minute // _RTC) - 1) * _RTC
 
 
-@rule("4.4.3", "4.4.3.1", "17.1.2.1.3", needs="energy")
+@rule("4.4.3", "4.4.3.1", "17.1.2.1.3", also=tuple(f"4.4.3.1.{i}" for i in "12345"), needs="energy")
 def rtd_cam_effects(mode: CamMode) -> CamEffects:
     """What RTD-CAM does in each of its modes."""
     reserve_pickup = mode in ("small_reserve_pickup", "large_reserve_pickup")

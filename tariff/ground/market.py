@@ -1,9 +1,12 @@
 """Zones, regions, products and bid modes."""
 
+import re
 from collections.abc import Iterable
 from typing import Annotated, Literal, TypeAlias, get_args
 
 from attrs import frozen
+
+from tariff.ground.errors import TariffError, shown
 
 Zone: TypeAlias = Literal["A", "B", "C", "D", "E", "F", "G", "H", "I", "J", "K"]
 Zones: TypeAlias = Annotated[frozenset[Zone], "at least one"]
@@ -44,6 +47,11 @@ ZONE_NAMES: dict[Zone, str] = {
     "K": "LONGIL",
 }
 ZONE_PTIDS: dict[Zone, int] = {zone: 61752 + i for i, zone in enumerate(ZONES)}
+ZONE_ALIASES: dict[str, Zone] = {  # in lower case, without spaces or full stops
+    re.sub(r"\W", "", alias).lower(): zone
+    for zone in ZONES
+    for alias in (zone, f"zone {zone}", ZONE_NAMES[zone], str(ZONE_PTIDS[zone]))
+}
 PRODUCT_NAMES: dict[Product, str] = {
     "spinning": "spinning",
     "ten_minute": "10-minute",
@@ -69,3 +77,16 @@ def zone_list(zones: Iterable[str]) -> str:
     if len(letters) > 2 and "".join(letters) in "".join(ZONES):
         return f"{letters[0]}-{letters[-1]}"
     return " ".join(letters)
+
+
+def zone_set(text: str) -> frozenset[Zone]:
+    """Read F, or J K, or A-K. Zones may also go by name or PTID."""
+    words = re.sub(r"\bzones?\b|\.|\s+(?=vl)", "", text.lower())
+    found: set[Zone] = set()
+    for part in re.split(r"[\s,;+&]+", re.sub(r"\s*[-\u2013]\s*", "-", words.strip())):
+        first, dash, last = part.partition("-")
+        low, high = ZONE_ALIASES.get(first), ZONE_ALIASES.get(last if dash else first)
+        if low is None or high is None or low > high:
+            raise TariffError(f"{shown(text)} is not a set of zones like F, or J K, or A-K")
+        found.update(zone for zone in ZONES if low <= zone <= high)
+    return frozenset(found)

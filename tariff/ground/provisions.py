@@ -36,6 +36,8 @@ class Reserves:
     ten_minute_start: Minutes
     thirty_minute_start: Minutes
     synchronized_response_is_timed: bool
+    synchronized_thirty_needs_procedures: bool
+    local_generators_are_non_synchronized: bool
     inverter_storage_is_eligible: bool
     aggregates_are_non_synchronized: bool
     missing_bid_rejects: bool

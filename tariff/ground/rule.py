@@ -41,6 +41,7 @@ class Rule:
 
     body: Callable[..., Any]
     sections: tuple[str, ...]
+    also: tuple[str, ...]  # further sections that it implements, each for only some inputs
     readings: tuple[str, ...]
     needs: str | None  # the provision without which an edition has no such rule
 
@@ -111,12 +112,17 @@ def _under(step: Step, compute: Callable[[], R]) -> R:
 
 
 def rule(
-    *sections: str, reading: str | tuple[str, ...] = (), needs: str | None = None
+    *sections: str,
+    also: tuple[str, ...] = (),
+    reading: str | tuple[str, ...] = (),
+    needs: str | None = None,
 ) -> Callable[[Callable[..., R]], Callable[..., R]]:
     """Cite a function as a rule. Every rule takes `edition=`, by default the latest in force."""
 
     def decorate(body: Callable[..., R]) -> Callable[..., R]:
-        entry = Rule(body, sections, (reading,) if isinstance(reading, str) else reading, needs)
+        entry = Rule(
+            body, sections, also, (reading,) if isinstance(reading, str) else reading, needs
+        )
         REGISTRY[entry.name] = entry
         names = tuple(entry.inputs)
         timeless = "edition" not in entry.signature.parameters

@@ -24,10 +24,10 @@ def price_at(steps: Sequence[CurveStep], quantity_mw: N) -> N:
 
 
 def visible(steps: Sequence[CurveStep]) -> tuple[CurveStep, ...]:
-    """Drop the steps that no quantity falls on, and join neighbours of one price."""
+    """Drop the steps that have no width above 0 MW, and join neighbours of one price."""
     kept: list[CurveStep] = []
     for step in steps:
-        if step.up_to_mw >= 0 and (not kept or step.up_to_mw > kept[-1].up_to_mw):
+        if step.up_to_mw > (kept[-1].up_to_mw if kept else 0):
             if kept and kept[-1].price == step.price:
                 kept.pop()
             kept.append(step)

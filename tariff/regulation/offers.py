@@ -8,7 +8,7 @@ from tariff.ground.rule import rule
 from tariff.ground.steps import CurveStep, price_at
 
 
-@rule("15.3.1.2", needs="regulation")
+@rule("15.3.1.2", also=("15.3.3",), needs="regulation")
 def regulation_eligibility(
     bid_mode: BidMode,
     demand_side: bool,

@@ -17,6 +17,7 @@ WAYS: dict[Product, tuple[Reserve, ...]] = {
     "ten_minute": ("ten_minute",),
     "thirty_minute": ("thirty_minute_synchronized", "thirty_minute_non_synchronized"),
 }
+_SECTIONS = ("15.4.1.2.1", "15.4.1.2.2", "15.4.1.2.3", "15.4.1.2.4", "15.4.1.3", "15.4.3.5")
 _CLAUSES: dict[Reserve, str] = {
     "spinning": "15.4.1.2.1",
     "ten_minute": "15.4.1.2.2",
@@ -25,7 +26,7 @@ _CLAUSES: dict[Reserve, str] = {
 }
 
 
-@rule("15.4.1.2", reading=("resource-kinds", "fixed-modes"))
+@rule("15.4.1.2", also=_SECTIONS, reading=("resource-kinds", "fixed-modes"))
 def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Edition) -> Eligibility:
     """Whether a resource may supply a reserve, with the clause that admits or bars it."""
     clause, bar = _CLAUSES[reserve], None
@@ -37,7 +38,7 @@ def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Editio
         clause, bar = "15.4.3.5", "it is disqualified"
     elif resource.bid_mode not in FLEXIBLE:
         clause, bar = "15.4.1.2.4", "it bids in a fixed mode"
-    elif not resource.meets_iso_procedures:
+    elif not resource.meets_iso_procedures and _needs_procedures(resource, reserve, edition):
         bar = "it does not meet the ISO Procedures"
     elif resource.kind == "storage" and not edition.reserves.inverter_storage_is_eligible:
         bar = "this edition does not admit inverter-based storage"
@@ -50,6 +51,12 @@ def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Editio
     return Eligibility(bar is None, edition.cite(clause), bar or "it meets every condition")
 
 
+def _needs_procedures(resource: Resource, reserve: Reserve, edition: Edition) -> bool:
+    if reserve != "thirty_minute_synchronized" or resource.kind == "storage":
+        return True
+    return edition.reserves.synchronized_thirty_needs_procedures
+
+
 def _synchronized_bar(resource: Resource, spinning: bool, edition: Edition) -> str | None:
     text = edition.reserves
     if resource.kind == "storage":
@@ -57,10 +64,11 @@ def _synchronized_bar(resource: Resource, spinning: bool, edition: Edition) -> s
     if resource.kind == "btm_aggregate" and text.aggregates_are_non_synchronized:
         return "it is a Behind-the-Meter aggregate"
     if resource.kind == "demand_side":
-        excepted = resource.local_generator == "inverter_storage"
-        if resource.local_generator != "none" and not (
-            excepted and text.inverter_storage_is_eligible
-        ):
+        inverter = resource.local_generator == "inverter_storage"
+        admitted = resource.local_generator == "none" or (
+            inverter and text.inverter_storage_is_eligible
+        )
+        if text.local_generators_are_non_synchronized and not admitted:
             return "it reduces demand with a Local Generator"
         if spinning and not resource.in_dispatchable_range:
             return "it is outside its dispatchable range"

@@ -1,0 +1,3 @@
+from tariff.cli import main
+
+main(prog_name="tariff")

@@ -1,0 +1,1 @@
+"""Checking posted prices against the tariff."""

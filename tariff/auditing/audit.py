@@ -1,0 +1,165 @@
+"""`tariff audit` as a function."""
+
+import logging
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+from typing import Any
+
+import polars as pl
+from attrs import field, frozen
+
+from tariff.auditing import scope
+from tariff.auditing.activations import Activation, read_activations
+from tariff.auditing.completeness import check_completeness
+from tariff.auditing.findings import Finding, in_order
+from tariff.auditing.periods import Stretch, periods, stretches
+from tariff.auditing.reserves import Recovered, check_reserves
+from tariff.auditing.statewide import check_lbmp, check_regulation
+from tariff.catalog import document
+from tariff.files import output
+from tariff.files.prices import read_prices
+from tariff.files.sources import Input, Reader, Source
+from tariff.ground import rulebook
+from tariff.ground.clock import local
+from tariff.ground.errors import TariffError
+from tariff.ground.numbers import N
+from tariff.ground.rulebook import EditionLike
+
+
+@frozen
+class Shortage:
+    """How often a shadow price sat on one step of its demand curve, in either market."""
+
+    shadow_price: str
+    price: N
+    intervals: int
+    requirement: str
+    day_ahead_hours: int  # among the intervals
+
+
+@frozen
+class Audit:
+    """What an audit found, what it checked and what it could not."""
+
+    intervals: int
+    not_audited: int
+    first: datetime
+    last: datetime
+    editions: tuple[str, ...]
+    findings: tuple[Finding, ...] = field(repr=False)
+    shortages: tuple[Shortage, ...] = field(repr=False)
+    checked: tuple[str, ...] = field(repr=False)
+    unchecked: tuple[str, ...] = field(repr=False)
+    readings: tuple[str, ...] = field(repr=False)
+    inputs: tuple[Input, ...] = field(repr=False)
+    _recovered: tuple[Recovered, ...] = field(repr=False, eq=False)
+    _activations: tuple[Activation, ...] = field(repr=False, eq=False)
+
+    @property
+    def ok(self) -> bool:
+        """True unless the tariff is contradicted."""
+        return not any(finding.kind == "violation" for finding in self.findings)
+
+    @property
+    def verdict(self) -> str:
+        counts = Counter(finding.kind for finding in self.findings)
+        others = [scope.count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
+        others += [scope.count(self.not_audited, "interval") + " not audited"] * bool(
+            self.not_audited
+        )
+        found = scope.count(counts["violation"], "violation") if not self.ok else "No violation"
+        rest = f"; {', '.join(others)}" if others else ""
+        return f"{found} in {scope.count(self.intervals, 'interval')}{rest}."
+
+    def to_json(self) -> dict[str, Any]:
+        return document(self, ok=self.ok, verdict=self.verdict)
+
+    def shadow_prices(self) -> pl.DataFrame:
+        """The recovered shadow prices as exact decimal text, one row for each interval."""
+        frames = [
+            pl.DataFrame({"time": output.iso_times(each.stretch.times)}).with_columns(
+                market=pl.lit(each.stretch.prices.market),
+                edition=pl.lit(each.stretch.edition.name),
+                **{name: output.decimals(column) for name, column in each.shadow_prices.items()},
+            )
+            for each in self._recovered
+        ]
+        empty = pl.DataFrame(schema=dict.fromkeys(("time", "market", "edition"), pl.String))
+        return pl.concat([empty, *frames], how="diagonal")
+
+    def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
+        frame = self.shadow_prices()
+        with output.whole(path) as scratch:
+            frame.with_columns(output.inert(frame["edition"])).write_csv(scratch)
+
+
+def audit(
+    prices: Source | Iterable[Source], *, activations: Source = None, edition: EditionLike = None
+) -> Audit:
+    """Check posted prices against the tariff. Give paths, or pandas or Polars frames."""
+    timeline, reader = periods(edition), Reader()
+    called = None if activations is None else read_activations(activations, reader)
+    reports = read_prices(prices, reader)
+    if not reports:
+        raise TariffError("the price files have a header but no rows")
+    parts = [stretch for report in reports for stretch in stretches(report, timeline)]
+    if not parts:
+        raise TariffError(
+            f"no edition covers these prices: the first starts {rulebook.in_force()[0].in_force_from}"
+            ". Choose one with --edition to audit them all the same"
+        )
+
+    logging.getLogger("tariff").info("Checking prices")
+    findings = [finding for report in reports for finding in check_completeness(report)]
+    recovered, alone = [], 0
+    for stretch in parts:
+        if stretch.prices.report == "ancillary":
+            found, shadow_prices = check_reserves(stretch, called)
+            findings += found
+            recovered.append(shadow_prices)
+            findings += check_regulation(stretch) if stretch.edition.has("regulation") else ()
+        elif stretch.edition.has("energy"):
+            found, uncompared = check_lbmp(stretch)
+            findings += found
+            alone += uncompared
+    if not recovered and not any(stretch.edition.has("energy") for stretch in parts):
+        raise TariffError(f"edition {parts[0].edition.name} has no LBMP rules to audit these by")
+
+    intervals = _distinct(parts)
+    posted = _distinct(
+        Stretch(report, parts[0].edition, 0, len(report.times)) for report in reports
+    )
+    covered = scope.describe(parts, called is not None, posted - intervals, alone)
+    return Audit(
+        intervals=intervals,
+        not_audited=posted - intervals,
+        first=local(min(stretch.time(0) for stretch in parts)),
+        last=local(max(stretch.time(stretch.count - 1) for stretch in parts)),
+        editions=tuple(dict.fromkeys(stretch.edition.name for stretch in parts)),
+        findings=in_order(findings),
+        shortages=tuple(_shortages(recovered)),
+        checked=covered.checked,
+        unchecked=(*sorted(reader.notes), *covered.unchecked),
+        readings=covered.readings,
+        inputs=tuple(reader.inputs),
+        recovered=tuple(recovered),
+        activations=tuple(called or ()),
+    )
+
+
+def _distinct(parts: Iterable[Stretch]) -> int:
+    """Count an interval once, however many reports give prices for it."""
+    stamps = [part.times * 2 + (part.prices.market == "real_time") for part in parts]
+    return pl.concat(stamps).n_unique()
+
+
+def _shortages(recovered: list[Recovered]) -> Iterator[Shortage]:
+    counts: dict[tuple[int, N, str, str], Counter[str]] = {}
+    for each in recovered:
+        for r, price, count in each.shortages():
+            key = (int(r.shadow_price[2:]), price, r.shadow_price, str(r))
+            counts.setdefault(key, Counter())[each.stretch.prices.market] += count
+    for (_, price, name, requirement), markets in sorted(counts.items()):
+        yield Shortage(name, price, markets.total(), requirement, markets["day_ahead"])

@@ -1,0 +1,50 @@
+"""What the files lack or contradict: missing zones, gaps and conflicting rows."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+import polars as pl
+
+from tariff.auditing.findings import Fault, Finding
+from tariff.files.prices import Prices
+from tariff.ground.clock import HOUR, LONGEST_INTERVAL, stamp
+from tariff.ground.market import ZONES, zone_list
+
+_SECTIONS = {
+    ("ancillary", "day_ahead"): "15.4.5.1",
+    ("ancillary", "real_time"): "15.4.6.1",
+    ("lbmp", "day_ahead"): "17.1.5",
+    ("lbmp", "real_time"): "17.1.5",
+}
+
+
+def check_completeness(prices: Prices) -> Iterator[Finding]:
+    section, market, times = _SECTIONS[prices.report, prices.market], prices.market, prices.times
+
+    for time, group in groupby(prices.conflicts, lambda conflict: conflict.time):
+        conflicts = list(group)
+        rows = " and ".join(conflicts[0].places[:3])
+        message = f"Rows give different prices, so none of them is used: {rows}."
+        zones = [conflict.zone for conflict in conflicts]
+        yield Fault("data", "conflict", section, zones, message).at(time, market)
+
+    field = next(iter(prices.grid))
+    conflicting = {(conflict.time, conflict.zone) for conflict in prices.conflicts}
+    if prices.grid[field].numerators.has_nulls():
+        absent = pl.DataFrame({z: prices.column(field, z).numerators.is_null() for z in ZONES})
+        for time, *flags in absent.insert_column(0, times).filter(pl.any_horizontal(ZONES)).rows():
+            pairs = zip(ZONES, flags, strict=True)
+            if missing := [
+                zone for zone, flag in pairs if flag and (time, zone) not in conflicting
+            ]:
+                message = f"No price for {zone_list(missing)}; checks that need one were not made."
+                yield Fault("data", "missing zone", section, missing, message).at(time, market)
+
+    since = times.diff()
+    if market == "day_ahead":
+        gaps = since > HOUR
+    else:  # no real-time interval is longer than 15 minutes, or crosses an hour
+        gaps = (since > LONGEST_INTERVAL) | (times.shift() < prices.moments // HOUR * HOUR)
+    for index in gaps.arg_true():
+        message = f"Prices are missing between {stamp(times[index - 1])} and this stamp."
+        yield Fault("data", "gap", section, ZONES, message).at(times[index], market)

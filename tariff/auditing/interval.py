@@ -1,0 +1,164 @@
+"""The reserve prices of one interval, examined exactly."""
+
+from collections.abc import Iterator, Mapping
+from statistics import median_low
+from typing import NamedTuple, TypeAlias
+
+from tariff.auditing import scarcity
+from tariff.auditing.findings import Fault, Kind
+from tariff.auditing.locations import ceiling, own_zones, posted_locations, rounding
+from tariff.auditing.scarcity import Regions
+from tariff.ground.edition import Edition
+from tariff.ground.market import (
+    LONG_ISLAND,
+    PRODUCT_NAMES,
+    PRODUCTS,
+    REGION_ZONES,
+    Market,
+    Region,
+    Zone,
+    zone_list,
+)
+from tariff.ground.numbers import CENT, ZERO, N, dollars
+from tariff.reserves import cascading_holds, implied_shadow_prices, scarcity_mapping
+from tariff.reserves.prices import ProductPrices
+
+Posted: TypeAlias = Mapping[Zone, ProductPrices]
+FORMULA: dict[Market, str] = {"day_ahead": "15.4.5.1", "real_time": "15.4.6.1"}
+LOCATION, ISLAND = "one location", "Long Island"
+
+
+class Examined(NamedTuple):
+    faults: list[Fault]
+    shadow_prices: Mapping[str, N]
+
+
+def cascades(prices: ProductPrices) -> bool:
+    """15.4.4.3, allowing each comparison a cent."""
+    spinning, ten, thirty = prices.spinning, prices.ten_minute, prices.thirty_minute
+    return cascading_holds(spinning + CENT, ten, thirty - CENT) & (spinning + CENT >= thirty)
+
+
+def examine(posted: Posted, market: Market, called: Regions | None, edition: Edition) -> Examined:
+    """Check one interval. `called` is None when the user gave no list of activations."""
+    faults = list(_cascading(posted, edition))
+    if not edition.has("zonal_prices"):
+        return Examined(faults, {})
+    found = _ordinary(posted, market, (), edition)
+    if found.faults and market == "real_time" and edition.has("scarcity"):
+        found = _with_scarcity(posted, called, edition) or found
+    return Examined(faults + found.faults, found.shadow_prices)
+
+
+def _cascading(posted: Posted, edition: Edition) -> Iterator[Fault]:
+    for prices in dict.fromkeys(posted.values()):
+        if not cascades(prices):
+            listed = ", ".join(
+                f"{PRODUCT_NAMES[p]} {dollars(getattr(prices, p))}" for p in PRODUCTS
+            )
+            zones = [zone for zone in posted if posted[zone] == prices]
+            message = f"A better product is priced below a worse one: {listed}."
+            yield Fault("violation", "cascading", edition.cite("15.4.4.3"), zones, message)
+
+
+def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Edition) -> Examined:
+    """Check the prices as sums of locational shadow prices alone."""
+    faults: list[Fault] = []
+    typical: dict[Region, ProductPrices] = {}
+    for region, members in posted_locations(edition).items():
+        if zones := [zone for zone in own_zones(members) if zone in posted]:
+            usual = ProductPrices(
+                *(median_low(getattr(posted[z], p) for z in zones) for p in PRODUCTS)
+            )
+            faults += _disagreement(posted, zones, usual, LOCATION, edition)
+            if LONG_ISLAND in members and LONG_ISLAND in posted:
+                faults += _disagreement(posted, [LONG_ISLAND], usual, ISLAND, edition)
+            if all(outer in typical for outer in edition.enclosing(REGION_ZONES[region])[:-1]):
+                typical[region] = usual
+    shadow_prices = implied_shadow_prices(typical, edition=edition)
+    for requirement in edition.requirements:
+        if (price := shadow_prices.get(requirement.shadow_price)) is None:
+            continue
+        top, slack = ceiling(requirement, activated, edition), rounding(requirement)
+        if price < -slack:
+            check, section, cause = "negative", edition.cite(FORMULA[market]), "below zero"
+        elif top is not None and price > top + slack:
+            section = edition.curve(requirement.region, requirement.product).section
+            check, cause = "above curve", f"above the {dollars(top)} top of its demand curve"
+        else:
+            continue
+        message = f"{requirement.shadow_price} ({requirement}) is {dollars(price)}, {cause}."
+        faults.append(Fault("violation", check, section, REGION_ZONES[requirement.region], message))
+    return Examined(faults, shadow_prices)
+
+
+def _disagreement(
+    posted: Posted, zones: list[Zone], usual: ProductPrices, check: str, edition: Edition
+) -> Iterator[Fault]:
+    for product in PRODUCTS:
+        expected = getattr(usual, product)
+        gaps = {zone: getattr(posted[zone], product) - expected for zone in zones}
+        spread = max(ZERO, *gaps.values()) - min(ZERO, *gaps.values())
+        if spread > CENT:
+            odd = [z for z in zones if abs(gaps[z]) > CENT] or [z for z in zones if gaps[z]]
+            shown = ", ".join(f"{zone} shows {dollars(expected + gaps[zone])}" for zone in odd)
+            island = check == ISLAND
+            whose = "the mainland price that it is paid" if island else "the location's price"
+            message = (
+                f"For {PRODUCT_NAMES[product]} reserve {shown}; {whose} is {dollars(expected)}."
+            )
+            section = edition.cite("15.4.4.2" if island else "15.4.4.1")
+            yield Fault("violation", check, section, odd, message)
+            return
+
+
+def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> Examined | None:
+    """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
+    thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
+    if scarcity.base_prices(thirty, (), edition) is not None:
+        return None
+    flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
+    if any(f.check in (LOCATION, ISLAND) for f in _ordinary(flat, "real_time", (), edition).faults):
+        return None
+
+    def first_fit(options: Iterator[Regions]) -> Regions | None:
+        return next((r for r in options if scarcity.base_prices(thirty, r, edition)), None)
+
+    inferred = first_fit(scarcity.candidates(thirty, edition))
+    kind: Kind = "scarcity"
+    regions, verdict = inferred, "Give --activations to confirm it."
+    if called and scarcity.base_prices(thirty, called, edition):
+        regions, verdict = called, "A listed activation covers it."
+    elif called is not None:
+        options = (r for r in scarcity.candidates(thirty, edition) if _all(r) <= _all(called))
+        if scarcity.standing_out(thirty, edition) and (within := first_fit(options)):
+            regions = inferred = within
+            verdict = (
+                "These zones were called, but the list groups them otherwise; check the region."
+            )
+        else:
+            kind, verdict = "violation", "No listed activation accounts for it."
+    if regions is None or (base := scarcity.base_prices(thirty, regions, edition)) is None:
+        return None
+
+    named = inferred if inferred and _all(inferred) <= _all(regions) else regions
+    where = " and ".join(zone_list(zones) for zones in named)
+    message = f"Only an EDRP/SCR activation in {where} explains the 30-minute prices. {verdict}"
+    clause = scarcity_mapping(named[0], edition=edition).clause
+    fault = Fault(kind, "scarcity", clause, _all(named), message)
+    rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)
+    return Examined([fault, *rest.faults], rest.shadow_prices)
+
+
+def _all(regions: Regions) -> frozenset[Zone]:
+    return frozenset().union(*regions)
+
+
+def _rebased(posted: Posted, base: Mapping[Region, N], edition: Edition) -> Posted:
+    """Shift each zone's three prices so that its 30-minute price is its location's base."""
+    return {
+        zone: ProductPrices(*(getattr(own, p) - own.thirty_minute + base[region] for p in PRODUCTS))
+        for region, zones in posted_locations(edition).items()
+        for zone in zones
+        if (own := posted.get(zone))
+    }

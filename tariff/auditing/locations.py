@@ -1,0 +1,38 @@
+"""Which zones post which location's price, and how far cent rounding can move a shadow price."""
+
+from functools import lru_cache
+
+from tariff.ground.edition import Edition
+from tariff.ground.market import LONG_ISLAND, ZONES, Region, Requirement, Zone
+from tariff.ground.numbers import CENT, ZERO, N
+from tariff.reserves import price_location
+from tariff.reserves.curves import curve_prices
+
+
+@lru_cache(64)
+def posted_locations(edition: Edition) -> dict[Region, tuple[Zone, ...]]:
+    """The locations whose prices are posted, outermost first, and the zones that show each."""
+    shown = {zone: price_location(zone, edition=edition) for zone in ZONES}
+    shown[LONG_ISLAND] = edition.zonal_prices.long_island_settles_as
+    members = {r: tuple(z for z in ZONES if shown[z] == r) for r in edition.reserves.regions}
+    return {region: zones for region, zones in members.items() if zones}
+
+
+def own_zones(zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
+    """A location's zones without Long Island, which only borrows their price."""
+    return tuple(zone for zone in zones if zone != LONG_ISLAND) or zones
+
+
+def rounding(requirement: Requirement) -> N:
+    """SP1 is posted as it is. The others are differences of prices rounded one by one."""
+    return ZERO if requirement.shadow_price == "SP1" else CENT
+
+
+@lru_cache(4096)
+def ceiling(
+    requirement: Requirement, activated: tuple[frozenset[Zone], ...], edition: Edition
+) -> N | None:
+    """The top of a requirement's demand curve, or None where the edition leaves it blank."""
+    if edition.curve(requirement.region, requirement.product).price is None:
+        return None
+    return max(curve_prices(requirement.region, requirement.product, activated, edition))

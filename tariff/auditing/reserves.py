@@ -1,0 +1,101 @@
+"""Reserve prices in bulk: the rules run on whole columns, and doubtful intervals one by one."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, cast
+
+import polars as pl
+from attrs import frozen
+
+from tariff.auditing.activations import Activation
+from tariff.auditing.findings import Finding
+from tariff.auditing.interval import Examined, cascades, examine
+from tariff.auditing.locations import ceiling, own_zones, posted_locations, rounding
+from tariff.auditing.periods import Stretch
+from tariff.auditing.scarcity import Regions
+from tariff.files.column import Column, rows_where
+from tariff.ground.clock import NOMINAL_INTERVAL
+from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Requirement, Zone
+from tariff.ground.numbers import N
+from tariff.reserves import implied_shadow_prices
+from tariff.reserves.curves import curve_prices
+from tariff.reserves.prices import ProductPrices
+
+
+@frozen
+class Recovered:
+    """The shadow prices of a stretch of intervals."""
+
+    stretch: Stretch
+    shadow_prices: Mapping[str, Column]
+
+    def shortages(self) -> Iterator[tuple[Requirement, N, int]]:
+        """Count the intervals in which each shadow price sits on a step of its demand curve."""
+        edition = self.stretch.edition
+        scarce = self.stretch.prices.market == "real_time" and edition.has("scarcity")
+        for r in edition.requirements:
+            if r.shadow_price in self.shadow_prices and ceiling(r, (), edition) is not None:
+                column, slack = self.shadow_prices[r.shadow_price], rounding(r)
+                steps = curve_prices(r.region, r.product, (), edition)
+                if scarce:
+                    steps += curve_prices(r.region, r.product, (REGION_ZONES[r.region],), edition)
+                for price in set(steps) - {0}:
+                    near = rows_where((column >= price - slack) & (column <= price + slack))
+                    if count := int(near.sum()):
+                        yield r, price, count
+
+
+def check_reserves(
+    stretch: Stretch, activations: list[Activation] | None
+) -> tuple[list[Finding], Recovered]:
+    edition, market = stretch.edition, stretch.prices.market
+    posted = {zone: [stretch.column(p, zone) for p in PRODUCTS] for zone in ZONES}
+    doubtful, shadow_prices = _screen(stretch, posted)
+
+    @cache
+    def examined(row: tuple[N | None, ...], called: Regions | None) -> Examined:
+        triples = zip(ZONES, row[::3], row[1::3], row[2::3], strict=True)
+        prices = {z: ProductPrices(*cast(Any, three)) for z, *three in triples if None not in three}
+        return examine(prices, market, called, edition)
+
+    indices = doubtful.arg_true()
+    columns = [column.gather(indices).values() for three in posted.values() for column in three]
+    findings, results = [], []
+    for index, row in zip(indices, zip(*columns, strict=True), strict=True):
+        end, called = stretch.time(index), None
+        if activations is not None:
+            start = end - (stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL)
+            called = tuple(dict.fromkeys(a.zones for a in activations if a.prices(start, end)))
+        results.append(examined(row, called))
+        findings += [fault.at(end, market) for fault in results[-1].faults]
+    for name, column in shadow_prices.items() if results else ():
+        exact = Column.of([result.shadow_prices.get(name) for result in results])
+        shadow_prices[name] = column.patched(indices, exact)
+    return findings, Recovered(stretch, shadow_prices)
+
+
+def _screen(
+    stretch: Stretch, posted: Mapping[Zone, list[Column]]
+) -> tuple[pl.Series, dict[str, Column]]:
+    """Recover the shadow prices, and mark every interval that is not plainly in order."""
+    edition = stretch.edition
+    doubtful = pl.repeat(False, stretch.count, eager=True)
+    if not edition.has("zonal_prices"):
+        for three in posted.values():
+            doubtful |= ~rows_where(cascades(ProductPrices(*cast(Any, three))))
+        return doubtful, {}
+    typical = {}
+    for region, zones in posted_locations(edition).items():
+        first = posted[own_zones(zones)[0]]
+        typical[region] = ProductPrices(*cast(Any, first))
+        doubtful |= ~rows_where(cascades(typical[region]))
+        for zone in zones:
+            for own, usual in zip(posted[zone], first, strict=True):
+                doubtful |= own.numerators.ne_missing(usual.numerators)
+    shadow_prices = cast(dict[str, Column], implied_shadow_prices(typical, edition=edition))
+    for r in edition.requirements:
+        if (column := shadow_prices.get(r.shadow_price)) is not None:
+            doubtful |= rows_where(column < -rounding(r))
+            if (top := ceiling(r, (), edition)) is not None:
+                doubtful |= rows_where(column > top + rounding(r))
+    return doubtful, shadow_prices

@@ -1,0 +1,56 @@
+"""The `tariff` command. Each subcommand's module loads its heavy libraries only when it runs."""
+
+import io
+import os
+import sys
+from importlib import import_module
+
+import click
+
+from tariff.ground.errors import TariffError
+
+COMMANDS = ("audit", "eval", "curve", "rules", "diff", "serve", "examples")
+UNUSABLE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return import_module(f"tariff.cli.{cmd_name}").command if cmd_name in COMMANDS else None
+
+    def invoke(self, ctx: click.Context) -> None:
+        from tariff.cli.terminal import printable
+
+        try:
+            try:
+                super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except (click.ClickException, click.exceptions.Exit):
+            raise
+        except KeyboardInterrupt:
+            ctx.exit(INTERRUPTED)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(PIPE_CLOSED)
+        except Exception as error:  # never exit 1, which would claim that the tariff is broken
+            if not isinstance(error, TariffError | OSError) and os.environ.get("TARIFF_DEBUG"):
+                raise
+            fault = f"a fault in tariff itself ({error!r}); TARIFF_DEBUG=1 shows where"
+            message = str(error) if isinstance(error, TariffError | OSError) else fault
+            click.echo(f"Error: {printable(message)}", err=True)
+            ctx.exit(UNUSABLE)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="nyiso-tariff")
+def main() -> None:
+    """NYISO's Operating Reserves tariff as an executable specification.
+
+    Exit status: 0 nothing wrong, 1 the tariff is contradicted or an answer differs, 2 unusable
+    input. Start with: tariff audit --example
+    """
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,0 +1,22 @@
+"""Findings on a terminal, grouped into episodes."""
+
+from collections.abc import Sequence
+
+from tariff.auditing.findings import Finding, episodes
+from tariff.cli import terminal
+from tariff.ground.market import zone_list
+
+_COLOURS = {"violation": "red", "scarcity": "yellow", "data": "cyan"}
+
+
+def show_findings(findings: Sequence[Finding], most: int) -> None:
+    if not findings:
+        return
+    runs = episodes(findings)
+    terminal.heading("Findings")
+    for run in runs[:most]:
+        first = run.first
+        who = first.resource or f"zone {zone_list(first.zones)}"
+        terminal.say(f"{first.kind}  {first.section}  {who}  {run.span}", _COLOURS[first.kind], 2)
+        terminal.say(first.message, indent=4)
+    terminal.more(len(runs) - most, "--report or --format json lists all")

@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+output_format: Decorator = click.option(
+    "--format",
+    "as_json",
+    type=click.Choice(["text", "json"]),
+    default="text",
+    callback=lambda _context, _option, value: value == "json",
+    help="Print for people (the default) or for programs.",
+)
+report: Decorator = click.option(
+    "--report", "reports", metavar="FILE", multiple=True, help="Write a report: .html or .xlsx."
+)
+
+
+def edition(default: str, *, multiple: bool = False) -> Decorator:
+    text = f"An edition's name or a TOML file; by default {default}."
+    name = "editions" if multiple else "edition"
+    return click.option("--edition", name, metavar="NAME|FILE", multiple=multiple, help=text)
+
+
+def example(*names: str) -> Decorator:
+    return click.option(
+        "--example",
+        type=click.Choice(names),
+        is_flag=False,
+        flag_value=names[0],
+        help=f"Use made-up data that ships with the package; by default {names[0]}.",
+    )
+
+
+def keep_inputs(outputs: Iterable[str | None], inputs: Iterable[object]) -> None:
+    """Refuse to write over a file that the same run reads, or to write one file twice."""
+    taken = {os.path.realpath(path) for path in inputs if isinstance(path, str)}
+    for path in filter(None, outputs):
+        if os.path.realpath(path) in taken:
+            raise click.UsageError(f"{path} is already used in this run; choose another name")
+        taken.add(os.path.realpath(path))

@@ -1,0 +1,1 @@
+"""Reading tables as people have them, exactly, and writing files whole."""

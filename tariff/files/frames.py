@@ -1,0 +1,93 @@
+"""Tables that arrive with typed columns: Polars and pandas frames, Parquet and workbooks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+from attrs import evolve
+
+from tariff.files.table import Layout, NoHeader, Origin, Table, build
+from tariff.files.text import TITLE_ROWS
+from tariff.ground.errors import TariffError
+
+BATCH = 1 << 19  # rows
+
+
+def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
+    if isinstance(source, pl.LazyFrame):
+        source = source.collect()
+    elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
+        source = _from_pandas(source)
+    if not isinstance(source, pl.DataFrame):
+        kind = type(source).__name__
+        raise TariffError(f"{layout.what} must be a path or a pandas or Polars frame, not {kind}")
+    for start in range(0, max(source.height, 1), BATCH):
+        yield _table(source.slice(start, BATCH), source.columns, start + 1, layout, name, start > 0)
+
+
+def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Table]:
+    try:
+        scan = pl.scan_parquet(source, glob=False)
+        for start in range(0, max(scan.select(pl.len()).collect().item(), 1), BATCH):
+            frame = scan.slice(start, BATCH).collect()
+            yield _table(frame, frame.columns, start + 1, layout, name, start > 0)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        raise TariffError(f"{name}: the Parquet file cannot be read: {error}") from None
+
+
+def sheets(data: bytes, layout: Layout, name: str) -> Iterator[tuple[str, Iterator[Table]]]:
+    """Each sheet of a workbook, by name."""
+    import fastexcel
+
+    def tables(index: int, title: str) -> Iterator[Table]:
+        try:
+            top = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
+            rows = top.to_polars().head(TITLE_ROWS).rows()
+            if not rows:
+                raise NoHeader(f"{title}: the sheet is empty")
+            at = max(range(len(rows)), key=lambda i: layout.score(rows[i]))
+            layout.match(rows[at], title)
+            body = book.load_sheet(index, header_row=at, schema_sample_rows=None).to_polars()
+        except fastexcel.FastExcelError as error:
+            raise TariffError(f"{title}: the sheet cannot be read: {error}") from None
+        yield _table(body, body.columns, at + 2, layout, title, False)
+
+    try:
+        book = fastexcel.read_excel(data)
+    except fastexcel.FastExcelError as error:
+        raise TariffError(f"{name}: the workbook cannot be read: {error}") from None
+    for index, sheet in enumerate(book.sheet_names):
+        title = f"{name}, sheet {sheet}"
+        yield title, tables(index, title)
+
+
+def _table(
+    frame: pl.DataFrame, header: list[str], row: int, layout: Layout, name: str, continues: bool
+) -> Table:
+    for heading, dtype in frame.schema.items():
+        if layout.column(heading) and (dtype.is_nested() or dtype in (pl.Object, pl.Binary)):
+            raise TariffError(f"{name}: column {heading} holds {dtype}, not text, numbers or times")
+    rows = pl.int_range(row, row + frame.height, dtype=pl.UInt32, eager=True)
+    header = ["" if heading.startswith("__UNNAMED__") else heading for heading in header]
+    return evolve(build(frame, header, rows, layout, (Origin(name),)), continues=continues)
+
+
+def _from_pandas(frame: Any) -> pl.DataFrame:
+    """Convert column by column, which unlike Polars's own converter does not need PyArrow."""
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index()
+    if not frame.columns.is_unique:
+        raise TariffError("the frame has two columns of one name")
+    return pl.DataFrame({str(name): _series(frame[name]) for name in frame.columns})
+
+
+def _series(column: Any) -> pl.Series:
+    if getattr(column.dtype, "tz", None):
+        utc = column.dt.tz_convert(None).to_numpy("datetime64[us]")
+        return pl.Series(utc).dt.replace_time_zone("UTC")
+    if column.dtype.kind == "M":
+        return pl.Series(column.to_numpy("datetime64[us]"))
+    if column.dtype.kind in "biuf" and not column.hasnans:
+        return pl.Series(column.to_numpy())
+    codes, values = column.factorize()  # a missing value has code -1, the None below
+    return pl.Series([*map(str, values), None], dtype=pl.String).gather(codes)
