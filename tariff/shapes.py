@@ -1,6 +1,7 @@
 """The types of rules' inputs and results, described for people and as JSON Schema."""
 
 from collections.abc import Mapping
+from functools import cache
 from types import UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
 
@@ -31,6 +32,7 @@ def members(of: Any) -> dict[str, Member]:
     return {field.name: Member(field.type, field.default) for field in attrs.fields(of) if field.eq}
 
 
+@cache
 def classify(kind: Any) -> tuple[str, Any]:
     """Sort a type into one of a few shapes, with what is inside it."""
     origin: object = get_origin(kind)
@@ -87,7 +89,7 @@ def describe(kind: Any, default: Any = REQUIRED) -> str:
 def schema(kind: Any, closed: bool = True) -> dict[str, Any]:
     """JSON Schema for a type. Inputs are `closed`; a result may carry further fields."""
     match classify(kind):
-        case "number", unit:
+        case "number", _:
             return {**AMOUNT, "description": describe(kind)}
         case "choice", options:
             return {"enum": list(options)}

@@ -14,14 +14,13 @@ from tariff.auditing import scope
 from tariff.auditing.activations import Activation, read_activations
 from tariff.auditing.completeness import check_completeness
 from tariff.auditing.findings import Finding, in_order
-from tariff.auditing.periods import Stretch, periods, stretches
+from tariff.auditing.periods import UNCOVERED, Stretch, periods, stretches
 from tariff.auditing.reserves import Recovered, check_reserves
 from tariff.auditing.statewide import check_lbmp, check_regulation
 from tariff.catalog import document
-from tariff.files import output
+from tariff.files import formatting, output
 from tariff.files.prices import read_prices
 from tariff.files.sources import Input, Reader, Source
-from tariff.ground import rulebook
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
@@ -79,10 +78,12 @@ class Audit:
     def shadow_prices(self) -> pl.DataFrame:
         """The recovered shadow prices as exact decimal text, one row for each interval."""
         frames = [
-            pl.DataFrame({"time": output.iso_times(each.stretch.times)}).with_columns(
+            pl.DataFrame({"time": formatting.iso_times(each.stretch.times)}).with_columns(
                 market=pl.lit(each.stretch.prices.market),
                 edition=pl.lit(each.stretch.edition.name),
-                **{name: output.decimals(column) for name, column in each.shadow_prices.items()},
+                **{
+                    name: formatting.decimals(column) for name, column in each.shadow_prices.items()
+                },
             )
             for each in self._recovered
         ]
@@ -92,7 +93,7 @@ class Audit:
     def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
         frame = self.shadow_prices()
         with output.whole(path) as scratch:
-            frame.with_columns(output.inert(frame["edition"])).write_csv(scratch)
+            frame.with_columns(formatting.inert(frame["edition"])).write_csv(scratch)
 
 
 def audit(
@@ -106,10 +107,7 @@ def audit(
         raise TariffError("the price files have a header but no rows")
     parts = [stretch for report in reports for stretch in stretches(report, timeline)]
     if not parts:
-        raise TariffError(
-            f"no edition covers these prices: the first starts {rulebook.in_force()[0].in_force_from}"
-            ". Choose one with --edition to audit them all the same"
-        )
+        raise TariffError(f"no edition covers these prices; {UNCOVERED}")
 
     logging.getLogger("tariff").info("Checking prices")
     findings = [finding for report in reports for finding in check_completeness(report)]

@@ -126,7 +126,7 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
 
     inferred = first_fit(scarcity.candidates(thirty, edition))
     kind: Kind = "scarcity"
-    regions, verdict = inferred, "Give --activations to confirm it."
+    regions, verdict = inferred, "--activations can confirm it."
     if called and scarcity.base_prices(thirty, called, edition):
         regions, verdict = called, "A listed activation covers it."
     elif called is not None:
@@ -143,7 +143,7 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
 
     named = inferred if inferred and _all(inferred) <= _all(regions) else regions
     where = " and ".join(zone_list(zones) for zones in named)
-    message = f"Only an EDRP/SCR activation in {where} explains the 30-minute prices. {verdict}"
+    message = f"Only an EDRP/SCR activation in {where} explains these prices. {verdict}"
     clause = scarcity_mapping(named[0], edition=edition).clause
     fault = Fault(kind, "scarcity", clause, _all(named), message)
     rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)

@@ -14,6 +14,7 @@ from tariff.ground.clock import midnight
 from tariff.ground.edition import Edition
 from tariff.ground.rulebook import EditionLike
 
+UNCOVERED = f"the first starts on {rulebook.in_force()[0].in_force_from}. Choose one with --edition"
 _EVER = 1 << 40
 
 

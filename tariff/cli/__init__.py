@@ -9,7 +9,20 @@ import click
 
 from tariff.ground.errors import TariffError
 
-COMMANDS = ("audit", "eval", "curve", "rules", "diff", "serve", "examples")
+COMMANDS = (
+    "audit",
+    "settle",
+    "clear",
+    "eval",
+    "curve",
+    "rules",
+    "diff",
+    "prove",
+    "conform",
+    "serve",
+    "vectors",
+    "examples",
+)
 UNUSABLE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
 
 

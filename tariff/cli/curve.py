@@ -68,7 +68,7 @@ def command(
 
 
 def _show(found: "Curve") -> None:
-    from tariff.ground.numbers import decimal, dollars
+    from tariff.ground.numbers import CENT, decimal, dollars
     from tariff.ground.steps import price_at
 
     terminal.say(found.title, "bold")
@@ -85,8 +85,8 @@ def _show(found: "Curve") -> None:
 
     # A long first step is cut short, so that the others can be seen.
     first, end = found.steps[0].up_to_mw, found.steps[-1].up_to_mw
-    start = int(max(0, first - (end - first) / 4)) if first < end else 0
-    top = max(step.price for step in found.steps) or 1
+    start = max(0, int(first - (end - first) / 4)) if first < end else 0
+    top = max(step.price for step in found.steps) or CENT
     samples = [start + (end - start) * (2 * i + 1) / (2 * _WIDTH) for i in range(_WIDTH)]
     eighths = [-(-price_at(found.steps, mw) * _HEIGHT * 8 // top) for mw in samples]
     blocks = " ▁▂▃▄▅▆▇█" if terminal.console().encoding.startswith("utf") else " ....####"

@@ -18,8 +18,14 @@ def command(old: str, new: str, as_json: bool) -> None:
     if as_json:
         terminal.print_json({"format": FORMAT, "old": old, "new": new, "changes": plain(changes)})
     elif changes:
-        rows = [(c.section, c.key, _brief(c.old), _brief(c.new)) for c in changes]
-        terminal.table(("Section", "Value", old, new), rows)
+        terminal.say(f"From {old} to {new}", "bold")
+        for change in changes:
+            before, after = _brief(change.old), _brief(change.new)
+            short = len(before + after) < 30
+            shown = f": {before} -> {after}" if short else ""
+            terminal.say(f"{change.section:<12}{change.key}{shown}", indent=2, hang=14)
+            for sign, value in () if short else (("-", before), ("+", after)):
+                terminal.say(f"{sign} {value}", "red" if sign == "-" else "green", 14, 16)
     else:
         terminal.say("The two editions have the same values and provisions.")
 
@@ -33,7 +39,7 @@ def _brief(value: Any) -> str:
         nested = any(isinstance(item, dict) for item in value.values())
         return f"{len(value)} rows" if nested else " ".join(f"{k}={v}" for k, v in value.items())
     return (
-        {None: "-", True: "yes", False: "no"}[value]
+        {None: "absent", True: "yes", False: "no"}[value]
         if isinstance(value, bool | None)
         else str(value)
     )

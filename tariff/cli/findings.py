@@ -1,5 +1,6 @@
 """Findings on a terminal, grouped into episodes."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from tariff.auditing.findings import Finding, episodes
@@ -19,4 +20,9 @@ def show_findings(findings: Sequence[Finding], most: int) -> None:
         who = first.resource or f"zone {zone_list(first.zones)}"
         terminal.say(f"{first.kind}  {first.section}  {who}  {run.span}", _COLOURS[first.kind], 2)
         terminal.say(first.message, indent=4)
-    terminal.more(len(runs) - most, "--report or --format json lists all")
+    if rest := runs[most:]:
+        counts: Counter[str] = Counter()
+        for run in rest:
+            counts[f"{run.first.kind} {run.first.section}"] += run.count
+        listed = ", ".join(f"{count:,} {label}" for label, count in counts.most_common(6))
+        terminal.say(f"... and {listed}; --report or --format json lists all", "dim", 2, 4)

@@ -5,7 +5,7 @@ from typing import Literal
 
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, BidMode
-from tariff.ground.numbers import MW, Dollars, Minutes, SignedPrice
+from tariff.ground.numbers import MW, Dollars, Minutes, SignedPrice, greatest, least
 from tariff.ground.resources import BidStep
 from tariff.ground.rule import rule
 
@@ -59,7 +59,7 @@ def wind_bid_allowed(
 ) -> bool:
     """Wind bids as ISO-Committed Flexible, with no minimum and no fixed costs."""
     fixed = (minimum_generation_mw, minimum_generation_cost, start_up_cost)
-    return bid_mode == "iso_committed_flexible" and not any(fixed)
+    return bid_mode == "iso_committed_flexible" and (least(*fixed) >= 0) & (greatest(*fixed) <= 0)
 
 
 @rule("4.4.1.2.1", needs="energy")
@@ -92,5 +92,7 @@ def iso_committed_fixed_eligible(
 @rule("4.4.1.2.4", reading="rising-bids", needs="energy")
 def energy_bid_well_formed(bid: tuple[BidStep, ...], *, edition: Edition) -> bool:
     """An Energy Bid has a limited number of steps, and its price never falls as output rises."""
-    rising = all(a.up_to_mw < b.up_to_mw and a.price <= b.price for a, b in pairwise(bid))
-    return 1 <= len(bid) <= edition.energy.bid_steps and rising
+    rising = 1 <= len(bid) <= edition.energy.bid_steps
+    for a, b in pairwise(bid):
+        rising &= (a.up_to_mw < b.up_to_mw) & (a.price <= b.price)
+    return rising

@@ -12,6 +12,8 @@ from tariff.ground.rule import cite, rule
 RuleNumber: TypeAlias = Literal[1, 2, 3, 4, 5, 6, 7]
 ProxyConstraint: TypeAlias = Literal["none", "interface_atc", "interface_ramp", "nyca_ramp"]
 
+_TABLES = ("17.1.6.2.2", "17.1.6.2.3", "17.1.6.3.2", "17.1.6.3.3", "17.1.6.4.2", "17.1.6.4.3")
+
 # For each kind of bus, its section and the constraints that bring in rules 4 to 7.
 _SPECIAL: dict[str, tuple[str, tuple[ProxyConstraint, ...]]] = {
     "general": ("17.1.6.2", ()),
@@ -29,7 +31,7 @@ def proxy_bus(bus: str, *, edition: Edition) -> ProxyBus:
     raise unknown("Proxy Generator Bus", bus, edition.energy.proxy_buses)
 
 
-@rule("17.1.6.2", "17.1.6.3", "17.1.6.4", reading="proxy-fallback", needs="energy")
+@rule("17.1.6", also=("17.1.6.2", "17.1.6.3", "17.1.6.4"), reading="proxy-fallback", needs="energy")
 def proxy_pricing_rule(
     bus: str,
     constraint: ProxyConstraint,
@@ -56,12 +58,8 @@ def proxy_pricing_rule(
 
 
 @rule(
-    "17.1.6.2.2",
-    "17.1.6.2.3",
-    "17.1.6.3.2",
-    "17.1.6.3.3",
-    "17.1.6.4.2",
-    "17.1.6.4.3",
+    "17.1.6",
+    also=_TABLES,
     needs="energy",
 )
 def proxy_lbmp(

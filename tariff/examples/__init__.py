@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Iterator
+from importlib.resources import files as package_files
 from pathlib import Path
+from typing import Any
 
-from tariff.examples import prices
+from tariff.examples import fleet, prices
 from tariff.files.output import write_files
 from tariff.files.sources import InMemory
 
@@ -19,10 +21,29 @@ def audit_files(name: str) -> tuple[list[InMemory], InMemory]:
     return files, InMemory("made-up-activations.csv", prices.ACTIVATIONS.encode())
 
 
+def settle_files(name: str) -> dict[str, Any]:
+    """The arguments to `settle`."""
+    faulty = "faulty-" * (name == "faulty")
+    return {
+        "day_ahead": InMemory("made-up-day-ahead.csv", fleet.day_ahead().encode()),
+        "real_time": InMemory(
+            f"made-up-{faulty}real-time.csv", fleet.real_time(bool(faulty)).encode()
+        ),
+        "prices": audit_files("clean")[0],
+        "resources": InMemory("made-up-resources.csv", fleet.RESOURCES.encode()),
+        "statement": _shipped(f"made-up-{faulty}statement.csv"),
+    }
+
+
+def _shipped(name: str) -> InMemory:
+    return InMemory(name, package_files(__name__).joinpath(name).read_bytes())
+
+
 def _all() -> Iterator[InMemory]:
     for name in ("clean", "faulty"):
         files, activations = audit_files(name)
         yield from (*files, activations)
+        yield from (file for key, file in settle_files(name).items() if key != "prices")
 
 
 def write_examples(folder: str | os.PathLike[str]) -> list[Path]:

@@ -71,6 +71,10 @@ class Column(Columnar):
         return Column(pl.Series(tops, dtype=integer_type(bound)), denominator, bound)
 
     @staticmethod
+    def missing(count: int) -> "Column":
+        return Column(pl.repeat(None, count, dtype=pl.Int32, eager=True), 1, 0)
+
+    @staticmethod
     def lift(value: "Column | N | int") -> "Column":
         return value if isinstance(value, Column) else Column.of([Fraction(value)])
 
@@ -95,6 +99,10 @@ class Column(Columnar):
     def with_rows(self, change: Callable[[pl.Series], pl.Series]) -> "Column":
         """Select, reorder or blank rows."""
         return Column(change(self.numerators), self.denominator, self.bound)
+
+    def filled(self) -> "Column":
+        """With zero for each missing number. The caller must know that zero is meant."""
+        return self.with_rows(lambda rows: rows.fill_null(0))
 
     def gather(self, rows: pl.Series) -> "Column":
         return Column(self.numerators.gather(rows), self.denominator, self.bound)
@@ -131,9 +139,6 @@ class Column(Columnar):
     def at(self, row: int) -> N | None:
         top = self.numerators[row]
         return None if top is None else Fraction(top, self.denominator)
-
-    def __len__(self) -> int:
-        return len(self.numerators)
 
     def _combine(self, other: Any, how: Callable[[Any, Any], Any]) -> "Column":
         if not isinstance(other, Column) and other == 0:

@@ -149,7 +149,9 @@ def _merge(report: Report, market: Market, batches: list[_Batch]) -> Prices:
     repeats = None if source.count() == len(slot) else _repeats(slot, batches)
     grid, clashing = {}, set[int]()
     for field in dict.fromkeys(field for batch in batches for field in batch.values):
-        values = Column.concat([b.values.get(field) or _absent(len(b.keys)) for b in batches])
+        values = Column.concat(
+            [b.values.get(field) or Column.missing(len(b.keys)) for b in batches]
+        )
         grid[field] = values.gather(source)
         if repeats is not None:
             given = repeats.with_columns(value=values.numerators.gather(repeats["index"]))
@@ -178,7 +180,3 @@ def _repeats(slot: pl.Series, batches: list[_Batch]) -> pl.DataFrame:
         return rows
     version = pl.col("version")
     return rows.filter(version.is_null() | (version == version.max().over("slot")))
-
-
-def _absent(count: int) -> Column:
-    return Column(pl.repeat(None, count, dtype=pl.Int32, eager=True), 1, 0)

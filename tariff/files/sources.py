@@ -73,6 +73,13 @@ class Reader:
                 self.inputs[Input(name, None)] = None
         yield from run.flush()
 
+    def note_ignored(self, table: Table) -> None:
+        """Say which columns were not read, in case one is a misspelling."""
+        if table.ignored:
+            self.notes.add(
+                f"Columns of {table.name} that were not read: {', '.join(table.ignored)}."
+            )
+
     def _path(self, path: Path, run: "_Run") -> Iterator[Table]:
         try:
             if not path.is_dir():

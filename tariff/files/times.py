@@ -147,6 +147,9 @@ def timed(tables: Iterable[Table], column: str, keys: tuple[str, ...]) -> Iterat
         if not table.continues:
             yield from _by_row_order(held, column, keys)
             clock, held = Clock(), []
+        if column not in table:
+            yield table
+            continue
         early, late = clock.instants(table, column)
         table = table.adding(**{TIME: early})
         if clock.coarse:

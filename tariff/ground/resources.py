@@ -9,6 +9,7 @@ from tariff.ground.market import BidMode
 from tariff.ground.numbers import Minutes, N, SignedMW, SignedPrice, require
 
 ResourceKind: TypeAlias = Literal["generator", "demand_side", "storage", "btm_aggregate"]
+LocalGenerator: TypeAlias = Literal["none", "conventional", "inverter_storage"]
 
 
 @frozen(kw_only=True)
@@ -24,13 +25,20 @@ class Resource:
     bid_mode: BidMode
     online: bool
     start_minutes: Minutes | None = None
-    local_generator: Literal["none", "conventional", "inverter_storage"] = "none"
+    local_generator: LocalGenerator = "none"
     in_dispatchable_range: bool = True
     responds_in_ten_minutes: bool = True
     in_nyca: bool = True
     under_iso_control: bool = True
     meets_iso_procedures: bool = True
     disqualified: bool = False
+
+    @property
+    def dispatchable(self) -> bool:
+        """In its dispatchable range now. Demand and storage need not be on line for that."""
+        return self.in_dispatchable_range and (
+            self.online or self.kind in ("demand_side", "storage")
+        )
 
 
 @frozen

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.market import FLEXIBLE, Product
+from tariff.ground.market import FLEXIBLE
 from tariff.ground.numbers import N
 from tariff.ground.resources import Eligibility, Resource
 from tariff.ground.rule import rule
@@ -12,11 +12,6 @@ from tariff.ground.rule import rule
 Reserve: TypeAlias = Literal[
     "spinning", "ten_minute", "thirty_minute_synchronized", "thirty_minute_non_synchronized"
 ]
-WAYS: dict[Product, tuple[Reserve, ...]] = {
-    "spinning": ("spinning",),
-    "ten_minute": ("ten_minute",),
-    "thirty_minute": ("thirty_minute_synchronized", "thirty_minute_non_synchronized"),
-}
 _SECTIONS = ("15.4.1.2.1", "15.4.1.2.2", "15.4.1.2.3", "15.4.1.2.4", "15.4.1.3", "15.4.3.5")
 _CLAUSES: dict[Reserve, str] = {
     "spinning": "15.4.1.2.1",

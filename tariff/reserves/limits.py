@@ -1,11 +1,9 @@
 """How much reserve a resource may be scheduled for (15.4.2.1, 15.4.3.1)."""
 
 from tariff.ground.edition import Edition
-from tariff.ground.market import PRODUCTS, Product
-from tariff.ground.numbers import MW, ZERO, N, Rate, SignedMW, least, require
-from tariff.ground.resources import Eligibility, Resource
+from tariff.ground.numbers import MW, Rate, SignedMW, least, require
 from tariff.ground.rule import rule
-from tariff.reserves.eligibility import WAYS, Reserve, reserve_eligibility
+from tariff.reserves.eligibility import Reserve
 
 
 @rule("15.4.2.1", "15.4.3.1", "2.5", needs="limits")
@@ -67,23 +65,3 @@ def csr_withdrawal_headroom(
     """What a co-located site's withdrawal limit leaves after net withdrawal and regulation."""
     net_withdrawal_mw = -(storage_energy_mw + other_energy_mw)
     return withdrawal_limit_mw - (net_withdrawal_mw + regulation_mw)
-
-
-def allowances(
-    resource: Resource, response_rate: N, upper_limit_mw: N, edition: Edition
-) -> dict[Product, tuple[Eligibility, N]]:
-    """For each product, a resource's eligibility and the most that it may be scheduled for."""
-
-    def allowance(reserve: Reserve) -> tuple[Eligibility, N]:
-        answer = reserve_eligibility(resource, reserve, edition=edition)
-        if not answer.eligible:
-            return answer, ZERO
-        return answer, maximum_reserve_level(
-            reserve, response_rate, upper_limit_mw, edition=edition
-        )
-
-    def best(ways: tuple[Reserve, ...]) -> tuple[Eligibility, N]:
-        likeliest_first = ways if resource.online else ways[::-1]
-        return max(map(allowance, likeliest_first), key=lambda pair: (pair[0].eligible, pair[1]))
-
-    return {product: best(WAYS[product]) for product in PRODUCTS}

@@ -1,0 +1,1 @@
+"""Inputs for testing a rule: generated ones, and those at its edges."""

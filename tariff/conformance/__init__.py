@@ -1,0 +1,1 @@
+"""Testing another implementation against the rules."""

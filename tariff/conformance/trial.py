@@ -1,0 +1,177 @@
+"""Trying one rule of another implementation: edges first, then generated cases."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Literal
+
+import hypothesis
+from attrs import Factory, define, frozen
+from hypothesis import strategies as st
+
+from tariff import strategies
+from tariff.cases.edges import Input, edge_cases
+from tariff.cases.sampling import REFUSED, expected
+from tariff.catalog import evaluate
+from tariff.conformance.known import Known
+from tariff.conformance.program import Ask
+from tariff.conformance.shrinking import shrink
+from tariff.ground.edition import Edition
+from tariff.ground.numbers import N
+from tariff.ground.rule import Rule
+from tariff.protocol import differences
+
+_PROBES = 8  # if this many varied cases are all unsupported, the rest are not asked
+
+
+@frozen
+class Failure:
+    """A shrunk input on which the answers differ."""
+
+    edition: str
+    sections: tuple[str, ...]
+    input: Input
+    expected: Any
+    answer: dict[str, Any]  # the result or the error that was given
+    reproduce: str
+
+
+@frozen
+class Outcome:
+    """How one rule fared, in cases. A rule passes only if some case did and none failed."""
+
+    rule: str
+    section: str
+    status: Literal["passed", "failed", "known", "unsupported"]
+    passed: int
+    known: int
+    unsupported: int
+    unsupported_editions: tuple[str, ...]
+    failures: tuple[Failure, ...]  # at most one for each edition
+
+
+@define
+class Trial:
+    ask: Ask
+    reproduce: Callable[[str, str, Input], str]
+    tolerance: N
+    examples: int
+    seed: int
+    known: Sequence[Known] = ()
+    used: set[Known] = Factory(set)
+
+    def run(self, rule: Rule, editions: Sequence[Edition]) -> Outcome | None:
+        """None if no edition gives the rule anything to answer."""
+        counts: Counter[str] = Counter()
+        failures: dict[str, Failure] = {}
+        supported, unsupported = [], []
+
+        def attempt(edition: Edition, given: Input, answer: Any) -> str:
+            verdict = self._judge(rule, edition, given, answer)[0]
+            counts[verdict] += 1
+            if verdict == "failed":
+                failures[edition.name] = self._failure(rule, edition, given)
+            return verdict
+
+        for edition, cases in _edges(rule, editions):
+            step = max(1, len(cases) // _PROBES)
+            probes, rest = cases[::step], [c for i, c in enumerate(cases) if i % step]
+            verdicts = {attempt(edition, *case) for case in probes if edition.name not in failures}
+            if verdicts == {"unsupported"}:
+                unsupported.append(edition.name)
+                continue
+            supported.append(edition)
+            for case in rest:
+                if edition.name not in failures:
+                    attempt(edition, *case)
+        if supported and not failures and rule.inputs:
+            for edition, given in self._generated(rule, supported):
+                if edition.name not in failures:
+                    attempt(edition, given, expected(rule, edition, given))
+        if not counts:
+            return None
+        status: Any = next(s for s in ("failed", "known", "passed", "unsupported") if counts[s])
+        tallies = (counts[name] for name in ("passed", "known", "unsupported"))
+        passed, known, skipped = tallies
+        section = editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0]
+        return Outcome(
+            rule.name,
+            section,
+            status,
+            passed,
+            known,
+            skipped,
+            tuple(unsupported),
+            tuple(failures.values()),
+        )
+
+    def _judge(
+        self, rule: Rule, edition: Edition, given: Input, answer: Any
+    ) -> tuple[str, dict[str, Any]]:
+        reply = self.ask(rule.name, edition.name, given)
+        if "unsupported" in reply:
+            return "unsupported", reply
+        if "result" in reply and not any(differences(answer, reply["result"], self.tolerance)):
+            return "passed", reply
+        covering = [entry for entry in self.known if entry.covers(rule.name, edition.name, given)]
+        self.used.update(covering)
+        return "known" if covering else "failed", reply
+
+    def _failure(self, rule: Rule, edition: Edition, given: Input) -> Failure:
+        first = self._judge(rule, edition, given, expected(rule, edition, given))[1]
+        replies = {repr(given): first}
+
+        def fails(candidate: Input) -> bool:
+            if (answer := expected(rule, edition, candidate)) is REFUSED:
+                return False
+            verdict, replies[repr(candidate)] = self._judge(rule, edition, candidate, answer)
+            return verdict == "failed" and ("error" in replies[repr(candidate)]) == (
+                "error" in first
+            )
+
+        given = shrink(given, fails)
+        reply = {key: v for key, v in replies[repr(given)].items() if key in ("result", "error")}
+        sections = evaluate(rule.name, given, edition).sections
+        again = self.reproduce(rule.name, edition.name, given)
+        return Failure(edition.name, sections, given, expected(rule, edition, given), reply, again)
+
+    def _generated(self, rule: Rule, editions: Sequence[Edition]) -> list[tuple[Edition, Input]]:
+        found: list[tuple[Edition, Input]] = []
+
+        def case_under(edition: Edition) -> st.SearchStrategy[tuple[Edition, Input]]:
+            return strategies.inputs(rule.name, edition).map(lambda given: (edition, given))
+
+        @hypothesis.seed(self.seed)
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=max(1, self.examples),
+            database=None,
+            deadline=None,
+            derandomize=False,
+            phases=[hypothesis.Phase.generate],
+            suppress_health_check=list(hypothesis.HealthCheck),
+        )
+        @hypothesis.given(st.sampled_from(editions).flatmap(case_under))
+        def collect(case: tuple[Edition, Input]) -> None:
+            found.append(case)
+
+        if self.examples:
+            collect()
+        return found
+
+
+def _edges(
+    rule: Rule, editions: Sequence[Edition]
+) -> Iterator[tuple[Edition, list[tuple[Input, Any]]]]:
+    """Each edition's edge cases. Where editions cannot differ, later ones get a sample."""
+    done: list[tuple[object, list[tuple[Input, Any]]]] = []
+    for edition in (each for each in editions if rule.applies_to(each)):
+        read: object = edition if "edition" in rule.signature.parameters else None
+        if read and rule.needs in ("regulation", "energy"):
+            read = edition.parts[rule.needs]
+        cases = next((cases for other, cases in done if other == read), None)
+        if cases is None:
+            done.append((read, cases := edge_cases(rule, edition)))
+        elif len(cases) > 2 * _PROBES:
+            cases = cases[:: len(cases) // _PROBES]
+        if cases:
+            yield edition, cases

@@ -1,0 +1,1 @@
+"""Proofs about the rules as they are written, for any edition."""

@@ -1,0 +1,52 @@
+"""`tariff prove` as a function."""
+
+import logging
+from collections import Counter
+from typing import Any
+
+from attrs import frozen
+
+from tariff.catalog import document
+from tariff.ground import rulebook
+from tariff.ground.edition import Edition
+from tariff.index import section_order
+from tariff.proofs.curves import curve_obligations
+from tariff.proofs.formulas import formula_obligations
+from tariff.proofs.obligation import Obligation
+from tariff.proofs.prices import price_obligations
+
+
+@frozen
+class Proofs:
+    """Every obligation of the editions asked for."""
+
+    editions: tuple[str, ...]
+    obligations: tuple[Obligation, ...]
+
+    @property
+    def ok(self) -> bool:
+        return all(obligation.status != "failed" for obligation in self.obligations)
+
+    @property
+    def verdict(self) -> str:
+        counts = Counter(obligation.status for obligation in self.obligations)
+        return (
+            f"{counts['failed']} failed, {counts['proved symbolically']} proved symbolically, "
+            f"{counts['proved by exhaustion']} by exhaustion; "
+            f"{counts['does not apply']} do not apply."
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return document(self, ok=self.ok, verdict=self.verdict)
+
+
+def prove(*editions: rulebook.EditionLike) -> Proofs:
+    """Run the proof obligations for these editions, by default all that ship."""
+    chosen = [e if isinstance(e, Edition) else rulebook.unchecked_edition(e) for e in editions]
+    found: list[Obligation] = []
+    for edition in (chosen := chosen or list(rulebook.editions())):
+        logging.getLogger("tariff").info("Proving %s", edition.name)
+        for obligations in (price_obligations, curve_obligations, formula_obligations):
+            found += obligations(edition)
+    found.sort(key=lambda obligation: section_order(obligation.section))
+    return Proofs(tuple(edition.name for edition in chosen), tuple(found))

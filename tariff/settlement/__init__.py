@@ -1,0 +1,1 @@
+"""Settling schedules at posted prices, and reconciling the result with a statement."""

@@ -1,0 +1,110 @@
+"""Settled amounts by resource and hour, and their sums by any grouping."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, TypeAlias
+
+import polars as pl
+from attrs import frozen
+
+from tariff.files.column import Column
+from tariff.files.formatting import moments
+from tariff.ground.clock import HOUR
+from tariff.settlement.charges import CHARGES
+from tariff.settlement.schedules import HOURS
+
+Rounding: TypeAlias = Literal["hour", "interval", "day", "never"]
+Grouping: TypeAlias = Literal["resource", "day", "hour", "product", "settlement"]
+
+
+@frozen
+class Sums:
+    """Exact columns that share their keys."""
+
+    keys: pl.Series
+    columns: Mapping[str, Column]
+
+    def grouped(self, keys: pl.Series | None = None) -> "Sums":
+        """Add up the rows that have the same key."""
+        keys = self.keys if keys is None else keys
+        wide = {name: column.summable(len(keys)) for name, column in self.columns.items()}
+        sums = pl.DataFrame({"key": keys, **wide}).group_by("key").sum()
+        columns = {n: Column.measured(sums[n], c.denominator) for n, c in self.columns.items()}
+        return Sums(sums["key"], columns)
+
+    def filter(self, keep: pl.Series) -> "Sums":
+        kept = {n: c.with_rows(lambda rows: rows.filter(keep)) for n, c in self.columns.items()}
+        return Sums(self.keys.filter(keep), kept)
+
+    def rounded(self) -> "Sums":
+        return Sums(self.keys, {name: column.rounded() for name, column in self.columns.items()})
+
+    @staticmethod
+    def concat(parts: Sequence["Sums"]) -> "Sums":
+        """Stack the parts. Where one lacks a column, it had nothing of that kind to settle."""
+        names = dict.fromkeys(name for part in parts for name in part.columns)
+        columns = {
+            name: Column.concat(
+                [p.columns.get(name) or Column.missing(len(p.keys)).filled() for p in parts]
+            )
+            for name in names
+        }
+        return Sums(
+            pl.concat([pl.Series(dtype=pl.Int64), *(p.keys.alias("") for p in parts)]), columns
+        )
+
+
+def midnights(hours: pl.Series) -> pl.Series:
+    """For hours since 1970, the hour at which that day began in New York."""
+    distinct = hours.unique().sort()
+    starts = moments(distinct * HOUR).dt.truncate("1d").dt.epoch("s") // HOUR
+    return starts.gather(distinct.search_sorted(hours, "left"))
+
+
+def regroup(keys: pl.Series, by: Sequence[Grouping]) -> pl.Series:
+    """Blank the parts of each key that a grouping leaves out."""
+    hours = keys % HOURS
+    kept = hours if "hour" in by else midnights(hours) if "day" in by else hours * 0
+    return keys - hours + kept if "resource" in by else kept
+
+
+@frozen
+class Ledger:
+    """Every line. A column is named by its charge's position in CHARGES."""
+
+    parts: tuple[Sums, ...]
+
+    def lines(self, by: Sequence[Grouping]) -> tuple[pl.DataFrame, Column]:
+        """Sums in long form: a frame of key, product and settlement, and each row's amount."""
+        frames, columns = [], []
+        for part in self.parts:
+            sums = part.grouped(regroup(part.keys, by))
+            for name, column in sums.columns.items():
+                charge = CHARGES[int(name)]
+                labels = {
+                    g: pl.lit(getattr(charge, g) if g in by else "")
+                    for g in ("product", "settlement")
+                }
+                frames.append(sums.keys.to_frame("key").with_columns(**labels, charge=int(name)))
+                columns.append(column)
+        if not frames:
+            schema = {
+                "key": pl.Int64,
+                "product": pl.String,
+                "settlement": pl.String,
+                "charge": pl.Int32,
+            }
+            return pl.DataFrame(schema=schema), Column.of([])
+        amounts = Column.concat(columns)
+        stacked = pl.concat(frames).with_columns(amount=amounts.summable(len(CHARGES)))
+        summed = stacked.group_by("key", "product", "settlement").agg(
+            pl.min("charge"), pl.sum("amount")
+        )
+        summed = summed.sort("key", "charge")
+        return summed.drop("amount"), Column.measured(summed["amount"], amounts.denominator)
+
+    def slices(self, resources: int, rows: int = 1 << 18) -> Iterator["Ledger"]:
+        """The ledger a few resources at a time, so that listing it needs little memory."""
+        size = max(1, rows * resources // max(1, *(len(part.keys) for part in self.parts), 1))
+        for first in range(0, max(resources, 1), size):
+            low, high = first * HOURS, (first + size) * HOURS
+            yield Ledger(tuple(p.filter(p.keys.is_between(low, high, "left")) for p in self.parts))

@@ -1,0 +1,113 @@
+"""Posted prices, arranged so that millions of schedule rows can look theirs up."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, cast
+
+import polars as pl
+from attrs import evolve, frozen
+
+from tariff.auditing.findings import Finding
+from tariff.auditing.interval import ISLAND, examine
+from tariff.auditing.locations import posted_locations
+from tariff.auditing.periods import Period, stretches
+from tariff.files.column import Column, rows_where
+from tariff.files.prices import Prices
+from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
+from tariff.ground.errors import TariffError
+from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES, Market
+from tariff.ground.numbers import CENT
+from tariff.reserves.prices import ProductPrices
+
+MAX_INTERVALS = 64  # in one hour, so that one integer can record which have been seen
+
+
+@frozen(slots=False)
+class Rates:
+    """One market's prices, with each interval's length."""
+
+    prices: Prices
+    seconds: pl.Series
+
+    @staticmethod
+    def of(reports: list[Prices], market: Market) -> "Rates":
+        none = Prices("ancillary", market, pl.Series(dtype=pl.Int64), {}, (), None)
+        prices = next((r for r in reports if (r.report, r.market) == ("ancillary", market)), none)
+        if prices.coarse and (prices.times % NOMINAL_INTERVAL != 0).any():
+            raise TariffError(
+                f"{prices.coarse}: the stamps have lost their seconds, as Excel does, so the "
+                "intervals' lengths are unknown; use NYISO's own file"
+            )
+        return Rates(prices, prices.seconds.cast(pl.Int32))
+
+    def find(self, times: pl.Series) -> pl.Series:
+        """The interval with each of these stamps, or null."""
+        known = self.prices.times
+        if not len(known):
+            return pl.repeat(None, len(times), dtype=pl.UInt32, eager=True)
+        index = known.search_sorted(times, "left").clip(upper_bound=len(known) - 1)
+        absent = known.gather(index) != times
+        return index.set(absent, None) if absent.any() else index
+
+    def price(self, field: str, interval: pl.Series, place: pl.Series) -> Column:
+        if field not in self.prices.grid:
+            return Column.missing(len(interval))
+        return self.prices.grid[field].gather(interval * len(ZONES) + place)
+
+    @cached_property
+    def intervals(self) -> pl.DataFrame:
+        """Each interval with its hour, and a bit that no other interval of that hour has."""
+        frame = pl.DataFrame({"time": self.prices.times, "hour": self.prices.moments // HOUR})
+        rank = frame.select(pl.int_range(pl.len()).over("hour")).to_series()
+        if (rank >= MAX_INTERVALS).any():
+            raise TariffError(f"the prices have more than {MAX_INTERVALS} intervals in one hour")
+        bits = pl.Series([1 << i for i in range(MAX_INTERVALS)], dtype=pl.UInt64)
+        return frame.with_columns(bit=bits.gather(rank), seconds=self.seconds)
+
+    def regridded(self, rows: pl.Series) -> "Rates":
+        grid = {field: column.gather(rows) for field, column in self.prices.grid.items()}
+        return evolve(self, prices=evolve(self.prices, grid=grid))
+
+    def mistakes(self) -> Iterator[tuple[str, "Rates"]]:
+        """The prices as a biller who slipped would have used them."""
+        count = len(self.prices.times)
+        cell = pl.int_range(count * len(ZONES), eager=True)
+        interval, place = cell // len(ZONES), cell % len(ZONES)
+        nominal = pl.repeat(NOMINAL_INTERVAL, count, dtype=pl.Int32, eager=True)
+        yield "every interval was taken as 300 seconds", evolve(self, seconds=nominal)
+        for zone in ("A", "F", "G", "J"):
+            rows = interval * len(ZONES) + ZONES.index(cast(Any, zone))
+            yield (
+                f"the price of another location was used, such as {ZONE_NAMES[zone]}",
+                self.regridded(rows),
+            )
+        for shift, word in ((-HOUR, "earlier"), (HOUR, "later")):
+            moved = self.prices.times.search_sorted(self.prices.times + shift, "left")
+            rows = moved.clip(upper_bound=max(count - 1, 0)).gather(interval) * len(ZONES) + place
+            yield f"the prices of an hour {word} were used", self.regridded(rows)
+
+
+def with_long_island(rates: Rates, timeline: list[Period]) -> tuple[Rates, list[Finding]]:
+    """Where LONGIL is posted at a price that 15.4.4.2 cannot give, pay its mainland's instead."""
+    prices, findings = rates.prices, []
+    rows = pl.int_range(len(prices.times) * len(ZONES), eager=True)
+    for part in stretches(prices, timeline):
+        if not part.edition.has("zonal_prices"):
+            continue
+        mainland = posted_locations(part.edition)[part.edition.zonal_prices.long_island_settles_as][
+            0
+        ]
+        gaps = [part.column(p, LONG_ISLAND) - part.column(p, mainland) for p in PRODUCTS]
+        apart = pl.any_horizontal(rows_where(gap > CENT) | rows_where(gap < -CENT) for gap in gaps)
+        for index in pl.select(apart).to_series().arg_true():
+            first = (part.start + index) * len(ZONES)
+            cells = {
+                z: [prices.grid[p].at(first + i) for p in PRODUCTS] for i, z in enumerate(ZONES)
+            }
+            posted = {z: ProductPrices(*cast(Any, v)) for z, v in cells.items() if None not in v}
+            for fault in examine(posted, prices.market, None, part.edition).faults:
+                if fault.check == ISLAND:
+                    paid = fault._replace(message=f"{fault.message} The latter is used here.")
+                    findings.append(paid.at(part.time(index), prices.market))
+                    rows[first + ZONES.index(LONG_ISLAND)] = first + ZONES.index(mainland)
+    return rates.regridded(rows) if findings else rates, findings

@@ -1,0 +1,157 @@
+"""Comparing a settlement with a statement, and looking for the slip behind each difference."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+import polars as pl
+from attrs import evolve, frozen
+
+from tariff.files.column import Column, rows_where
+from tariff.ground.clock import HOUR, local
+from tariff.ground.errors import TariffError
+from tariff.ground.numbers import ZERO, N, decimal, dollars
+from tariff.settlement.books import Books
+from tariff.settlement.ledger import Ledger, Rounding, regroup
+from tariff.settlement.schedules import HOURS
+from tariff.settlement.statement import Statement
+
+Line: TypeAlias = tuple[int, str, str]  # key, product and settlement
+
+DIAGNOSED = 10_000  # the largest differences, for which a cause is sought
+LISTED = 100_000
+_KEYS = ["key", "product", "settlement"]
+
+
+@frozen
+class Difference:
+    """A line on which the statement departs from the tariff. None is a level it does not give."""
+
+    kind: Literal["differs", "missing", "extra"]
+    resource: str
+    time: datetime | None  # the start of the hour or day
+    product: str | None
+    settlement: str | None
+    expected: N
+    billed: N
+    difference: N  # billed less expected
+    likely_cause: str | None
+
+    @property
+    def message(self) -> str:
+        what = " ".join(filter(None, [self.product, self.settlement, "line"])).replace("_", " ")
+        due, billed = dollars(self.expected), dollars(self.billed)
+        text = {
+            "differs": f"The {what} was billed at {billed}; the tariff gives {due}.",
+            "missing": f"The statement lacks the {what}, for which the tariff gives {due}.",
+            "extra": f"The {what} was billed at {billed}; the schedules give nothing for it.",
+        }[self.kind]
+        return f"{text} Likely cause: {self.likely_cause}." if self.likely_cause else text
+
+
+def reconcile(
+    books: Books, ledger: Ledger, statement: Statement, tolerance: N
+) -> tuple[list[Difference], str | None]:
+    """The differences, largest first, and a note if there are too many to list."""
+    if "hour" in statement.by and books.engine.rounding == "day":
+        raise TariffError("the statement is by hour, so it cannot be compared with rounding by day")
+    lines, ours = ledger.lines(statement.by)
+    ours, theirs = Column.aligned([ours, statement.amounts])
+    billed = statement.lines.with_columns(billed=theirs.summable(len(statement.lines)))
+    if books.only and "settlement" in statement.by:
+        billed = billed.filter((pl.col("settlement") == "day_ahead") == (books.only == "day_ahead"))
+    billed = billed.group_by(_KEYS).agg(pl.sum("billed"), count=pl.len())
+    both = lines.with_columns(expected=ours.numerators).join(
+        billed, on=_KEYS, how="full", coalesce=True
+    )
+    expected, paid = (
+        Column.measured(both[n].fill_null(0), ours.denominator) for n in ("expected", "billed")
+    )
+    gap = paid - expected
+    both = both.with_columns(size=gap.numerators.abs()).with_row_index()
+    both = both.filter(rows_where(gap > tolerance) | rows_where(gap < -tolerance))
+    both = both.sort("size", *_KEYS, descending=[True, False, False, False])
+
+    listed = both.head(LISTED)
+    rows = zip(listed.select(_KEYS).rows(), paid.gather(listed["index"]).values(), strict=True)
+    amounts = {line: amount or ZERO for line, amount in rows}
+    largest = {line: amounts[line] for line in list(amounts)[:DIAGNOSED]}
+    causes = _causes(books, statement, largest, tolerance)
+    differences = []
+    for line, index, count in zip(amounts, listed["index"], listed["count"], strict=True):
+        (number, hour), due = divmod(line[0], HOURS), expected.at(index) or ZERO
+        cause = causes.get(line)
+        if abs(amounts[line] + due) <= tolerance:
+            cause = "the sign is reversed"
+        elif count and count > 1 and abs(amounts[line] - count * due) <= tolerance:
+            cause = f"it is on the statement {count} times"
+        differences.append(
+            Difference(
+                "missing" if not count else "differs" if due else "extra",
+                statement.names[number],
+                local(hour * HOUR) if hour else None,
+                line[1] or None,
+                line[2] or None,
+                due,
+                amounts[line],
+                amounts[line] - due,
+                cause if count else None,
+            )
+        )
+    beyond = (
+        f"Of {len(both):,} differences above ${decimal(tolerance)}, only the largest are listed."
+    )
+    return differences, beyond if len(both) > LISTED else None
+
+
+def _causes(
+    books: Books, statement: Statement, billed: Mapping[Line, N], tolerance: N
+) -> dict[Line, str]:
+    """Settle the lines again with each common mistake, and see which gives the billed amount."""
+    causes: dict[Line, str] = {}
+    for cause, amounts in _mistaken(books, statement, billed) if billed else ():
+        for line, amount in billed.items():
+            if amount and line in amounts and abs(amounts[line] - amount) <= tolerance:
+                causes.setdefault(line, cause)
+    return causes
+
+
+def _mistaken(
+    books: Books, statement: Statement, lines: Mapping[Line, N]
+) -> Iterator[tuple[str, dict[Line, N]]]:
+    shifts = (-1, 0, 1) if "hour" in statement.by else (0,)
+    near = pl.Series([line[0] + shift for line in lines for shift in shifts]).implode()
+    day_ahead, real_time = (
+        books.select(market, lambda keys: regroup(keys, statement.by).is_in(near))
+        for market in ("day_ahead", "real_time")
+    )
+
+    def amounts(variant: Books) -> dict[Line, N]:
+        try:
+            keys, column = variant.settle(day_ahead, real_time).ledger.lines(statement.by)
+        except TariffError:  # the mistake needs a price that the files lack
+            return {}
+        return {
+            line: v or ZERO
+            for line, v in zip(keys.select(_KEYS).rows(), column.values(), strict=True)
+        }
+
+    engine, pricer = books.engine, books.engine.pricer
+    pairs = zip(pricer.day_ahead.mistakes(), pricer.real_time.mistakes(), strict=True)
+    slips = [
+        (cause, evolve(engine, pricer=evolve(pricer, day_ahead=a, real_time=b)))
+        for (cause, a), (_, b) in pairs
+    ]
+    yield slips[0][0], amounts(evolve(books, engine=slips[0][1]))
+    right = amounts(books)
+    for cause, slipped in slips[1:]:
+        yield cause, amounts(evolve(books, engine=slipped))
+    for shift, word in ((1, "before"), (-1, "after")) if len(shifts) > 1 else ():
+        moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
+        yield f"it is the amount for the hour {word}", moved
+    roundings: tuple[Rounding, ...] = ("hour", "interval")
+    for rounding in (r for r in roundings if r != engine.rounding):
+        yield (
+            f"it was rounded by {rounding}",
+            amounts(evolve(books, engine=evolve(engine, rounding=rounding))),
+        )

@@ -1,0 +1,153 @@
+"""What `settle` returns."""
+
+import os
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
+from pathlib import PurePath
+from typing import Any
+
+import polars as pl
+from attrs import field, frozen
+
+from tariff.auditing.findings import Finding
+from tariff.auditing.periods import edition_at
+from tariff.auditing.scope import count
+from tariff.catalog import document
+from tariff.files import formatting, output
+from tariff.files.column import Column
+from tariff.files.sources import Input
+from tariff.ground.clock import HOUR, local
+from tariff.ground.errors import TariffError
+from tariff.ground.market import ZONES
+from tariff.ground.numbers import ZERO, N, decimal, dollars, total
+from tariff.ground.values import reader, structure
+from tariff.settlement.books import Books
+from tariff.settlement.charges import CHARGES, SETTLEMENTS
+from tariff.settlement.explanation import Explanation, explain
+from tariff.settlement.ledger import Grouping, Ledger, Rounding
+from tariff.settlement.reconcile import Difference
+from tariff.settlement.schedules import CAPACITY, HOURS
+
+Totals = Mapping[str, Mapping[str, N]]
+
+
+@frozen
+class Settlement:
+    """What the tariff pays for a set of schedules. Payments to the supplier are positive."""
+
+    rounding: Rounding
+    editions: tuple[str, ...]
+    totals: Totals = field(repr=False)  # by resource: day_ahead, balancing, ... and total
+    findings: tuple[Finding, ...] = field(repr=False)
+    differences: tuple[Difference, ...] = field(repr=False)
+    checked: tuple[str, ...] = field(repr=False)
+    unchecked: tuple[str, ...] = field(repr=False)
+    readings: tuple[str, ...] = field(repr=False)
+    inputs: tuple[Input, ...] = field(repr=False)
+    _books: Books = field(repr=False, eq=False)
+    _ledger: Ledger = field(repr=False, eq=False)
+
+    @property
+    def ok(self) -> bool:
+        """True unless a schedule, a price or the statement contradicts the tariff."""
+        return not any(finding.kind == "violation" for finding in self.findings)
+
+    @property
+    def total(self) -> N:
+        return total(amounts["total"] for amounts in self.totals.values())
+
+    @property
+    def verdict(self) -> str:
+        kinds = Counter(f.kind for f in self.findings if f.check != "statement")
+        found = [count(kinds["violation"], "violation")] * bool(kinds["violation"])
+        found += [count(len(self.differences), "billing difference")] * bool(self.differences)
+        found = found or ["No violation"]
+        found += [count(kinds["data"], "data finding")] * bool(kinds["data"])
+        due = f"{dollars(self.total)} for {count(len(self.totals), 'resource')}"
+        return f"{', '.join(found)}. The tariff gives {due}."
+
+    def by_day(self) -> Totals:
+        return totals_by("day", self._ledger, [])
+
+    def by_product(self) -> Totals:
+        return totals_by("product", self._ledger, [])
+
+    def lines(self, by: Sequence[str] | None = None) -> pl.DataFrame:
+        """The lines that are not zero, with amounts as exact decimal text.
+
+        `by` chooses among resource, day, hour, product and settlement; by default all apply.
+        """
+        return pl.concat(self._line_frames(by))
+
+    def explain(self, resource: str, hour_beginning: datetime | str) -> tuple[Explanation, ...]:
+        """Every line of one resource's hour, down to its intervals, prices and section."""
+        return tuple(explain(self._books, resource, structure(hour_beginning, datetime, "hour")))
+
+    def write_lines(self, path: str | os.PathLike[str], by: Sequence[str] | None = None) -> None:
+        """Write the lines as CSV, which `statement=` reads back."""
+        if PurePath(path).suffix.lower() in (".xlsx", ".html", ".json", ".parquet"):
+            raise TariffError(f"{path}: lines are written as CSV; --report writes .xlsx and .html")
+        with output.whole(path) as scratch, scratch.open("wb") as file:
+            for index, frame in enumerate(self._line_frames(by)):
+                if "resource" in frame:
+                    frame = frame.with_columns(formatting.inert(frame["resource"]))
+                frame.write_csv(file, include_header=not index)
+
+    def to_json(self) -> dict[str, Any]:
+        tables = {"totals": self.totals, "by_day": self.by_day(), "by_product": self.by_product()}
+        cents = {
+            name: {key: {k: decimal(v, 2) for k, v in row.items()} for key, row in table.items()}
+            for name, table in tables.items()
+        }
+        return document(self, ok=self.ok, verdict=self.verdict) | cents
+
+    def _line_frames(self, chosen: Sequence[str] | None) -> Iterator[pl.DataFrame]:
+        finest = "day" if self.rounding == "day" else "hour"
+        by = reader(tuple[Grouping, ...], "by")(
+            chosen or ("resource", finest, "product", "settlement")
+        )
+        if "hour" in by and finest == "day":
+            raise TariffError("amounts that are rounded by day have no hourly lines")
+        fleet = self._books.engine.fleet
+        for ledger in self._ledger.slices(len(fleet.zones)) if "resource" in by else [self._ledger]:
+            lines, amounts = ledger.lines(by)
+            keep = amounts.numerators != 0
+            yield self._labelled(lines.filter(keep), amounts.gather(keep.arg_true()), by)
+
+    def _labelled(
+        self, lines: pl.DataFrame, amounts: Column, by: Sequence[Grouping]
+    ) -> pl.DataFrame:
+        engine = self._books.engine
+        number, start = lines["key"] // HOURS, lines["key"] % HOURS * HOUR
+        columns = {}
+        if "resource" in by:
+            columns["resource"] = pl.Series(engine.fleet.names, dtype=pl.String).gather(number)
+            zones = [ZONES[zone] for zone in engine.fleet.zones]
+            columns["zone"] = pl.Series(zones, dtype=pl.String).gather(number)
+        if "hour" in by:
+            columns["hour_beginning"] = formatting.iso_times(start)
+        elif "day" in by:
+            columns["day"] = formatting.moments(start).dt.strftime("%Y-%m-%d")
+        columns |= {kind: lines[kind] for kind in ("product", "settlement") if kind in by}
+        columns["amount"] = formatting.decimals(amounts)
+        if "product" in by and "settlement" in by:
+            edition = edition_at(engine.timeline, 1 << 39)
+            sections = [edition.cite(c.section) if edition else c.section for c in CHARGES]
+            columns["section"] = pl.Series(sections).gather(lines["charge"])
+        return pl.DataFrame(columns)
+
+
+def totals_by(grouping: Grouping, ledger: Ledger, names: list[str]) -> Totals:
+    """Sums by resource, day or product, each split by kind of settlement."""
+    lines, amounts = ledger.lines((grouping, "settlement"))
+    kinds = [k for k in SETTLEMENTS if k in SETTLEMENTS[:2] or k in lines["settlement"]]
+    found = {name: dict.fromkeys(kinds, ZERO) for name in names}
+    for (key, product, kind, _), amount in zip(lines.rows(), amounts.values(), strict=True):
+        day = f"{local(key % HOURS * HOUR):%Y-%m-%d}"
+        label = (
+            names[key // HOURS] if grouping == "resource" else day if grouping == "day" else product
+        )
+        found.setdefault(label, dict.fromkeys(kinds, ZERO))[kind] = amount or ZERO
+    order = sorted(found, key=CAPACITY.index) if grouping == "product" else found
+    return {label: found[label] | {"total": total(found[label].values())} for label in order}
