@@ -8,21 +8,67 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tariff.auditing.audit import audit
     from tariff.catalog import diff, evaluate, rules
+    from tariff.clearing.clear import clear
+    from tariff.clearing.verify import verify
+    from tariff.conformance.conform import conform
+    from tariff.conformance.vectors import vectors
+    from tariff.curves import curve
+    from tariff.examples.tables import write_examples
     from tariff.ground.edition import Edition
     from tariff.ground.errors import TariffError
     from tariff.ground.rulebook import edition, editions
+    from tariff.index import rulebook_index
+    from tariff.proofs.prove import prove
+    from tariff.protocol import answer
+    from tariff.reports import save_curve, write_report
+    from tariff.settlement.settle import settle
 
 _HOMES = {
     "Edition": "ground.edition",
     "TariffError": "ground.errors",
+    "answer": "protocol",
+    "audit": "auditing.audit",
+    "clear": "clearing.clear",
+    "conform": "conformance.conform",
+    "curve": "curves",
     "diff": "catalog",
     "edition": "ground.rulebook",
     "editions": "ground.rulebook",
     "evaluate": "catalog",
+    "prove": "proofs.prove",
+    "rulebook_index": "index",
     "rules": "catalog",
+    "save_curve": "reports",
+    "settle": "settlement.settle",
+    "vectors": "conformance.vectors",
+    "verify": "clearing.verify",
+    "write_examples": "examples.tables",
+    "write_report": "reports",
 }
-__all__ = ["Edition", "TariffError", "diff", "edition", "editions", "evaluate", "rules"]
+__all__ = [
+    "Edition",
+    "TariffError",
+    "answer",
+    "audit",
+    "clear",
+    "conform",
+    "curve",
+    "diff",
+    "edition",
+    "editions",
+    "evaluate",
+    "prove",
+    "rulebook_index",
+    "rules",
+    "save_curve",
+    "settle",
+    "vectors",
+    "verify",
+    "write_examples",
+    "write_report",
+]
 
 
 def __getattr__(name: str) -> Any:

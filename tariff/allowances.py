@@ -1,11 +1,18 @@
 """The eligibility and level rules together: what one resource may be scheduled for."""
 
+from functools import lru_cache
+
 from tariff.ground.edition import Edition
 from tariff.ground.market import Product
 from tariff.ground.numbers import ZERO, N
 from tariff.ground.resources import Eligibility, Resource
 from tariff.reserves import maximum_reserve_level, reserve_eligibility
 from tariff.reserves.eligibility import Reserve
+
+
+@lru_cache(1024)
+def _eligibility(resource: Resource, reserve: Reserve, edition: Edition) -> Eligibility:
+    return reserve_eligibility(resource, reserve, edition=edition)
 
 
 def _ways(resource: Resource, product: Product) -> tuple[Reserve, ...]:
@@ -17,9 +24,7 @@ def _ways(resource: Resource, product: Product) -> tuple[Reserve, ...]:
 
 
 def product_eligibility(resource: Resource, product: Product, edition: Edition) -> Eligibility:
-    answers = [
-        reserve_eligibility(resource, way, edition=edition) for way in _ways(resource, product)
-    ]
+    answers = [_eligibility(resource, way, edition) for way in _ways(resource, product)]
     return max(answers, key=lambda answer: answer.eligible)
 
 
@@ -29,7 +34,7 @@ def allowance(
     """Whether a resource may supply a product, and the most that it may be scheduled for."""
     options = []
     for way in _ways(resource, product):
-        answer = reserve_eligibility(resource, way, edition=edition)
+        answer = _eligibility(resource, way, edition)
         level = ZERO
         if answer.eligible:
             level = maximum_reserve_level(way, response_rate, upper_limit_mw, edition=edition)

@@ -156,8 +156,8 @@ def _distinct(parts: Iterable[Stretch]) -> int:
 def _shortages(recovered: list[Recovered]) -> Iterator[Shortage]:
     counts: dict[tuple[int, N, str, str], Counter[str]] = {}
     for each in recovered:
-        for r, price, count in each.shortages():
+        for r, price, rows in each.shortages():
             key = (int(r.shadow_price[2:]), price, r.shadow_price, str(r))
-            counts.setdefault(key, Counter())[each.stretch.prices.market] += count
+            counts.setdefault(key, Counter())[each.stretch.prices.market] += int(rows.sum())
     for (_, price, name, requirement), markets in sorted(counts.items()):
         yield Shortage(name, price, markets.total(), requirement, markets["day_ahead"])

@@ -8,18 +8,12 @@ import polars as pl
 from tariff.auditing.findings import Fault, Finding
 from tariff.files.prices import Prices
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, stamp
-from tariff.ground.market import ZONES, zone_list
-
-_SECTIONS = {
-    ("ancillary", "day_ahead"): "15.4.5.1",
-    ("ancillary", "real_time"): "15.4.6.1",
-    ("lbmp", "day_ahead"): "17.1.5",
-    ("lbmp", "real_time"): "17.1.5",
-}
+from tariff.ground.market import FORMULA, ZONES, zone_list
 
 
 def check_completeness(prices: Prices) -> Iterator[Finding]:
-    section, market, times = _SECTIONS[prices.report, prices.market], prices.market, prices.times
+    market, times = prices.market, prices.times
+    section = "17.1.5" if prices.report == "lbmp" else FORMULA[market]
 
     for time, group in groupby(prices.conflicts, lambda conflict: conflict.time):
         conflicts = list(group)

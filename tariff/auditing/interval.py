@@ -10,6 +10,7 @@ from tariff.auditing.locations import ceiling, own_zones, posted_locations, roun
 from tariff.auditing.scarcity import Regions
 from tariff.ground.edition import Edition
 from tariff.ground.market import (
+    FORMULA,
     LONG_ISLAND,
     PRODUCT_NAMES,
     PRODUCTS,
@@ -24,7 +25,6 @@ from tariff.reserves import cascading_holds, implied_shadow_prices, scarcity_map
 from tariff.reserves.prices import ProductPrices
 
 Posted: TypeAlias = Mapping[Zone, ProductPrices]
-FORMULA: dict[Market, str] = {"day_ahead": "15.4.5.1", "real_time": "15.4.6.1"}
 LOCATION, ISLAND = "one location", "Long Island"
 
 

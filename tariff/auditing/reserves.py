@@ -29,8 +29,8 @@ class Recovered:
     stretch: Stretch
     shadow_prices: Mapping[str, Column]
 
-    def shortages(self) -> Iterator[tuple[Requirement, N, int]]:
-        """Count the intervals in which each shadow price sits on a step of its demand curve."""
+    def shortages(self) -> Iterator[tuple[Requirement, N, pl.Series]]:
+        """The intervals in which each shadow price sits on a step of its demand curve."""
         edition = self.stretch.edition
         scarce = self.stretch.prices.market == "real_time" and edition.has("scarcity")
         for r in edition.requirements:
@@ -41,8 +41,8 @@ class Recovered:
                     steps += curve_prices(r.region, r.product, (REGION_ZONES[r.region],), edition)
                 for price in set(steps) - {0}:
                     near = rows_where((column >= price - slack) & (column <= price + slack))
-                    if count := int(near.sum()):
-                        yield r, price, count
+                    if near.any():
+                        yield r, price, near
 
 
 def check_reserves(

@@ -204,3 +204,10 @@ _SPECIAL = {
     "reserve_eligibility": _eligibility,
     "supplemental_review_triggered": _supplemental_triggers,
 }
+# Every step edge and price formula is tried in each edition, even where two editions agree.
+IN_EVERY_EDITION = {
+    "demand_curve_price",
+    "regulation_demand_curve_price",
+    "clearing_price",
+    "scarcity_mapping",
+}

@@ -34,14 +34,14 @@ def command(
         raise click.UsageError("give price files, or --example, but not both")
     options.keep_inputs([shadow_prices, *reports], [*files, activations, edition])
     with terminal.progress():
-        from tariff import examples
         from tariff.auditing.audit import audit
+        from tariff.examples.tables import audit_files
         from tariff.reports import check_report, write_report
 
         for path in reports:
             check_report(path)
         if example:
-            prices, called = examples.audit_files(example)
+            prices, called = audit_files(example)
             result = audit(prices, activations=activations or called, edition=edition)
         else:
             result = audit(files, activations=activations, edition=edition)

@@ -11,7 +11,7 @@ from tariff.cli import options, terminal
 def command(folder: Path, as_json: bool) -> None:
     """Write the made-up example files, to copy their formats."""
     from tariff.catalog import FORMAT
-    from tariff.examples import write_examples
+    from tariff.examples.tables import write_examples
 
     written = [str(path) for path in write_examples(folder)]
     if as_json:

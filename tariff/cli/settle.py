@@ -66,14 +66,14 @@ def command(
     )
     grouping = [part.strip() for part in by.split(",")] if by else None
     with terminal.progress():
-        from tariff import examples
+        from tariff.examples.tables import settle_files
         from tariff.reports import check_report, write_report
         from tariff.settlement.settle import settle
 
         for path in reports:
             check_report(path)
         if example:
-            given |= {k: v for k, v in examples.settle_files(example).items() if not given[k]}
+            given |= {k: v for k, v in settle_files(example).items() if not given[k]}
         columns = dict(pair.split("=", 1) for pair in statement_column)
         market: Any = only and only.replace("-", "_")
         result = settle(**given, statement_columns=columns, only=market)

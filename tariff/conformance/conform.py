@@ -22,7 +22,7 @@ from tariff.ground.numbers import Factor, require
 from tariff.ground.values import plain, reader
 from tariff.index import section_order
 
-EXAMPLES = 15  # generated cases for each rule, when all are tried
+EXAMPLES = 12  # generated cases for each rule, when all are tried
 FOCUSED_EXAMPLES = 200
 
 

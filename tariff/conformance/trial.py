@@ -9,7 +9,7 @@ from attrs import Factory, define, frozen
 from hypothesis import strategies as st
 
 from tariff import strategies
-from tariff.cases.edges import Input, edge_cases
+from tariff.cases.edges import IN_EVERY_EDITION, Input, edge_cases
 from tariff.cases.sampling import REFUSED, expected
 from tariff.catalog import evaluate
 from tariff.conformance.known import Known
@@ -162,16 +162,21 @@ class Trial:
 def _edges(
     rule: Rule, editions: Sequence[Edition]
 ) -> Iterator[tuple[Edition, list[tuple[Input, Any]]]]:
-    """Each edition's edge cases. Where editions cannot differ, later ones get a sample."""
-    done: list[tuple[object, list[tuple[Input, Any]]]] = []
+    """Each edition's edge cases. Those that an earlier edition answers alike are thinned out."""
+    computed: list[tuple[object, list[tuple[Input, Any]]]] = []
+    asked: set[str] = set()
     for edition in (each for each in editions if rule.applies_to(each)):
         read: object = edition if "edition" in rule.signature.parameters else None
         if read and rule.needs in ("regulation", "energy"):
             read = edition.parts[rule.needs]
-        cases = next((cases for other, cases in done if other == read), None)
+        cases = next((cases for other, cases in computed if other == read), None)
         if cases is None:
-            done.append((read, cases := edge_cases(rule, edition)))
-        elif len(cases) > 2 * _PROBES:
-            cases = cases[:: len(cases) // _PROBES]
+            computed.append((read, cases := edge_cases(rule, edition)))
+        if rule.name not in IN_EVERY_EDITION:
+            step = max(2, len(cases) // 4)
+            cases = [
+                case for i, case in enumerate(cases) if repr(case) not in asked or not i % step
+            ]
+            asked.update(map(repr, cases))
         if cases:
             yield edition, cases

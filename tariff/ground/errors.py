@@ -22,3 +22,8 @@ def shown(value: object) -> str:
     """Quote a user's value in a message, escaped and cut short."""
     text = repr(value) if isinstance(value, str) else str(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def missing_extra(job: str, extra: str) -> TariffError:
+    """Build the error for an optional library that is not installed."""
+    return TariffError(f"{job} needs the `{extra}` extra: in a clone, pip install '.[{extra}]'")

@@ -57,6 +57,9 @@ PRODUCT_NAMES: dict[Product, str] = {
     "ten_minute": "10-minute",
     "thirty_minute": "30-minute",
 }
+# The sections that select suppliers, and that give the price formulas, in each market.
+SELECTION: dict[Market, str] = {"day_ahead": "15.4.2.1", "real_time": "15.4.3.1"}
+FORMULA: dict[Market, str] = {"day_ahead": "15.4.5.1", "real_time": "15.4.6.1"}
 
 
 @frozen

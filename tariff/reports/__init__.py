@@ -1,6 +1,59 @@
-"""Reports."""
+"""Reports to hand on. Their libraries are an extra, loaded only when one is written."""
+
+import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tariff.ground.errors import TariffError, missing_extra
+
+if TYPE_CHECKING:
+    from tariff.auditing.audit import Audit
+    from tariff.curves import Curve
+    from tariff.settlement.result import Settlement
+
+_REPORTS = {".html": "jinja2", ".xlsx": "xlsxwriter"}
+_PICTURES = dict.fromkeys((".png", ".svg", ".pdf"), "matplotlib")
 
 
-def check_report(path: str) -> None: ...
-def write_report(result: object, path: str) -> None: ...
-def save_curve(result: object, path: str) -> None: ...
+def _usable(path: str | os.PathLike[str], kinds: dict[str, str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in kinds:
+        raise TariffError(f"{path}: the name must end in {' or '.join(kinds)}")
+    if not find_spec(kinds[suffix]) or not find_spec("matplotlib"):
+        raise missing_extra(f"writing {suffix}", "report")
+    if not Path(path).resolve().parent.is_dir():
+        raise TariffError(f"{path}: cannot be written: its folder does not exist")
+    return suffix
+
+
+def check_report(path: str | os.PathLike[str]) -> None:
+    """Fail before a long run, not after it."""
+    _usable(path, _REPORTS)
+
+
+def write_report(result: "Audit | Settlement", path: str | os.PathLike[str]) -> None:
+    """Write an audit or a settlement as one self-contained .html page, or as an .xlsx workbook."""
+    suffix = _usable(path, _REPORTS)
+    from tariff.files.output import whole
+    from tariff.reports.content import content_of
+
+    with whole(path) as scratch:
+        if suffix == ".html":
+            from tariff.reports.page import write_page
+
+            write_page(content_of(result), scratch)
+        else:
+            from tariff.reports.workbook import write_workbook
+
+            write_workbook(content_of(result), scratch)
+
+
+def save_curve(curve: "Curve", path: str | os.PathLike[str]) -> None:
+    """Save a picture of a demand curve as .png, .svg or .pdf."""
+    suffix = _usable(path, _PICTURES)
+    from tariff.files.output import whole
+    from tariff.reports.charts import curve_chart
+
+    with whole(path) as scratch:
+        scratch.write_bytes(curve_chart(curve, suffix[1:]))

@@ -14,7 +14,7 @@ from tariff.files.column import Column, rows_where
 from tariff.files.times import TIME
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, ZONES
+from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES
 from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
@@ -49,7 +49,7 @@ class Checker:
             yield rows
 
     def _check(self, rows: Rows, edition: Edition) -> None:
-        section = edition.cite("15.4.2.1" if rows.market == "day_ahead" else "15.4.3.1")
+        section = edition.cite(SELECTION[rows.market])
         states, codes = self._states(rows, edition)
         for product in (name for name in CAPACITY if name in rows.amounts):
             mw, name = rows.amounts[product], PRODUCT_NAMES.get(cast(Any, product), product)

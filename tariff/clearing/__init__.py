@@ -1,0 +1,1 @@
+"""A reference market: schedules and prices from offers, by a linear program."""

@@ -1,0 +1,176 @@
+"""`tariff clear` as a function."""
+
+import logging
+import os
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime, timedelta
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from attrs import field, frozen
+
+from tariff.catalog import FORMAT, document
+from tariff.clearing import pricing
+from tariff.clearing.case import Case, Document, Interval, read_case
+from tariff.clearing.market import Market, Solution, solve
+from tariff.clearing.pricing import Marginal
+from tariff.clearing.units import SERVICES
+from tariff.ground import rulebook
+from tariff.ground.errors import TariffError
+from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
+from tariff.ground.numbers import ZERO, N, decimal, total
+from tariff.ground.rulebook import EditionLike
+
+T = TypeVar("T")
+
+
+@frozen
+class Outcome:
+    """How one requirement or flow limit came out. For a flow, the MW are of relief."""
+
+    name: str
+    requirement: str
+    section: str
+    target_mw: N
+    scheduled_mw: N
+    short_mw: N
+    shadow_price: N
+
+
+@frozen
+class Cleared:
+    """One interval. `prices` are as posted; `resource_prices` are what each resource is paid."""
+
+    edition: str
+    market: str
+    time: datetime | None
+    prices: Mapping[Zone, Mapping[Product, N]]
+    lbmp: Mapping[Zone, N]
+    reference_price: N
+    regulation_prices: Mapping[str, N]
+    shadow_prices: Mapping[str, N]
+    other_shadow_prices: Mapping[str, N]
+    schedules: Mapping[str, Mapping[str, N]]
+    resource_prices: Mapping[str, Mapping[str, N]]
+    requirements: tuple[Outcome, ...]
+    shortages: Mapping[str, N]
+    marginal: tuple[Marginal, ...]
+    cost: N
+    notes: tuple[str, ...]
+    _interval: Interval = field(repr=False, eq=False)
+
+
+@frozen
+class Clearing:
+    """A cleared case."""
+
+    intervals: tuple[Cleared, ...]
+    series: bool
+
+    def to_json(self) -> dict[str, Any]:
+        each = [document(cleared) for cleared in self.intervals]
+        return {"format": FORMAT, "intervals": each} if self.series else each[0]
+
+    def write_files(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write prices in NYISO's layout, schedules and activations, for `audit` and `settle`."""
+        from tariff.clearing.posting import post
+
+        return post(self.intervals, folder)
+
+
+def over_intervals(
+    case: Case, edition: EditionLike, work: Callable[[int, Market], T]
+) -> Iterator[T]:
+    """The edition is the one asked for, else the case's, else the one in force at its time."""
+    named = edition or case.edition
+    chosen = rulebook.edition(named) if named else None
+    for index, interval in enumerate(case.intervals):
+        logging.getLogger("tariff").info("Clearing interval %s", index + 1)
+        try:
+            moment = interval.time and interval.time - timedelta(
+                seconds=interval.market == "real_time"
+            )
+            yield work(index, Market.of(interval, chosen or rulebook.edition(moment)))
+        except TariffError as error:
+            raise TariffError(f"{case.label(index)}: {error}") from None
+
+
+def clear(case: Document, *, edition: EditionLike = None) -> Clearing:
+    """Clear a case, given as a JSON file or as the same data in a dict."""
+    read = read_case(case)
+    return Clearing(
+        tuple(over_intervals(read, edition, lambda _, m: _cleared(m, solve(m)))), read.series
+    )
+
+
+def _cleared(market: Market, solution: Solution) -> Cleared:
+    reserve_prices = cache(partial(pricing.reserve_prices, market, solution))
+    lbmp = cache(partial(pricing.lbmp, market, solution))
+    supplied, numbered = market.supplied(solution.schedules), pricing.numbered(market, solution)
+    outcomes = tuple(
+        Outcome(
+            n.name,
+            n.label,
+            n.section,
+            n.target_mw,
+            mw,
+            _short(n.target_mw - mw),
+            solution.shadow_prices[n.name],
+        )
+        for n in market.needs
+        for mw in [supplied[n.name]]
+    )
+    regulation_prices, regulating = pricing.regulation_prices(market, solution)
+    offers = [unit.offer for unit in market.units]
+    return Cleared(
+        edition=market.edition.name,
+        market=market.interval.market,
+        time=market.interval.time,
+        prices={zone: reserve_prices(zone, None) for zone in ZONES},
+        lbmp={zone: lbmp(zone, None) for zone in ZONES},
+        reference_price=solution.reference_price,
+        regulation_prices=regulation_prices,
+        shadow_prices=numbered,
+        other_shadow_prices={n: p for n, p in solution.shadow_prices.items() if n not in numbered},
+        schedules={
+            offer.name: {f"{service}_mw": schedule[service] for service in SERVICES}
+            for offer, schedule in zip(offers, solution.schedules, strict=True)
+        },
+        resource_prices={
+            o.name: {"lbmp": lbmp(o.zone, o.bus), **_named(reserve_prices(o.zone, o.bus))}
+            for o in offers
+        },
+        requirements=outcomes,
+        shortages={o.requirement: o.short_mw for o in outcomes if o.short_mw},
+        marginal=(*pricing.marginal_units(market, solution), *filter(None, [regulating])),
+        cost=market.cost(solution.schedules),
+        notes=(*market.notes, *_over_cap(market, solution)),
+        interval=market.interval,
+    )
+
+
+def _named(prices: Mapping[Product, N]) -> dict[str, N]:
+    return {str(product): price for product, price in prices.items()}
+
+
+def _short(mw: N) -> N:
+    return mw if mw > N(1, 10**6) else ZERO
+
+
+def reserve_total(solution: Solution) -> N:
+    return total(schedule[product] for schedule in solution.schedules for product in PRODUCTS)
+
+
+def schedule_cap(market: Market) -> N:
+    """15.4.7(k) caps total reserve where the NYCA 30-minute curve ends."""
+    name = market.edition.requirement("NYCA", "thirty_minute").shadow_price
+    return next((need.target_mw for need in market.needs if need.name == name), ZERO)
+
+
+def _over_cap(market: Market, solution: Solution) -> Iterator[str]:
+    if over := _short(reserve_total(solution) - schedule_cap(market)):
+        yield (
+            f"Other requirements take total reserve {decimal(over)} MW past the NYCA 30-minute "
+            "target; see the reading schedule-cap."
+        )

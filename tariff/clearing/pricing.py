@@ -1,0 +1,140 @@
+"""From shadow prices to posted prices, by the rules."""
+
+from collections.abc import Iterator, Mapping
+
+from attrs import frozen
+
+from tariff import energy, regulation, reserves
+from tariff.clearing.market import Market, Place, Solution
+from tariff.clearing.needs import REGULATION, is_separate, scarcity_name
+from tariff.clearing.units import Schedule, Service, Unit
+from tariff.ground.market import PRODUCTS, Product, Zone
+from tariff.ground.numbers import ZERO, N, total
+from tariff.reserves.locations import product_meets
+
+_CLOSE = N(1, 10**5)
+
+
+@frozen
+class Marginal:
+    """A unit that sets a price, and how that price splits (15.4.5.1, 15.3.4.1)."""
+
+    resource: str
+    product: str
+    price: N
+    bid: N
+    lost_opportunity_cost: N
+
+
+def numbered(market: Market, solution: Solution) -> dict[str, N]:
+    """SP1 and the rest. Dynamic Reserves keeps only the statewide ones."""
+    zonal = market.edition.has("zonal_prices")
+    names = [r.shadow_price for r in market.edition.requirements if zonal or r.region == "NYCA"]
+    return {name: solution.shadow_prices.get(name, ZERO) for name in names}
+
+
+def reserve_prices(
+    market: Market, solution: Solution, zone: Zone, bus: str | None = None
+) -> dict[Product, N]:
+    """The prices that a supplier at this place is paid."""
+    edition, shadow = market.edition, solution.shadow_prices
+    called = [
+        {"zones": each.zones, "shadow_price": shadow.get(scarcity_name(each.zones), ZERO)}
+        for each in market.interval.scarcity
+        if is_separate(each.zones, edition)
+    ]
+    system = numbered(market, solution)
+    if edition.has("zonal_prices"):
+        return {
+            p: reserves.settlement_price(zone, p, system, called, edition=edition) for p in PRODUCTS
+        }
+    constraints = [
+        {
+            "region": c.region,
+            "product": c.product,
+            "shift_factor": c.factor(zone, bus),
+            "shadow_price": shadow[c.name],
+        }
+        for c in market.interval.reserve_constraints
+    ]
+    scarce = total(
+        shadow.get(scarcity_name(s.zones), ZERO)
+        for s in market.interval.scarcity
+        if zone in s.zones
+    )
+    by_formula = []
+    for product in PRODUCTS:
+        met = (r.shadow_price for r in edition.requirements if product_meets(product, r.product))
+        statewide = total(system.get(name, ZERO) for name in met)
+        by_formula.append(
+            reserves.lmorp(product, statewide, constraints, edition=edition).price + scarce
+        )
+    final = reserves.cascaded_prices(*by_formula, edition=edition)
+    return {product: getattr(final, product) for product in PRODUCTS}
+
+
+def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None) -> N:
+    """There are no losses. A reserve constraint congests energy too, as output moves its flow."""
+    interval = market.interval
+    limits = interval.transmission_limits + interval.reserve_constraints * market.edition.has(
+        "dynamic"
+    )
+    prices = [solution.shadow_prices[limit.name] for limit in limits]
+    constraints = [
+        {"shift_factor": limit.factor(zone, bus), "shadow_price": price}
+        for limit, price in zip(limits, prices, strict=True)
+    ]
+    # The program has already held each shadow price to its own cap.
+    return energy.bus_lbmp(solution.reference_price, 1, constraints, max(prices, default=0)).lbmp
+
+
+def marginal_units(market: Market, solution: Solution) -> Iterator[Marginal]:
+    prices: dict[Place, N] = {}
+
+    def price(unit: Unit, service: Service) -> N:
+        if (at := (unit.offer.zone, unit.offer.bus, service)) not in prices:
+            prices[at] = market.price(unit, service, solution)
+        return prices[at]
+
+    for unit, schedule in zip(market.units, solution.schedules, strict=True):
+        held = [product for product in PRODUCTS if schedule[product] and price(unit, product)]
+        if not held:
+            continue
+        margins = [ZERO]
+        if total(schedule.values()) > unit.upper_limit_mw - _CLOSE:
+            margins += [price(unit, "energy") - bid for bid in _next_energy_bid(unit, schedule)]
+            if schedule[REGULATION] < unit.most_mw[REGULATION]:
+                margins.append(price(unit, REGULATION) - unit.bids[REGULATION])
+        for product in held:
+            paid, bid = price(unit, product), unit.bids[product]
+            if abs(paid - bid - max(margins)) < _CLOSE:
+                yield Marginal(unit.offer.name, product, paid, bid, paid - bid)
+
+
+def _next_energy_bid(unit: Unit, schedule: Schedule) -> list[N]:
+    return [step.price for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE][:1]
+
+
+def regulation_prices(
+    market: Market, solution: Solution
+) -> tuple[Mapping[str, N], Marginal | None]:
+    """The marginal resource is one that could regulate more; failing that, the dearest bid."""
+    shadow = solution.shadow_prices.get(REGULATION, ZERO)
+    pairs = [(u, s) for u, s in zip(market.units, solution.schedules, strict=True) if s[REGULATION]]
+    short = total(s[REGULATION] for _, s in pairs) < market.interval.regulation_target_mw - _CLOSE
+    movement, marginal = ZERO, None
+    if pairs and not short:
+        unit, _ = max(
+            pairs,
+            key=lambda p: (p[1][REGULATION] < p[0].most_mw[REGULATION], p[0].bids[REGULATION]),
+        )
+        movement, bid = (
+            unit.offer.regulation.movement_bid if unit.offer.regulation else ZERO,
+            unit.bids[REGULATION],
+        )
+        marginal = Marginal(unit.offer.name, REGULATION, shadow, bid, shadow - bid)
+    multiplier = market.interval.movement_multiplier or ZERO
+    prices = {"capacity": regulation.regulation_capacity_price(shadow, movement, multiplier)}
+    if market.interval.market == "real_time":
+        prices["movement"] = regulation.regulation_movement_price(movement)
+    return prices, marginal

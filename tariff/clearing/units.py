@@ -1,0 +1,138 @@
+"""What the rules let each offer do, and at what cost."""
+
+from collections.abc import Mapping
+from inspect import unwrap
+from typing import Literal, TypeAlias
+
+from attrs import frozen
+
+from tariff import regulation, reserves
+from tariff.allowances import allowance
+from tariff.clearing.case import Interval, Offer
+from tariff.energy import energy_bid_well_formed
+from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError, shown
+from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
+from tariff.ground.numbers import ZERO, N, clamp, require, total
+from tariff.ground.resources import BidStep, Eligibility, spans
+
+Service: TypeAlias = Literal["energy", "regulation", Product]
+SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
+Schedule: TypeAlias = Mapping[Service, N]
+
+_NO_OFFER = Eligibility(False, "15.3.2.1", "it made no regulation offer")
+_REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected")
+
+
+@frozen
+class Unit:
+    offer: Offer
+    upper_limit_mw: N
+    minimum_mw: N
+    steps: tuple[BidStep, ...]  # above the minimum
+    eligibility: Mapping[Service, Eligibility]
+    most_mw: Mapping[Service, N]  # of regulation and of each reserve
+    bids: Mapping[Service, N]  # for regulation, the composite
+
+    @property
+    def top_mw(self) -> N:
+        return min(self.steps[-1].up_to_mw, self.upper_limit_mw) if self.steps else self.minimum_mw
+
+    def cost(self, schedule: Schedule) -> N:
+        """The bid cost of a schedule for an hour, above that of running at the minimum."""
+        cost = total(bid * schedule[service] for service, bid in self.bids.items())
+        for from_mw, step in spans(self.steps, self.minimum_mw):
+            if from_mw >= schedule["energy"]:
+                break
+            cost += step.price * (clamp(schedule["energy"], from_mw, step.up_to_mw) - from_mw)
+        return cost
+
+
+def units(interval: Interval, edition: Edition, notes: list[str]) -> list[Unit]:
+    found = []
+    for offer in interval.resources:
+        try:
+            found.append(_unit(offer, interval, edition, notes))
+        except TariffError as error:
+            raise TariffError(f"resource {shown(offer.name)}: {error}") from None
+    if interval.market == "real_time" and any(o.availability_bids for o in interval.resources):
+        notes.append("Availability Bids are not used: in real time they are $0 (15.4.3.1).")
+    return found
+
+
+def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) -> Unit:
+    require(offer.uol_e_mw is not None or not interval.emergency, "an emergency needs uol_e_mw")
+    emergency_mw = offer.uol_n_mw if offer.uol_e_mw is None else offer.uol_e_mw
+    limit = reserves.upper_operating_limit(
+        offer.uol_n_mw, emergency_mw, interval.emergency, edition=edition
+    )
+    _check_range(offer, limit, edition)
+
+    resource = offer.resource
+    eligibility: dict[Service, Eligibility] = {"regulation": _NO_OFFER}
+    most: dict[Service, N] = {"regulation": ZERO}
+    bids: dict[Service, N] = {}
+    for product in PRODUCTS:
+        eligibility[product], most[product] = allowance(
+            resource, product, offer.response_rate, limit, edition
+        )
+        if eligibility[product].eligible and interval.market == "real_time":
+            bids[product] = reserves.real_time_availability_bid()
+        elif eligibility[product].eligible:
+            bid = reserves.day_ahead_availability_bid(
+                offer.availability_bids.get(product), edition=edition
+            )
+            if bid.price is None:
+                notes.append(
+                    f"{offer.name} is left out: it has no {product} Availability Bid (15.4.2.1)."
+                )
+                return Unit(
+                    offer,
+                    limit,
+                    ZERO,
+                    (),
+                    dict.fromkeys(SERVICES[1:], _REJECTED),
+                    dict.fromkeys(SERVICES[1:], ZERO),
+                    {},
+                )
+            bids[product] = bid.price
+
+    if regulating := offer.regulation:
+        answer = eligibility["regulation"] = regulation.regulation_eligibility(
+            offer.bid_mode,
+            offer.kind == "demand_side",
+            offer.dispatchable,
+            regulating.follows_agc,
+            edition=edition,
+        )
+        multiplier = interval.movement_multiplier
+        require(
+            multiplier is not None or not regulating.movement_bid,
+            "a movement bid needs movement_multiplier",
+        )
+        if answer.eligible:
+            most["regulation"] = regulating.mw
+            bids["regulation"] = regulation.regulation_bid_price(
+                regulating.capacity_bid, regulating.movement_bid, multiplier or ZERO
+            )
+        else:
+            notes.append(f"{offer.name} may not regulate: {answer.reason} ({answer.clause}).")
+    moves = offer.online and offer.bid_mode in FLEXIBLE
+    minimum = offer.minimum_mw if offer.online else ZERO
+    return Unit(offer, limit, minimum, offer.energy_bid if moves else (), eligibility, most, bids)
+
+
+def _check_range(offer: Offer, limit: N, edition: Edition) -> None:
+    if offer.minimum_mw < 0:
+        require(offer.kind == "storage", "minimum_mw: only storage withdraws")
+        require(edition.has("storage"), f"edition {edition.name} has no rule for withdrawal")
+    require(offer.minimum_mw <= limit, "minimum_mw is above its Upper Operating Limit")
+    if bid := offer.energy_bid:
+        require(bid[0].up_to_mw > offer.minimum_mw, "energy_bid: it must start above minimum_mw")
+        if not unwrap(energy_bid_well_formed)(
+            bid, edition=edition
+        ):  # its numbers are checked already
+            steps = edition.energy.bid_steps
+            raise TariffError(
+                f"energy_bid: at most {steps} steps, with MW rising and price not falling"
+            )

@@ -1,0 +1,197 @@
+"""Every speed figure, each beside its baseline: python -m tests.benchmarks [JOB...]
+
+The jobs are audit, settle, scale, start, call and clear. `scale` writes about 6 GB of scratch files.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+
+import tariff
+from tariff.clearing import market, program
+from tariff.clearing.case import read_case
+from tariff.ground.market import PRODUCTS, ZONE_NAMES
+from tests.benchmarks import baselines, data
+
+TARIFF = [sys.executable, "-m", "tariff"]
+RESOURCES = 96  # a year of each makes just over 10 million rows
+# A small launcher, because a child's peak memory starts from that of the process that made it.
+_LAUNCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+prices = cache(data.year_of_prices)
+
+
+def process(*command):
+    """Seconds and peak gigabytes of a whole process."""
+    printed = subprocess.check_output([sys.executable, "-c", _LAUNCH, *map(str, command)])
+    seconds, peak = map(float, printed.split())
+    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def best(repeats, *timers):
+    """The best of several runs of each, taken in turn so that all meet the same noise."""
+    return [
+        min(times) for times in zip(*([t() for t in timers] for _ in range(repeats)), strict=True)
+    ]
+
+
+def show(job, ours, baseline, what, unit="s"):
+    print(
+        f"{job:<48}{ours:8.2f} {unit:<2}  {ours / baseline:5.2f} x {what} ({baseline:.2f} {unit})",
+        flush=True,
+    )
+
+
+def audit(scratch):
+    paths = data.real_archives() or data.write_archives(prices(), scratch / "year", 1)
+    ours, theirs = best(
+        5,
+        lambda: process(*TARIFF, "audit", *paths)[0],
+        lambda: process(sys.executable, baselines.__file__, *paths)[0],
+    )
+    show("Audit a year from 12 archives, whole process", ours, theirs, "pandas loading them")
+
+
+def _pandas(frame):
+    def column(series):
+        if series.dtype == pl.String:
+            return pd.Series(series.to_list())
+        values = pd.Series(series.to_numpy())
+        return (
+            values.dt.tz_localize("UTC").dt.tz_convert(data.NEW_YORK)
+            if series.dtype.is_temporal()
+            else values
+        )
+
+    return pd.DataFrame({series.name: column(series) for series in frame})
+
+
+def _ready(frame, stamp):
+    letters = {name: zone for zone, name in ZONE_NAMES.items()}
+    named = {
+        product: pl.col(column) for product, column in zip(PRODUCTS, data.COLUMNS, strict=True)
+    }
+    return frame.select(pl.col("time").alias(stamp), zone=pl.col("Name").replace(letters), **named)
+
+
+def settle(_):
+    early, late = data.day_ahead_prices(), prices()
+    schedules = [
+        data.schedule(frame["time"].unique().sort(), stamp, range(RESOURCES))
+        for frame, stamp in ((early, "hour_beginning"), (late, "interval_end"))
+    ]
+    posted = [frame.rename({"time": "Time Stamp"}) for frame in (early, late)]
+    end = pl.col("interval_end")
+    joined = _ready(late, "interval_end").with_columns(
+        seconds=end.diff().over("zone").dt.total_seconds().fill_null(300),
+        hour_beginning=(end - pl.duration(seconds=1)).dt.truncate("1h"),
+    )
+    frames = [_pandas(frame) for frame in (*schedules, _ready(early, "hour_beginning"), joined)]
+    exact, floats = tariff.settle(*schedules, posted).total, baselines.settle(*frames).sum()
+    assert abs(float(exact) - floats) < 1e-6 * abs(floats), "the baseline does another job"
+    ours, from_pandas, theirs = best(
+        3,
+        lambda: seconds(lambda: tariff.settle(*schedules, posted)),
+        lambda: seconds(lambda: tariff.settle(*frames[:2], posted)),
+        lambda: seconds(lambda: baselines.settle(*frames)),
+    )
+    rows = f"Settle {len(schedules[1]) / 1e6:.1f} million rows"
+    show(f"{rows} from Polars frames", ours, theirs, "pandas floats")
+    show(f"{rows} from pandas frames", from_pandas, theirs, "pandas floats")
+
+
+def scale(scratch):
+    def compare(job, small, large):
+        once, (tenfold, peak) = (
+            min(process(*TARIFF, *small)[0] for _ in range(2)),
+            process(*TARIFF, *large),
+        )
+        show(f"{job}, peak {peak:.2f} GB", tenfold, once, "a tenth of it")
+
+    decade = data.write_archives(prices(), scratch / "decade", 10)
+    compare("Audit ten years", ["audit", *decade[:12]], ["audit", *decade])
+
+    early = data.day_ahead_prices()
+    early.rename({"time": "Time Stamp"}).write_csv(scratch / "damasp.csv")
+    posted = [
+        word for path in (scratch / "damasp.csv", *decade[:12]) for word in ("--prices", path)
+    ]
+    commands = []
+    for count in (RESOURCES, 10 * RESOURCES):
+        paths = scratch / f"day-ahead-{count}.csv", scratch / f"real-time-{count}.csv"
+        data.write_schedule(paths[0], early["time"].unique().sort(), "hour_beginning", count)
+        data.write_schedule(paths[1], prices()["time"].unique().sort(), "interval_end", count)
+        commands.append(["settle", "--day-ahead", paths[0], "--real-time", paths[1], *posted])
+    compare("Settle 100 million rows of CSV", *commands)
+
+
+def start(_):
+    given = '{"day_ahead_mw": 10, "real_time_mw": 12, "price": "7.33", "seconds": 300}'
+    evaluating, helping, bare = best(
+        7,
+        lambda: process(*TARIFF, "eval", "balancing_payment", "--input", given)[0],
+        lambda: process(*TARIFF, "--help")[0],
+        lambda: process(sys.executable, "-c", "pass")[0],
+    )
+    show("tariff eval, whole process", evaluating, bare, "bare Python")
+    show("tariff --help, whole process", helping, bare, "bare Python")
+
+
+def call(_):
+    numbers = Fraction(10), Fraction("12.345"), Fraction("7.33"), Fraction(300)
+    functions = tariff.reserves.balancing_payment, baselines.balancing_payment
+    timers = [lambda f=f: timeit.timeit(lambda: f(*numbers), number=50_000) * 20 for f in functions]
+    show("One rule call", *best(7, *timers), "bare fractions", "us")
+
+
+def clear(_):
+    case = data.large_case()
+    built = market.Market.of(read_case(case).intervals[0], tariff.edition())
+    load, models = program.Program._load, []
+    program.Program._load = lambda self: (load(self), models.append(self.highs.getLp()))
+    market.solve(built)
+    program.Program._load = load
+
+    def plain():
+        highs = program.highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.passModel(models[0])
+        highs.run()
+
+    timers = lambda: seconds(lambda: tariff.clear(case)), lambda: seconds(plain)
+    show(
+        "Clear 400 resources of 10 steps, from a dict",
+        *best(9, *timers),
+        "HiGHS on the built model",
+    )
+
+
+if __name__ == "__main__":
+    source = "NYISO's 2022 prices" if data.real_archives() else "made-up prices"
+    print(
+        f"{os.cpu_count()} cores, Python {platform.python_version()}, Polars {pl.__version__}, pandas {pd.__version__}; {source}"
+    )
+    jobs = {job.__name__: job for job in (audit, settle, scale, start, call, clear)}
+    for name in sys.argv[1:] or jobs:
+        with tempfile.TemporaryDirectory() as folder:
+            jobs[name](Path(folder))
