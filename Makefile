@@ -33,6 +33,7 @@ mutation: .venv/dev
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[all]'
+	$(BIN)/python -m compileall -q tariff
 	@touch $@
 
 .venv/dev: .venv/installed

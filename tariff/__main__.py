@@ -1,3 +1,3 @@
-from tariff.cli import main
+from tariff.cli import run
 
-main(prog_name="tariff")
+run()

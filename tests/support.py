@@ -58,7 +58,7 @@ def stamps(start, count, minutes=5):
 
 
 def price_text(times, prices=lambda time, zone: (6, 4, 1), day_ahead=False):
-    """A made-up file in NYISO's layout. `prices` gives three prices, or five, or None for no row."""
+    """A made-up file in NYISO's layout. `prices` gives three or five, or None for no row."""
     lines = [HEADER if day_ahead else f"{HEADER},NYCA Regulation Movement ($/MW)"]
     for time in times:
         stamp = time.strftime("%m/%d/%Y %H:%M,%Z" if day_ahead else "%m/%d/%Y %H:%M:%S,%Z")

@@ -61,8 +61,8 @@ def _cascading(posted: Posted, edition: Edition) -> Iterator[Fault]:
             yield Fault("violation", "cascading", edition.cite("15.4.4.3"), zones, message)
 
 
-def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Edition) -> Examined:
-    """Check the prices as sums of locational shadow prices alone."""
+def _agreement(posted: Posted, edition: Edition) -> tuple[list[Fault], dict[Region, ProductPrices]]:
+    """Zones that depart from their location, and the price of each location that has one."""
     faults: list[Fault] = []
     typical: dict[Region, ProductPrices] = {}
     for region, members in posted_locations(edition).items():
@@ -75,6 +75,12 @@ def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Editi
                 faults += _disagreement(posted, [LONG_ISLAND], usual, ISLAND, edition)
             if all(outer in typical for outer in edition.enclosing(REGION_ZONES[region])[:-1]):
                 typical[region] = usual
+    return faults, typical
+
+
+def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Edition) -> Examined:
+    """Check the prices as sums of locational shadow prices alone."""
+    faults, typical = _agreement(posted, edition)
     shadow_prices = implied_shadow_prices(typical, edition=edition)
     for requirement in edition.requirements:
         if (price := shadow_prices.get(requirement.shadow_price)) is None:
@@ -95,7 +101,7 @@ def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Editi
 def _disagreement(
     posted: Posted, zones: list[Zone], usual: ProductPrices, check: str, edition: Edition
 ) -> Iterator[Fault]:
-    for product in PRODUCTS:
+    for product in PRODUCTS if any(posted[zone] != usual for zone in zones) else ():
         expected = getattr(usual, product)
         gaps = {zone: getattr(posted[zone], product) - expected for zone in zones}
         spread = max(ZERO, *gaps.values()) - min(ZERO, *gaps.values())
@@ -115,10 +121,10 @@ def _disagreement(
 def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> Examined | None:
     """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
     thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
-    if scarcity.base_prices(thirty, (), edition) is not None:
+    if not scarcity.standing_out(thirty, edition) and scarcity.base_prices(thirty, (), edition):
         return None
     flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
-    if any(f.check in (LOCATION, ISLAND) for f in _ordinary(flat, "real_time", (), edition).faults):
+    if _agreement(flat, edition)[0]:
         return None
 
     def first_fit(options: Iterator[Regions]) -> Regions | None:

@@ -38,11 +38,17 @@ def base_prices(thirty: Thirty, regions: Regions, edition: Edition) -> Mapping[R
     limits += [Inequality.of({name: -1}, top) for name, top in tops.items() if top is not None]
     around = {region: edition.enclosing(REGION_ZONES[region]) for region in locations}
 
+    location = {zone: region for region, zones in locations.items() for zone in zones}
+    sums = {  # most zones repeat another's sum and price
+        (
+            (*around[location[zone]], *(n for n, zones in separate.items() if zone in zones)),
+            price,
+        ): None
+        for zone, price in thirty
+    }
     for slack in (ZERO, CENT / 2):
         system = list(limits)
-        for zone, price in thirty:
-            location = next(region for region, zones in locations.items() if zone in zones)
-            terms = [*around[location], *(n for n, zones in separate.items() if zone in zones)]
+        for terms, price in sums:
             system.append(Inequality.of(dict.fromkeys(terms, 1), slack - price))
             system.append(Inequality.of(dict.fromkeys(terms, -1), slack + price))
         if (point := solve(system, first=list(separate))) is not None:

@@ -1,5 +1,6 @@
 """The `tariff` command. Each subcommand's module loads its heavy libraries only when it runs."""
 
+import gc
 import io
 import os
 import sys
@@ -67,3 +68,13 @@ def main() -> None:
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def run() -> None:
+    """The entry point. A short process gains little from collecting garbage, and loses time."""
+    gc.set_threshold(100_000)
+    sys.setswitchinterval(0.0002)  # the reading thread and this one take turns often
+    try:
+        main(prog_name="tariff")
+    finally:
+        gc.freeze()

@@ -40,9 +40,14 @@ def text_of(cell: object) -> str:
     return "" if cell is None else str(int(cast(float, cell)) if whole else cell).strip()
 
 
-def distinct(table: Table, column: str, read: Callable[[str], T]) -> tuple[list[T], pl.Series]:
+def distinct(
+    table: Table,
+    column: str,
+    read: Callable[[str], T],
+    encoded: tuple[pl.Series, pl.Series] | None = None,
+) -> tuple[list[T], pl.Series]:
     """Read each different cell once. Returns the values, and for each row its value's index."""
-    values, codes = encode(table[column])
+    values, codes = encoded or encode(table[column])
     results = []
     for cell in values:
         try:
@@ -52,18 +57,32 @@ def distinct(table: Table, column: str, read: Callable[[str], T]) -> tuple[list[
     return results, codes
 
 
-def encode(series: pl.Series) -> tuple[pl.Series, pl.Series]:
-    """A column's different values in order of appearance, and each row's index among them."""
+def encode(series: pl.Series, repeats: bool = False) -> tuple[pl.Series, pl.Series]:
+    """A column's values, each once unless `repeats` may stay, and each row's index among them."""
     if series.dtype in (pl.Categorical, pl.Enum):
-        values, codes = encode(series.to_physical())
-        return series.gather(codes.arg_unique()).cast(pl.String), codes
-    sample = series.head(1024)
-    if sample.rle_id().n_unique() * 4 < len(sample):  # long runs: look at one cell of each
-        starts = series.ne_missing(series.shift())
-        starts[0] = True
-        values, codes = _encode(series.filter(starts))
-        return values, codes.gather(starts.cum_sum() - 1)
-    return _encode(series)
+        number = series.to_physical().cast(pl.UInt32).fill_null(2**32 - 1)
+        firsts = number.arg_unique()
+        known = number.gather(firsts)
+        order = known.arg_sort()
+        return series.gather(firsts).cast(pl.String), order.gather(
+            known.sort().search_sorted(number)
+        )
+    values, run = _runs(series)
+    if run is not None and repeats:
+        return values, run
+    values, codes = _encode(values)
+    return values, codes if run is None else codes.gather(run)
+
+
+def _runs(series: pl.Series) -> tuple[pl.Series, pl.Series | None]:
+    """Where cells mostly repeat the one above: the first of each run, and each row's run."""
+    sample = series.slice(len(series) // 2, 2048)
+    if len(sample) < 100 or sample.ne_missing(sample.shift()).sum() * 2 > len(sample):
+        return series, None
+    run = series.rle_id()
+    return series.gather(
+        run.search_sorted(pl.int_range(run[-1] + 1, dtype=run.dtype, eager=True))
+    ), run
 
 
 def _encode(series: pl.Series) -> tuple[pl.Series, pl.Series]:
@@ -110,7 +129,10 @@ def name(text: str) -> str:
 
 def numbers(table: Table, column: str, *, blank: bool = False, signed: bool = True) -> Column:
     """Read a column exactly. With `blank`, an empty cell is missing, not an error."""
-    found = _plain_numbers(table[column], table.separator == ";")
+    cells, run = _runs(table[column]) if table[column].dtype == pl.String else (table[column], None)
+    found = _plain_numbers(cells, table.separator == ";")
+    if found is not None and run is not None:
+        found = found.gather(run)
     if found is None:
         comma = _decimal_comma(table)
         values, codes = distinct(table, column, lambda t: _number(t, comma) if t else None)
@@ -133,7 +155,7 @@ def _plain_numbers(series: pl.Series, european: bool) -> Column | None:
     if floats.null_count() > series.null_count():
         return None
     largest = max(abs(cast(float, end or 0)) for end in (floats.min(), floats.max()))
-    for places in range(_places(floats.head(64)), 10):
+    for places in range(_places(floats.head(16)), 10):
         if not largest * 10**places < 10**_FLOAT_DIGITS:
             break
         scaled = (floats * 10.0**places).round()

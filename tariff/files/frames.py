@@ -16,13 +16,17 @@ BATCH = 1 << 19  # rows
 def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
     if isinstance(source, pl.LazyFrame):
         source = source.collect()
-    elif type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
-        source = _from_pandas(source)
-    if not isinstance(source, pl.DataFrame):
+    pandas = type(source).__module__.startswith("pandas") and hasattr(source, "columns")
+    if not pandas and not isinstance(source, pl.DataFrame):
         kind = type(source).__name__
         raise TariffError(f"{layout.what} must be a path or a pandas or Polars frame, not {kind}")
-    for start in range(0, max(source.height, 1), BATCH):
-        yield _table(source.slice(start, BATCH), source.columns, start + 1, layout, name, start > 0)
+    for start in range(0, max(len(source), 1), BATCH):
+        frame = (
+            _from_pandas(source.iloc[start : start + BATCH])
+            if pandas
+            else source.slice(start, BATCH)
+        )
+        yield _table(frame, frame.columns, start + 1, layout, name, start > 0)
 
 
 def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Table]:
@@ -87,7 +91,10 @@ def _series(column: Any) -> pl.Series:
         return pl.Series(utc).dt.replace_time_zone("UTC")
     if column.dtype.kind == "M":
         return pl.Series(column.to_numpy("datetime64[us]"))
-    if column.dtype.kind in "biuf" and not column.hasnans:
-        return pl.Series(column.to_numpy())
+    if column.dtype.kind in "biuf" and (values := column.to_numpy()).dtype.kind != "O":
+        return pl.Series(values, nan_to_null=True)
+    if getattr(column.dtype, "storage", None) == "python":
+        column = column.astype(object)  # which factorizes twice as fast
     codes, values = column.factorize()  # a missing value has code -1, the None below
-    return pl.Series([*map(str, values), None], dtype=pl.String).gather(codes)
+    texts = [*map(str, values)]
+    return pl.Series([*texts, None], dtype=pl.Enum(list(dict.fromkeys(texts)))).gather(codes)

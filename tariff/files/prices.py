@@ -10,6 +10,7 @@ import polars as pl
 from attrs import frozen
 
 from tariff.files import cells, price_layouts
+from tariff.files.ahead import ahead
 from tariff.files.cells import PLACES
 from tariff.files.column import Column
 from tariff.files.sources import Reader, Source
@@ -82,7 +83,7 @@ class _Batch:
 def read_prices(sources: Source | Iterable[Source], reader: Reader) -> list[Prices]:
     """Read any mix of price files. Overlaps are merged, and the latest price version wins."""
     batches: dict[tuple[Report, Market], list[_Batch]] = {}
-    stamped = map(price_layouts.with_stamp, reader.tables(sources, price_layouts.LAYOUT))
+    stamped = map(price_layouts.with_stamp, ahead(reader.tables(sources, price_layouts.LAYOUT)))
     tables = timed(
         (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone",)
     )

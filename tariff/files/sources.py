@@ -7,7 +7,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import suppress
 from datetime import date
 from itertools import chain
@@ -62,13 +62,14 @@ class Reader:
     def tables(self, sources: Source | Iterable[Source], layout: Layout) -> Iterator[Table]:
         run = _Run(layout)
         self._expanded = self._members = 0
-        for source in sources if isinstance(sources, list | tuple) else [sources]:
+        several = isinstance(sources, list | tuple | Set | Iterator)
+        for number, source in enumerate(sources if several else [sources], 1):
             if isinstance(source, str | os.PathLike):
                 yield from self._path(Path(source), run)
             elif isinstance(source, InMemory):
                 yield from self._top(io.BytesIO(source.data), source.name, run)
             else:
-                name = f"the frame given as {layout.what}"
+                name = f"{f'frame {number}' if several else 'the frame'} given as {layout.what}"
                 yield from frames.from_frame(source, layout, name)
                 self.inputs[Input(name, None)] = None
         yield from run.flush()
@@ -206,7 +207,8 @@ class _Run:
             raise NoHeader(f"{name}: the file is empty")
         known = self.header if first.startswith(self.head) else None
         header = known or text.find_header(first, self.layout)
-        self.layout.match(header.cells, name)
+        if not known:
+            self.layout.match(header.cells, name)
         body, (day, report) = first[header.size :], _dated(name)
         second = next(blocks, None)
         if day and second is None and body[:11].lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
@@ -220,16 +222,18 @@ class _Run:
             return
         row = header.lines + 1
         for index, block in enumerate(chain([body], [second] if second else [], blocks)):
-            table = text.parse(block, header, row, self.layout, (Origin(name),))
+            rows = range(row, row + block.count(b"\n"))
+            table = text.parse(block, header, rows, self.layout, (Origin(name),))
             yield evolve(table, named_day=day, continues=index > 0)
-            row += block.count(b"\n")
+            row = rows.stop
             _log.info("Reading %s: %s rows", Path(name).name, f"{row:,}")
 
     def flush(self) -> Iterator[Table]:
         if self.header and self.bodies:
-            skip, body, origins = self.header.lines, b"".join(self.bodies), tuple(self.origins)
+            body, origins = b"".join(self.bodies), tuple(self.origins)
+            rows = range(origins[0].first_row, origins[0].first_row + self.lines)
             self.bodies, self.origins, self.lines, self.size = [], [], 0, 0
-            table = text.parse(body, self.header, skip + 1, self.layout, origins)
+            table = text.parse(body, self.header, rows, self.layout, origins)
             yield evolve(table, as_posted=True)
 
 

@@ -42,7 +42,7 @@ def blocks(file: IO[bytes], name: str, notes: set[str]) -> Iterator[bytes]:
         if b"\n" not in data[:MAX_LINE]:
             data = data.replace(b"\r", b"\n")
         cut = data.rfind(b"\n") + 1 if following else len(data)
-        if following and data.count(b'"', 0, cut) % 2:  # the last line break is inside quotes
+        if following and b'"' in data and data.count(b'"', 0, cut) % 2:  # a break inside quotes
             cut = data.rfind(b"\n", 0, data.rfind(b'"', 0, cut)) + 1
         data, rest = data[:cut], data[cut:]
         if len(rest) > MAX_LINE:
@@ -96,7 +96,7 @@ def find_header(block: bytes, layout: Layout) -> Header:
 
 
 def parse(
-    body: bytes, header: Header, first_row: int, layout: Layout, origins: tuple[Origin, ...]
+    body: bytes, header: Header, lines: range, layout: Layout, origins: tuple[Origin, ...]
 ) -> Table:
     """Split whole lines into cells, all kept as text."""
     if len(header.cells) > MAX_COLUMNS:
@@ -106,10 +106,10 @@ def parse(
         frame = pl.read_csv(body, has_header=False, schema=schema, separator=header.separator)
     except pl.exceptions.PolarsError:
         frame = None
-    if frame is not None and frame.height == body.count(b"\n"):
-        rows = pl.int_range(first_row, first_row + frame.height, dtype=pl.UInt32, eager=True)
+    if frame is not None and frame.height == len(lines):
+        rows = pl.int_range(lines.start, lines.stop, dtype=pl.UInt32, eager=True)
     else:
-        numbers, cells = _row_by_row(body, header, first_row, origins)
+        numbers, cells = _row_by_row(body, header, lines.start, origins)
         frame = pl.DataFrame(cells, schema=schema, orient="row")
         rows = pl.Series(numbers, dtype=pl.UInt32)
     return evolve(build(frame, header.cells, rows, layout, origins), separator=header.separator)

@@ -1,6 +1,8 @@
 """From time stamps to instants, through New York's clock changes."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import cast
 
 import polars as pl
@@ -48,7 +50,7 @@ class Clock:
         return early, late
 
     def _distinct(self, table: Table, column: str) -> tuple[pl.DataFrame, pl.Series]:
-        values, codes = cells.encode(table[column])
+        values, codes = encoded = cells.encode(table[column], repeats=True)
         none = pl.lit(None, pl.Int64)
         if values.dtype == pl.String:
             values = _usual(values, table.as_posted)
@@ -64,7 +66,9 @@ class Clock:
                     "write them year first, like 2022-07-05"
                 )
             self.day_first = day_first
-        written, _ = cells.distinct(table, column, lambda t: dates.read(t, bool(self.day_first)))
+        written, _ = cells.distinct(
+            table, column, lambda t: dates.read(t, bool(self.day_first)), encoded
+        )
         self.coarse = bool(written) and all(stamp.seconds_dropped for stamp in written)
         schema = dict.fromkeys(("wall", "offset", "label"), pl.Int64)
         return pl.DataFrame([stamp[:3] for stamp in written], schema, orient="row"), codes
@@ -87,10 +91,18 @@ def _seconds(moments: pl.Series) -> pl.Series:
     return (moments.to_physical() + per_second // 2) // per_second
 
 
-def _in_new_york(wall: pl.Expr, which: str) -> pl.Expr:
-    moment = (wall * 1000).cast(pl.Datetime("ms"))
-    placed = moment.dt.replace_time_zone(NEW_YORK.key, ambiguous=pl.lit(which), non_existent="null")
-    return placed.dt.epoch("s")
+@lru_cache(1 << 17)
+def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
+    """For an hour on New York's clock: its offset from UTC the first and the second time round,
+    and the offset just before it. The first two are None for the hour that spring skips."""
+    if not _FIRST - dates.DAY <= hour * HOUR <= _LAST + dates.DAY:
+        return 0, 0, 0  # refused later, with its row
+    wall = datetime(1970, 1, 1) + timedelta(hours=hour)
+    moments = wall, wall.replace(fold=1), wall - timedelta(seconds=1)
+    first, second, before = (
+        int((NEW_YORK.utcoffset(at) or timedelta()).total_seconds()) for at in moments
+    )
+    return (None, None, before) if first < second else (first, second, before)
 
 
 def _label(text: str) -> tuple[int | None, int | None]:
@@ -104,27 +116,20 @@ def _resolve(
     table: Table, column: str, stamps: pl.DataFrame, codes: pl.Series
 ) -> tuple[pl.Series, pl.Series | None]:
     wall, offset, label = pl.col("wall"), pl.col("offset"), pl.col("label")
-    # The clocks change on the hour, so each hour is placed once.
-    hours = stamps.select(hour=(wall // HOUR * HOUR).unique())
-    hours = hours.with_columns(
-        first=pl.col("hour") - _in_new_york(pl.col("hour"), "earliest"),
-        second=pl.col("hour") - _in_new_york(pl.col("hour"), "latest"),
-    )
-    stamps = stamps.with_columns(hour=wall // HOUR * HOUR)
-    stamps = stamps.join(hours, on="hour", how="left", maintain_order="left")
+    hours, hour = cells.encode(stamps["wall"] // HOUR, repeats=True)
+    schema = dict.fromkeys(("first", "second", "before"), pl.Int64)
+    stamps = stamps.hstack(pl.DataFrame(list(map(_offsets, hours)), schema, orient="row")[hour])
     if TIME_ZONE in table:
         given, which = cells.distinct(table, TIME_ZONE, _label)
-        zones = pl.DataFrame(given, {"o": pl.Int64, "l": pl.Int64}, orient="row")
-        codes = codes + which * len(stamps)
-        stamps = zones.join(stamps, how="cross", maintain_order="left_right")
-        stamps = stamps.with_columns(offset.fill_null(pl.col("o")), label.fill_null(pl.col("l")))
-    # 02:00 on a day of change is still a fair name for the moment of change in the old time.
-    change = (wall % dates.DAY == 2 * HOUR) & (
-        _in_new_york(wall - HOUR, "earliest") == wall - HOUR - label
-    )
-    fits = (label == pl.col("first")) | (label == pl.col("second"))
-    if stamps.select((label.is_not_null() & ~fits.fill_null(False)).any()).item():
-        fits = fits | change
+        codes = codes + which * len(stamps) if len(given) > 1 else codes
+        filled = (
+            stamps.with_columns(offset.fill_null(pl.lit(o)), label.fill_null(pl.lit(n)))
+            for o, n in given
+        )
+        stamps = pl.concat([stamps.clear(), *filled], rechunk=True)
+    # 02:00 on a day of change is still a fair name, in the old time, for the moment of change.
+    change = (wall % HOUR == 0) & (label == pl.col("before"))
+    fits = (label == pl.col("first")) | (label == pl.col("second")) | change
     stamps = stamps.select(
         early=wall - pl.coalesce(offset, label, "first"),
         late=wall - pl.coalesce(offset, label, "second"),

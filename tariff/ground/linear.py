@@ -21,7 +21,9 @@ class Inequality(NamedTuple):
     def of(terms: Mapping[str, N | int], constant: N, strict: bool = False) -> "Inequality":
         kept = sorted((name, Fraction(factor)) for name, factor in terms.items() if factor)
         scale = abs(kept[0][1]) if kept else 1
-        return Inequality(tuple((n, f / scale) for n, f in kept), constant / scale, strict)
+        if scale != 1:
+            kept, constant = [(name, factor / scale) for name, factor in kept], constant / scale
+        return Inequality(tuple(kept), constant, strict)
 
     def negated(self) -> "Inequality":
         return Inequality(tuple((n, -f) for n, f in self.terms), -self.constant, not self.strict)

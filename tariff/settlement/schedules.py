@@ -7,6 +7,7 @@ from attrs import Factory, define, frozen
 
 from tariff.auditing.periods import UNCOVERED, Period
 from tariff.files import cells
+from tariff.files.ahead import ahead
 from tariff.files.column import Column, rows_where
 from tariff.files.sources import Reader, Source
 from tariff.files.table import Layout, Table
@@ -114,7 +115,7 @@ def scheduled(amounts: Mapping[str, Column]) -> pl.Series:
 def read_schedule(
     source: Source, market: Market, fleet: Fleet, reader: Reader, blank_is_zero: bool
 ) -> Iterator[Rows]:
-    for table in timed(reader.tables(source, _LAYOUTS[market]), "stamp", ("resource",)):
+    for table in timed(ahead(reader.tables(source, _LAYOUTS[market])), "stamp", ("resource",)):
         reader.note_ignored(table)
         if not len(table):
             continue

@@ -1,8 +1,9 @@
 """Every speed figure, each beside its baseline: python -m tests.benchmarks [JOB...]
 
-The jobs are audit, settle, scale, start, call and clear. `scale` writes about 6 GB of scratch files.
+The jobs are audit, settle, scale, start, call and clear. `scale` writes 6 GB of scratch files.
 """
 
+import compileall
 import os
 import platform
 import subprocess
@@ -187,10 +188,12 @@ def clear(_):
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(Path(tariff.__file__).parent, quiet=1)  # as pip does for any package
     source = "NYISO's 2022 prices" if data.real_archives() else "made-up prices"
-    print(
-        f"{os.cpu_count()} cores, Python {platform.python_version()}, Polars {pl.__version__}, pandas {pd.__version__}; {source}"
+    versions = (
+        f"Python {platform.python_version()}, Polars {pl.__version__}, pandas {pd.__version__}"
     )
+    print(f"{os.cpu_count()} cores, {versions}; {source}")
     jobs = {job.__name__: job for job in (audit, settle, scale, start, call, clear)}
     for name in sys.argv[1:] or jobs:
         with tempfile.TemporaryDirectory() as folder:
