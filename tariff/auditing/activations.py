@@ -18,6 +18,7 @@ _LAYOUT = Layout(
         TIME_ZONE: TIME_ZONE_HEADINGS,
     },
     required=(("zones",), ("start",), ("end",)),
+    may_be_empty=True,
 )
 
 

@@ -118,7 +118,10 @@ def _next_energy_bid(unit: Unit, schedule: Schedule) -> list[N]:
 def regulation_prices(
     market: Market, solution: Solution
 ) -> tuple[Mapping[str, N], Marginal | None]:
-    """The marginal resource is one that could regulate more; failing that, the dearest bid."""
+    """The marginal resource is one that could regulate more; failing that, the dearest bid.
+
+    In a shortage there is none: see the reading regulation-in-clearing.
+    """
     shadow = solution.shadow_prices.get(REGULATION, ZERO)
     pairs = [(u, s) for u, s in zip(market.units, solution.schedules, strict=True) if s[REGULATION]]
     short = total(s[REGULATION] for _, s in pairs) < market.interval.regulation_target_mw - _CLOSE

@@ -81,7 +81,7 @@ def _runs(series: pl.Series) -> tuple[pl.Series, pl.Series | None]:
         return series, None
     run = series.rle_id()
     return series.gather(
-        run.search_sorted(pl.int_range(run[-1] + 1, dtype=run.dtype, eager=True))
+        run.search_sorted(pl.int_range(run[-1] + 1, dtype=pl.UInt32, eager=True))
     ), run
 
 

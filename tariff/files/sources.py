@@ -204,6 +204,8 @@ class _Run:
     def add(self, blocks: Iterator[bytes], name: str) -> Iterator[Table]:
         first = next(blocks, b"")
         if not first.strip():
+            if self.layout.may_be_empty and next(blocks, None) is None:
+                return
             raise NoHeader(f"{name}: the file is empty")
         known = self.header if first.startswith(self.head) else None
         header = known or text.find_header(first, self.layout)

@@ -39,6 +39,7 @@ class Layout:
     headings: Mapping[str, Sequence[str]]
     required: Sequence[Sequence[str]]  # each entry lists alternatives
     hint: str = ""
+    may_be_empty: bool = False  # a file with nothing in it is then a list of none
     _columns: dict[str, str] = field(init=False)
 
     @_columns.default

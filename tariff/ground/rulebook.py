@@ -153,6 +153,9 @@ def _build(header: _Header, name: str, base: Edition | None, tables: dict[str, A
         for part in key[:-1]:
             table = table.setdefault(part, {})
         table[key[-1]] = setting.value
+    for region, products in tree.get("curves", {}).items():
+        reader(Region, "curves")(region)
+        reader(tuple[Product, ...], f"curves.{region}")(list(products))
     curves = reader(Mapping[Region, Mapping[Product, Curve]], "curves")(tree.pop("curves", {}))
     found = Edition(
         name=name,
