@@ -18,4 +18,4 @@ def command(out: str, rules: tuple[str, ...], editions: tuple[str, ...], as_json
     if as_json:
         terminal.print_json({"format": FORMAT, "files": list(map(str, written))})
     else:
-        terminal.say(f"Wrote {len(written) - 2:,} files of vectors and 2 schemas to {out}.")
+        terminal.say(f"Wrote {len(written):,} files to {out}, 2 of them schemas.")
