@@ -4,6 +4,7 @@ import ast
 import re
 from collections.abc import Iterator
 from copy import deepcopy
+from datetime import date, timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,7 +38,7 @@ _VALUE = re.compile(r'"[^"]*"|#.*|(?<![\w.-])(\d{4}-\d\d-\d\d|\d+(?:\.\d+)?|true
 class Mutant(NamedTuple):
     path: str
     line: int
-    change: str  # names it in the list of equivalents, so has no line number
+    change: str  # the line, the column and the replacement; names it in the list of equivalents
     text: str
 
 
@@ -56,7 +57,7 @@ def _of_edition(path: str, text: str) -> Iterator[Mutant]:
         if old in ("true", "false"):
             others = ["false" if old == "true" else "true"]
         elif "-" in old:
-            others = [f"{old[:-2]}{int(old[-2:]) + step:02}" for step in (1, -1)]
+            others = [str(date.fromisoformat(old) + timedelta(step)) for step in (1, -1)]
         else:
             unit = Decimal(1).scaleb(-len(old.partition(".")[2]))
             others = [str(Decimal(old) + unit), str(Decimal(old) - unit)]
@@ -71,7 +72,8 @@ def _of_code(path: str, text: str) -> Iterator[Mutant]:
     for holder, key, node in list(_places(tree)):
         for other in _others(node):
             _put(holder, key, other)
-            change = f"{ast.unparse(node)[:90]} -> {ast.unparse(other)[:90]}"
+            line = text.splitlines()[node.lineno - 1].strip()
+            change = f"{line} [{node.col_offset}] -> {ast.unparse(other).splitlines()[0]}"
             yield Mutant(path, node.lineno, change, ast.unparse(tree))
             _put(holder, key, node)
 

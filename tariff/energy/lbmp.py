@@ -109,8 +109,8 @@ def external_zone_lbmp(
     edition: Edition,
 ) -> SignedPrice:
     """An external zone shows the LBMP of its Proxy Generator Bus."""
-    bus = edition.energy.external_zones.get(zone)
-    if bus is None or bus not in proxy_lbmps:
+    bus = edition.energy.external_zones.get(zone, "a bus that the edition does not name")
+    if bus not in proxy_lbmps:
         raise TariffError(f"proxy_lbmps: zone {zone} needs the LBMP of {bus}")
     return proxy_lbmps[bus]
 
