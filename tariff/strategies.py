@@ -7,10 +7,12 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from tariff.cases.edges import answers
 from tariff.cases.sampling import REFUSED, Sampler, expected
 from tariff.catalog import find
 from tariff.ground import rulebook
 from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
+from tariff.ground.numbers import require
 from tariff.ground.rulebook import EditionLike
 
 __all__ = [
@@ -24,6 +26,8 @@ __all__ = [
     "zone_sets",
     "zones",
 ]
+
+_FAR = 7**40
 
 
 def zones() -> st.SearchStrategy[Zone]:
@@ -41,7 +45,7 @@ def zone_sets() -> st.SearchStrategy[list[str]]:
 
 def editions(rule: str | None = None) -> st.SearchStrategy[str]:
     """The names of the shipped editions, or of those that have a rule."""
-    having = [e for e in rulebook.editions() if rule is None or find(rule).applies_to(e)]
+    having = [e for e in rulebook.editions() if rule is None or answers(find(rule), e)]
     return st.sampled_from([each.name for each in having])
 
 
@@ -71,6 +75,7 @@ def inputs(rule: str, edition: EditionLike = None) -> st.SearchStrategy[dict[str
     entry, chosen = find(rule), rulebook.edition(edition)
     if entry.needs:
         getattr(chosen, entry.needs)  # raises, saying what the edition lacks
+    require(answers(entry, chosen), f"{entry.name} has no answers under edition {chosen.name}")
 
     def accepted(sampler: Sampler) -> dict[str, Any] | None:
         tries = (sampler.inputs(entry) for _ in range(3))
@@ -81,7 +86,9 @@ def inputs(rule: str, edition: EditionLike = None) -> st.SearchStrategy[dict[str
 
 @cache
 def _below(count: int) -> st.SearchStrategy[int]:
-    return st.integers(0, count - 1)
+    """Hypothesis mixes in constants from whatever modules are loaded. None is in this range, so a
+    seed gives the same cases in every program."""
+    return st.integers(_FAR, _FAR + count - 1).map(lambda drawn: drawn - _FAR)
 
 
 @st.composite

@@ -6,6 +6,7 @@ This is a helper and not a plugin, so pytest loads nothing unless a test imports
 import dataclasses
 import inspect
 import json
+import os
 import shlex
 from collections.abc import Callable, Mapping
 from fractions import Fraction
@@ -52,10 +53,12 @@ def check(
         [rulebook.edition(edition)] if edition else list(filter(entry.applies_to, newest_first))
     )
 
+    own = None if editions[0] in rulebook.editions() else edition  # a user's, passed on as given
+
     def ask(_: str, name: str, given: dict[str, Any]) -> dict[str, Any]:
         if unwanted & given.keys():
             return {"unsupported": True}
-        extra = {"edition": name} if "edition" in parameters else {}
+        extra = {"edition": own or name} if "edition" in parameters else {}
         try:
             return {"result": _data(function(**_numbers(given, number), **extra))}
         except NotImplementedError:
@@ -63,17 +66,17 @@ def check(
         except Exception as error:
             return {"error": repr(error)}
 
-    trial = Trial(ask, _eval_line, reader(Factor, "tolerance")(tolerance), examples, seed)
+    def again(rule: str, name: str, given: dict[str, Any]) -> str:
+        name = os.fspath(own) if isinstance(own, str | os.PathLike) else name
+        words = ["tariff", "eval", rule, "--edition", name, "--explain"]
+        return shlex.join([*words, "--input", json.dumps(plain(given))])
+
+    trial = Trial(ask, again, reader(Factor, "tolerance")(tolerance), examples, seed)
     outcome = trial.run(entry, editions if "edition" in parameters else editions[:1])
     if outcome and outcome.failures:
         raise AssertionError(describe(rule, outcome.failures[0]))
     if not outcome or not outcome.passed:
         raise AssertionError(f"no case of {rule} was checked")
-
-
-def _eval_line(rule: str, edition: str, given: dict[str, Any]) -> str:
-    words = ["tariff", "eval", rule, "--edition", edition, "--explain"]
-    return shlex.join([*words, "--input", json.dumps(plain(given))])
 
 
 def _numbers(value: Any, number: Callable[[str], Any]) -> Any:

@@ -86,6 +86,26 @@ FAULTS = {
         "regulation_performance_charge",
         lambda r: right(r, day_ahead_price=0),
     ),
+    "equal contingencies merged": (
+        "dynamic_demand_curve_price",
+        lambda r: right(r, contingencies_mw=[*dict.fromkeys(r["input"]["contingencies_mw"]), 0]),
+    ),
+    "a target of 2,620 MW assumed": ("demand_curve_price", lambda r: right(r, target_mw=2620)),
+    "prices capped at $1,000": (
+        "balancing_payment",
+        lambda r: number(r, "price") > 1000 and right(r, price=1000),
+    ),
+    "scarcity on 30-minute reserve alone": (
+        "settlement_price",
+        lambda r: r["input"]["product"] != "thirty_minute" and right(r, scarcity=[]),
+    ),
+    "disqualified storage admitted": (
+        "reserve_eligibility",
+        lambda r: (
+            r["input"]["resource"]["kind"] == "storage"
+            and right(r, resource=r["input"]["resource"] | {"disqualified": False})
+        ),
+    ),
     "no shortage cost cap": ("bus_lbmp", lambda r: right(r, transmission_shortage_cost=10**6)),
 }
 

@@ -204,3 +204,45 @@ def test_the_examples(tmp_path):
     faulty = run_json("audit", "--example", "faulty", status=1)
     assert len({f["time"] for f in faulty["findings"] if f["kind"] == "violation"}) == 4
     assert len(run("audit", "--example", "faulty").stdout.splitlines()) < 30
+
+
+@pytest.mark.parametrize(("zones", "section"), [("J", "15.4.7(d)"), (SENY, "15.4.7(c)")])
+def test_a_missing_location_leaves_the_others_checked(tmp_path, zones, section):
+    lines = planted((zones, (80.02, 0, 0))).splitlines()
+    text = "\n".join(
+        line for line in lines if not line.startswith("07/19/2022 16:30:00,EDT,CAPITL")
+    )
+    assert found(tmp_path, text) == [("data", "15.4.6.1", "F"), ("violation", section, zones)]
+
+
+@pytest.mark.parametrize(("zones", "listed"), [("J", "J and K"), ("C", "NYCA")])
+def test_zones_called_but_grouped_otherwise_are_no_sure_violation(tmp_path, zones, listed):
+    called = write(
+        tmp_path, "c.csv", f"zones,start,end\n{listed},2022-07-19 16:00,2022-07-19 18:00"
+    )
+    (finding,) = tariff.audit(
+        write(tmp_path, "p.csv", planted((zones, lift(500)))), activations=called
+    ).findings
+    assert finding.kind == "scarcity" and "groups them otherwise" in finding.message
+
+
+@pytest.mark.parametrize(
+    ("zones", "listed", "section"), [("F", "F", "15.4.7"), (EAST, "F-K", "15.4.7(l)")]
+)
+def test_an_activation_adds_no_more_than_its_curve(tmp_path, zones, listed, section):
+    called = write(
+        tmp_path, "c.csv", f"zones,start,end\n{listed},2022-07-19 16:00,2022-07-19 18:00"
+    )
+    first = found(tmp_path, planted((zones, lift(500.02))), activations=called)[0]
+    assert first[0] == "violation" and set(first[2]) <= set(zones)
+    assert ("violation", section, zones) in found(
+        tmp_path, planted((zones, lift(600))), activations=called
+    )
+
+
+def test_other_tables_in_a_folder_are_passed_over_and_listed(tmp_path):
+    tariff.write_examples(tmp_path)
+    result = tariff.audit(tmp_path)
+    assert result.intervals == 313 and any(
+        "made-up-day-ahead.csv was passed" in n for n in result.unchecked
+    )

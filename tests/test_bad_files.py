@@ -61,6 +61,11 @@ CASES = {
         once("EDT", "EST"),
         "row 2: Time Stamp '07/19/2022 16:05:00' has the wrong one of EST and EDT",
     ),
+    "other zone in the heading": (once("Time Stamp", "Time Stamp (PT)"), "New York time or UTC"),
+    "other unit": (
+        once("Spinning Reserve ($/MWHr)", "Spinning Reserve ($/kWh)"),
+        "no column 10 Min Spin",
+    ),
     "other time zone": (once("EDT", "PDT"), "row 2: Time Zone 'PDT'"),
     "skipped hour": (SPRING.replace("01:55:00,EST", "02:30:00,"), "clocks skip that hour"),
     "shuffled autumn": (

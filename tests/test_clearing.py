@@ -1,6 +1,7 @@
-"""The example cases, with results worked in the manual, and judging other solutions."""
+"""The example cases, with results worked in the manual, and small cases of our own."""
 
 import json
+from fractions import Fraction
 
 import pytest
 
@@ -143,63 +144,98 @@ def test_a_series_is_written_for_audit_and_settle(tmp_path):
     )
 
 
-def judged(name, **changes):
-    """Our solution with some values replaced; each name is a path, joined by two underscores."""
-    solution = tariff.clear(case(name)).to_json()
-    for path, value in changes.items():
-        *parents, last = path.split("__")
-        table = solution
-        for key in parents:
-            table = table[key]
-        table[last] = value
-    return {(f.check, f.section) for f in tariff.verify(case(name), solution).findings}
+def test_a_second_market_is_written_beside_the_first(tmp_path):
+    tariff.clear(case("ordinary")).write_files(tmp_path)
+    times = [{"time": f"2024-07-16T{10 + m // 60}:{m % 60:02}"} for m in range(5, 65, 5)]
+    tariff.clear(case("ordinary", market="real_time", intervals=times)).write_files(tmp_path)
+    files = (tmp_path / name for name in ("day-ahead.csv", "real-time.csv", "prices"))
+    assert tariff.settle(*files).totals["HYDRO"]["day_ahead"] == 30 * 17
 
 
-def test_another_optimal_schedule_is_accepted():
-    assert (
-        judged(
-            "activation",
-            schedules__CAPITAL__spinning_mw=50,
-            schedules__CAPITAL__thirty_minute_mw=50,
-        )
-        == set()
+def unit(name, mw, price=None, **more):
+    bid = {} if price is None else {"energy_bid": [{"up_to_mw": mw, "price": price}]}
+    return {"name": name, "zone": "A", "uol_n_mw": mw, "response_rate": 10} | bid | more
+
+
+def small(*resources, **more):
+    given = {"format": 1, "market": "real_time", "load_mw": {"A": 300}, "resources": resources}
+    return tariff.clear(given | more).intervals[0]
+
+
+def test_a_regulator_that_has_run_out_of_range_is_not_marginal():
+    """NARROW can give only half of its 20 MW. CHEAP gives the rest, and forgoes $40 - $20."""
+    result = small(
+        unit("CHEAP", 200, 20, regulation={"mw": 50, "capacity_bid": 1, "movement_bid": 0.1}),
+        unit("NARROW", 20, 40, regulation={"mw": 50, "capacity_bid": 2, "movement_bid": 1}),
+        unit("BIG", 500, 40),
+        regulation_target_mw=30,
+        movement_multiplier=10,
     )
+    assert result.regulation_prices == {"capacity": 21, "movement": Fraction("0.1")}
+    assert [(m.resource, m.bid, m.lost_opportunity_cost) for m in result.marginal] == [
+        ("CHEAP", 2, 20)
+    ]
+
+
+OFFER = {"mw": 10, "capacity_bid": 1}
+
+
+def test_storage_with_no_energy_bid_idles_and_can_regulate():
+    battery = unit("B", 20, kind="storage", minimum_mw=-20, regulation=OFFER)
+    result = small(unit("BIG", 500, 40), battery, regulation_target_mw=10)
+    assert (result.schedules["B"]["energy_mw"], result.schedules["B"]["regulation_mw"]) == (0, 10)
 
 
 @pytest.mark.parametrize(
-    ("changes", "objection"),
+    ("changes", "note"),
     [
-        ({"schedules__PEAKER__spinning_mw": 1}, ("feasible", "15.4.1.2.1")),
-        ({"schedules__HYDRO__spinning_mw": 31}, ("feasible", "15.4.2.1")),
-        ({"schedules__COMBINED__spinning_mw": 51}, ("feasible", "15.4.2.1")),
-        ({"schedules__COMBINED__energy_mw": 331}, ("feasible", "4.4.2.1")),
-        ({"schedules__COMBINED__thirty_minute_mw": 60}, ("feasible", "15.4.7(k)")),
-        ({"schedules__COMBINED__regulation_mw": 25}, ("feasible", "15.3.7")),
-        (
-            {"schedules__HYDRO__energy_mw": 569, "schedules__COMBINED__energy_mw": 331},
-            ("least cost", "15.4.2.1"),
-        ),
-        ({"shadow_prices__SP3": 12.1}, ("prices", "15.4.5.1")),
-        ({"shadow_prices__SP9": 1}, ("prices", "15.4.5.1")),
-        ({"shadow_prices__SP3": 776}, ("prices", "15.4.7(a)")),
-        ({"reference_price": 34}, ("prices", "15.4.5.1")),
-        ({"prices__K__spinning": 18}, ("prices", "15.4.4.2")),
-        ({"lbmp__J": 36}, ("prices", "17.1.1")),
+        ({"regulation": OFFER}, "no room to regulate down"),
+        ({"regulation": OFFER | {"disqualified": True}}, "15.3.3(c)"),
     ],
 )
-def test_a_wrong_solution_is_faulted(changes, objection):
-    assert objection in judged("ordinary", **changes)
+def test_a_regulation_offer_that_cannot_be_taken_gets_a_note(changes, note):
+    result = small(unit("BIG", 500, 40), unit("U", 20, **changes), regulation_target_mw=10)
+    assert result.shortages == {"regulation": 10} and note in result.notes[0]
 
 
-def test_verify_from_the_command_line(tmp_path):
-    ours = run_json("clear", "--example", "dynamic")
-    assert (
-        run(
-            "clear", "--example", "dynamic", "--verify", write(tmp_path, "s.json", json.dumps(ours))
-        ).exit_code
-        == 0
+def test_inputs_that_an_edition_does_not_use_are_named():
+    unused = {"supplemental_mw": {"NYC": {"spinning": 5}}, "forecast_load_mw": 500}
+    assert small(unit("BIG", 500, 40), edition="2016-06", **unused).notes == (
+        "Not used in 2016-06: supplemental_mw for NYC, forecast_load_mw.",
     )
-    wrong = write(tmp_path, "s.json", json.dumps(ours | {"reference_price": 0}))
-    assert run("clear", "--example", "dynamic", "--verify", wrong).exit_code == 1
-    partial = write(tmp_path, "s.json", json.dumps(ours | {"schedules": {}}))
-    assert "'HYDRO' is missing" in run("clear", "--example", "dynamic", "--verify", partial).stderr
+
+
+def test_a_bus_cannot_have_another_zones_name():
+    with pytest.raises(tariff.TariffError, match="another zone's name"):
+        small(unit("BIG", 500, 40, bus="J"))
+
+
+def test_a_flow_limit_reports_its_flow():
+    """Zone J's 100 MW and 20 MW of 10-minute reserve all flow from A, so the $25 cap is reached."""
+    limit = {"name": "X", "region": "NYC", "product": "ten_minute", "limit_mw": 50}
+    result = small(
+        unit("BIG", 500, 40),
+        load_mw={"J": 100},
+        edition="draft-dynamic",
+        contingencies_mw=[20, 10],
+        reserve_constraints=[limit | {"shift_factors": {"A": 1}}],
+    )
+    flow = result.requirements[-1]
+    assert (flow.limit_mw, flow.flow_mw, flow.shadow_price) == (50, 120, 25)
+
+
+@pytest.mark.parametrize(
+    ("product", "contingencies", "note"),
+    [("ten_minute", [100, 80], "Cascading"), ("thirty_minute", [0, 0], "negative")],
+)
+def test_what_a_positive_shift_factor_does_to_prices_gets_a_note(product, contingencies, note):
+    limit = {"name": "X", "region": "NYC", "product": product, "limit_mw": 50}
+    result = small(
+        unit("U", 300, 20, response_rate=1),
+        unit("V", 180, 30, zone="J", response_rate=50),
+        load_mw={"A": 50, "J": 100},
+        edition="draft-dynamic",
+        contingencies_mw=contingencies,
+        reserve_constraints=[limit | {"shift_factors": {"A": 1}}],
+    )
+    assert any(note in each for each in result.notes)

@@ -139,6 +139,37 @@ def test_a_function_that_takes_an_edition_is_tried_on_all():
         check("scarcity_mapping", latest_only, examples=5)
 
 
+def test_a_users_edition_reaches_the_function_as_it_was_given(tmp_path):
+    own = write(tmp_path, "own.toml", 'format = 1\nextends = "2021-07"\n')
+    check("scarcity_mapping", tariff.reserves.scarcity_mapping, edition=own, examples=5)
+    with pytest.raises(AssertionError, match="--edition .*own.toml"):
+        check("scarcity_mapping", lambda zones: None, edition=own)
+
+
+def test_a_seed_gives_the_same_cases_whatever_is_imported(tmp_path):
+    write(tmp_path, "constants.py", f"NUMBERS = {list(range(101, 900, 7))}")
+    script = """
+import tariff.testing
+seen = []
+def payment(**given):
+    seen.append(given)
+    return tariff.reserves.balancing_payment(**given)
+tariff.testing.check("balancing_payment", payment)
+print(seen)"""
+    plain, mixed = (
+        subprocess.check_output([sys.executable, "-c", first + script], cwd=tmp_path)
+        for first in ("", "import constants")
+    )
+    assert plain == mixed
+
+
+def test_a_rule_that_the_edition_lacks_is_refused():
+    with pytest.raises(tariff.TariffError, match="lmorp has no answers under 2021-07"):
+        tariff.conform("unused", rules=["lmorp"], editions=["2021-07"])
+    with pytest.raises(tariff.TariffError, match="no answers"):
+        tariff.strategies.inputs("demand_curve_price", "draft-2003")
+
+
 def test_vectors_are_cited_valid_and_the_same_on_every_run(tmp_path):
     words = ["vectors", "--edition", "draft-dynamic", "--edition", "proposal-2020", "--out"]
     subprocess.run([sys.executable, "-m", "tariff", *words, tmp_path / "a"], check=True)

@@ -77,7 +77,11 @@ def oasis():
     head += ["RTD 30 Min Non Sync", "RTD NYCA Regulation Capacity", "RTD NYCA Regulation Movement"]
     rows = [[*row, "2"] for row in without(1, rows=stamped("%Y/%m/%d %H:%M:%S"))[1:]]
     stale = [*rows[0][:3], "999", *rows[0][4:-1], "1"]
-    return text([*head, "RTD AS Price Version"], [rows[0], stale, *rows[1:]], quoting=csv.QUOTE_ALL)
+    return text(
+        [*head, "RTD AS Price Version"],
+        [rows[0], stale, *rows[1:], [*rows[200][:-1], "3"]],
+        quoting=csv.QUOTE_ALL,
+    )
 
 
 def gridstatus():
@@ -171,6 +175,7 @@ FORMS = {
     "no time zone, newest first": lambda: table(without(1, rows=ROWS[::-1])),
     "no time zone, by zone": lambda: table(without(1, rows=sorted(ROWS, key=lambda row: row[2]))),
     "zones by letter": lambda: table(without(3, rows=changed(2, lambda name, _: LETTERS[name]))),
+    "PTIDs as decimals": lambda: text(rows=changed(3, lambda ptid, _: f"{ptid}.0")),
     "zones by PTID": lambda: table(without(2)),
     "Excel's short stamps": lambda: text(rows=changed(0, excel_stamp)),
     "Excel's day count": lambda: text(rows=changed(0, serial)),
@@ -182,6 +187,9 @@ FORMS = {
     "UTC": lambda: table(
         without(1, rows=changed(0, lambda _, w: f"{w.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"))
     ),
+    "UTC in the heading": lambda: table(
+        without(1, rows=changed(0, lambda _, w: f"{w.astimezone(UTC):%Y-%m-%d %H:%M:%S}"))
+    ).replace("Time Stamp", "Time Stamp (UTC)"),
     "OASIS, with a stale version": oasis,
     "gridstatus as CSV": lambda: gridstatus().to_csv(),
     "wide": lambda: wide(99),
@@ -201,6 +209,7 @@ FRAMES = {
         io.StringIO(CLEAN), dtype=dict.fromkeys(HEAD[4:], "float32")
     ),
     "gridstatus": gridstatus,
+    "pandas, with a column of lists": lambda: gridstatus().assign(tags=[["a"]] * len(ROWS)),
     "Polars": lambda: pl.read_csv(CLEAN.encode()),
     "Polars, lazy decimals": lambda: pl.scan_csv(
         CLEAN.encode(), schema_overrides=dict.fromkeys(HEAD[4:], pl.Decimal(12, 4))

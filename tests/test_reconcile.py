@@ -93,3 +93,11 @@ def test_written_lines_read_back_as_a_statement(tmp_path, rounding):
     )
     text = (tmp_path / "lines.csv").read_text()
     assert len(text.splitlines()) > 10 and differences(tmp_path, text, rounding=rounding) == ()
+
+
+def test_a_date_and_an_hour_in_two_columns_and_a_heading_taken_as_given(tmp_path):
+    rows = [
+        row.replace("-16 ", "-16,").replace(":00", "") + ",5" for row in STATEMENT.splitlines()[1:]
+    ]
+    text = "\n".join(["resource,date,hour_beginning,product,settlement,Net $,Net %", *rows])
+    assert differences(tmp_path, text, statement_columns={"amount": "net $"}) == ()

@@ -230,6 +230,8 @@ def test_regulation(tmp_path):
     words = one_hour(tmp_path, day_ahead, real_time.replace("12,0,0\n", "0,0,0,15,20,0.9\n"))
     # 10 x $8; 5 x $12; 12 x 20 x $0.25 x 0.9; -0.1 x 1.1 x 15 x $12.
     assert totals(*words) == ["80.00", "60.00", "54.00", "-19.80", "174.20"]
+    in_percent = one_hour(tmp_path, day_ahead, real_time.replace("12,0,0\n", "0,0,0,15,20,90%\n"))
+    assert totals(*in_percent)[-1] == "174.20"
     assert totals(*words, "--payment-scaling-factor", "0.5")[2:4] == ["48.00", "-39.60"]
 
 
@@ -268,3 +270,36 @@ def test_floats_in_a_frame_are_read_by_their_shortest_repr(tmp_path):
         frame, None, write(tmp_path, "p.csv", EARLY), only="day_ahead", rounding="never"
     )
     assert result.total == Fraction("0.30000000000000004") * 6 + Fraction("0.4")
+
+
+def test_names_that_look_the_same_are_one_resource(tmp_path):
+    files = (
+        DAY_AHEAD.replace("U,", "\xc9T\xa01,").encode("cp1252"),
+        REAL_TIME.replace("U,", "E\u0301T 1,"),
+    )
+    assert list(run_json(*one_hour(tmp_path, *files))["totals"]) == ["\xc9T 1"]
+
+
+@pytest.mark.parametrize("hudson", [(37, 4, 1), None])
+def test_long_island_is_paid_the_price_that_the_finding_names(tmp_path, hudson):
+    late = price_text(ENDS, lambda time, zone: {"G": hudson, "K": (39, 4, 1)}.get(zone, (30, 4, 1)))
+    words = one_hour(
+        tmp_path, DAY_AHEAD.replace(",F,", ",K,"), REAL_TIME.replace(",F,", ",K,"), late=late
+    )
+    assert run_json(*words, status=1)["totals"]["U"]["balancing"] == "60.00"
+
+
+def test_rows_missing_from_an_hour_without_an_award_are_a_data_finding(tmp_path):
+    words = one_hour(tmp_path, drop(DAY_AHEAD, "U,F"), drop(REAL_TIME, "10:20"))
+    (finding,) = run_json(*words)["findings"]
+    assert finding["kind"] == "data" and "1 of this hour's intervals" in finding["message"]
+    assert run_json(*words, "--missing-is-zero")["findings"] == []
+
+
+def test_lost_seconds_are_noticed_in_any_spelling(tmp_path):
+    late = (
+        LATE.replace("10:20:00", "10:18:00")
+        .replace(":00,EST", ",EST")
+        .replace("03/01/2022", "2022-03-01")
+    )
+    assert "lost their seconds" in run(*one_hour(tmp_path, late=late)).stderr

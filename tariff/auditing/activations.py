@@ -18,6 +18,7 @@ _LAYOUT = Layout(
         TIME_ZONE: TIME_ZONE_HEADINGS,
     },
     required=(("zones",), ("start",), ("end",)),
+    telltale=("start", "end"),
     may_be_empty=True,
 )
 
@@ -43,6 +44,7 @@ def _zones(text: str) -> frozenset[Zone]:
 def read_activations(source: Source, reader: Reader) -> list[Activation]:
     found = []
     for table in reader.tables(source, _LAYOUT):
+        reader.note_ignored(table)
         ends, clock = [], Clock()
         for column in ("start", "end"):
             early, late = clock.instants(table, column)

@@ -91,6 +91,7 @@ class Audit:
         return pl.concat([empty, *frames], how="diagonal")
 
     def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
+        output.require_csv(path)
         frame = self.shadow_prices()
         with output.whole(path) as scratch:
             frame.with_columns(formatting.inert(frame["edition"])).write_csv(scratch)

@@ -1,6 +1,6 @@
 """The reserve prices of one interval, examined exactly."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median_low
 from typing import NamedTuple, TypeAlias
 
@@ -15,22 +15,34 @@ from tariff.ground.market import (
     PRODUCT_NAMES,
     PRODUCTS,
     REGION_ZONES,
+    ZONES,
     Market,
     Region,
     Zone,
     zone_list,
 )
-from tariff.ground.numbers import CENT, ZERO, N, dollars
+from tariff.ground.numbers import CENT, ZERO, N, dollars, total
 from tariff.reserves import cascading_holds, implied_shadow_prices, scarcity_mapping
 from tariff.reserves.prices import ProductPrices
 
 Posted: TypeAlias = Mapping[Zone, ProductPrices]
+_NOTHING = ProductPrices(ZERO, ZERO, ZERO)
 LOCATION, ISLAND = "one location", "Long Island"
 
 
 class Examined(NamedTuple):
     faults: list[Fault]
     shadow_prices: Mapping[str, N]
+
+
+def posted_prices(row: Sequence[N | None]) -> Posted:
+    """From each zone's three prices in turn, the zones that have all three."""
+    triples = zip(ZONES, row[::3], row[1::3], row[2::3], strict=True)
+    return {
+        z: ProductPrices(a, b, c)
+        for z, a, b, c in triples
+        if not (a is None or b is None or c is None)
+    }
 
 
 def cascades(prices: ProductPrices) -> bool:
@@ -46,7 +58,9 @@ def examine(posted: Posted, market: Market, called: Regions | None, edition: Edi
         return Examined(faults, {})
     found = _ordinary(posted, market, (), edition)
     if found.faults and market == "real_time" and edition.has("scarcity"):
-        found = _with_scarcity(posted, called, edition) or found
+        explained = _with_scarcity(posted, called, edition)
+        faults += () if explained else _beyond_scarcity(posted, edition)
+        found = explained or found
     return Examined(faults + found.faults, found.shadow_prices)
 
 
@@ -61,7 +75,7 @@ def _cascading(posted: Posted, edition: Edition) -> Iterator[Fault]:
             yield Fault("violation", "cascading", edition.cite("15.4.4.3"), zones, message)
 
 
-def _agreement(posted: Posted, edition: Edition) -> tuple[list[Fault], dict[Region, ProductPrices]]:
+def agreement(posted: Posted, edition: Edition) -> tuple[list[Fault], dict[Region, ProductPrices]]:
     """Zones that depart from their location, and the price of each location that has one."""
     faults: list[Fault] = []
     typical: dict[Region, ProductPrices] = {}
@@ -73,29 +87,50 @@ def _agreement(posted: Posted, edition: Edition) -> tuple[list[Fault], dict[Regi
             faults += _disagreement(posted, zones, usual, LOCATION, edition)
             if LONG_ISLAND in members and LONG_ISLAND in posted:
                 faults += _disagreement(posted, [LONG_ISLAND], usual, ISLAND, edition)
-            if all(outer in typical for outer in edition.enclosing(REGION_ZONES[region])[:-1]):
-                typical[region] = usual
+            typical[region] = usual
     return faults, typical
 
 
 def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Edition) -> Examined:
-    """Check the prices as sums of locational shadow prices alone."""
-    faults, typical = _agreement(posted, edition)
-    shadow_prices = implied_shadow_prices(typical, edition=edition)
-    for requirement in edition.requirements:
-        if (price := shadow_prices.get(requirement.shadow_price)) is None:
-            continue
-        top, slack = ceiling(requirement, activated, edition), rounding(requirement)
-        if price < -slack:
+    """Check the prices as sums of locational shadow prices alone.
+
+    Where a location has no price, its shadow prices are seen only in a sum with those inside it.
+    """
+    faults, typical = agreement(posted, edition)
+    filled: dict[Region, ProductPrices] = {}
+    summed: dict[Region, list[Region]] = {}
+    for region in posted_locations(edition):
+        outer = (None, *edition.enclosing(REGION_ZONES[region]))[-2]
+        filled[region] = typical.get(region) or (filled[outer] if outer else _NOTHING)
+        summed[region] = [*(summed[outer] if outer and outer not in typical else []), region]
+    implied = implied_shadow_prices(filled, edition=edition)
+    known: dict[str, N] = {}
+    for r in (r for r in edition.requirements if r.region in typical):
+        parts, price = (
+            [edition.requirement(each, r.product) for each in summed[r.region]],
+            implied[r.shadow_price],
+        )
+        known |= {r.shadow_price: price} if len(parts) == 1 else {}
+        tops = [ceiling(part, activated, edition) for part in parts]
+        top = None if None in tops else total(filter(None, tops))
+        if price < -rounding(r):
             check, section, cause = "negative", edition.cite(FORMULA[market]), "below zero"
-        elif top is not None and price > top + slack:
-            section = edition.curve(requirement.region, requirement.product).section
+        elif top is not None and price > top + rounding(r):
+            section = edition.curve(r.region, r.product).section
             check, cause = "above curve", f"above the {dollars(top)} top of its demand curve"
         else:
             continue
-        message = f"{requirement.shadow_price} ({requirement}) is {dollars(price)}, {cause}."
-        faults.append(Fault("violation", check, section, REGION_ZONES[requirement.region], message))
-    return Examined(faults, shadow_prices)
+        name = " + ".join(f"{part.shadow_price} ({part})" for part in parts)
+        faults.append(
+            Fault(
+                "violation",
+                check,
+                section,
+                REGION_ZONES[r.region],
+                f"{name} is {dollars(price)}, {cause}.",
+            )
+        )
+    return Examined(faults, known)
 
 
 def _disagreement(
@@ -124,7 +159,7 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
     if not scarcity.standing_out(thirty, edition) and scarcity.base_prices(thirty, (), edition):
         return None
     flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
-    if _agreement(flat, edition)[0]:
+    if agreement(flat, edition)[0]:
         return None
 
     def first_fit(options: Iterator[Regions]) -> Regions | None:
@@ -136,8 +171,8 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
     if called and scarcity.base_prices(thirty, called, edition):
         regions, verdict = called, "A listed activation covers it."
     elif called is not None:
-        options = (r for r in scarcity.candidates(thirty, edition) if _all(r) <= _all(called))
-        if scarcity.standing_out(thirty, edition) and (within := first_fit(options)):
+        options = scarcity.candidates(thirty, edition, unseen_f=False)
+        if within := first_fit(r for r in options if _all(r) <= _all(called)):
             regions = inferred = within
             verdict = (
                 "These zones were called, but the list groups them otherwise; check the region."
@@ -154,6 +189,19 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
     fault = Fault(kind, "scarcity", clause, _all(named), message)
     rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)
     return Examined([fault, *rest.faults], rest.shadow_prices)
+
+
+def _beyond_scarcity(posted: Posted, edition: Edition) -> Iterator[Fault]:
+    """Zones that stand further above their neighbours than an activation could put them."""
+    thirty, top = (
+        tuple((z, prices.thirty_minute) for z, prices in posted.items()),
+        edition.scarcity.price,
+    )
+    for amount, zones in scarcity.standing_out(thirty, edition):
+        if amount > top + CENT:
+            message = f"30-minute reserve stands out by {dollars(amount)}; "
+            message += f"scarcity adds {dollars(top)} at most."
+            yield Fault("violation", "scarcity", edition.cite("15.4.7"), zones, message)
 
 
 def _all(regions: Regions) -> frozenset[Zone]:

@@ -9,7 +9,7 @@ from attrs import frozen
 
 from tariff.auditing.activations import Activation
 from tariff.auditing.findings import Finding
-from tariff.auditing.interval import Examined, cascades, examine
+from tariff.auditing.interval import Examined, cascades, examine, posted_prices
 from tariff.auditing.locations import ceiling, own_zones, posted_locations, rounding
 from tariff.auditing.periods import Stretch
 from tariff.auditing.scarcity import Regions
@@ -54,9 +54,7 @@ def check_reserves(
 
     @cache
     def examined(row: tuple[N | None, ...], called: Regions | None) -> Examined:
-        triples = zip(ZONES, row[::3], row[1::3], row[2::3], strict=True)
-        prices = {z: ProductPrices(*cast(Any, three)) for z, *three in triples if None not in three}
-        return examine(prices, market, called, edition)
+        return examine(posted_prices(row), market, called, edition)
 
     indices = doubtful.arg_true()
     columns = [column.gather(indices).values() for three in posted.values() for column in three]

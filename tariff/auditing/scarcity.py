@@ -56,7 +56,7 @@ def base_prices(thirty: Thirty, regions: Regions, edition: Edition) -> Mapping[R
     return None
 
 
-def standing_out(thirty: Thirty, edition: Edition) -> list[frozenset[Zone]]:
+def standing_out(thirty: Thirty, edition: Edition) -> list[tuple[N, frozenset[Zone]]]:
     """Zones priced above a neighbour or an inner zone, grouped by how far."""
     prices, excess = dict(thirty), []
     for region, zones in posted_locations(edition).items():
@@ -69,16 +69,17 @@ def standing_out(thirty: Thirty, edition: Edition) -> list[frozenset[Zone]]:
         if not groups or amount - groups[-1][0] > CENT:
             groups.append((amount, set()))
         groups[-1][1].add(zone)
-    return [frozenset(zones) for _, zones in groups]
+    return [(amount, frozenset(zones)) for amount, zones in groups]
 
 
-def candidates(thirty: Thirty, edition: Edition) -> Iterator[Regions]:
+def candidates(thirty: Thirty, edition: Edition, unseen_f: bool = True) -> Iterator[Regions]:
     """Activations that might explain the prices, simplest first.
 
     A zone that is a whole location, or a whole reserve region, does not stand out when it is
-    called: its scarcity passes for a locational shadow price until that exceeds its curve.
+    called: its scarcity passes for a locational shadow price until that exceeds its curve. Zone F
+    can even hide behind a SENY shadow price of the same size; `unseen_f` allows for that.
     """
-    groups = standing_out(thirty, edition)
+    groups = [zones for _, zones in standing_out(thirty, edition)]
     if len(groups) > MAX_REGIONS:
         return
     east, seny = REGION_ZONES["EAST"], REGION_ZONES["SENY"]
@@ -87,7 +88,13 @@ def candidates(thirty: Thirty, edition: Edition) -> Iterator[Regions]:
         for hidden in (_J, _F, _F | _J, seny, east)
         for i, group in enumerate(groups)
     ]
-    alone: list[Regions] = [(), (_J,), (east,), (_F,), (east, _J), (_F, _J)]
+    alone: list[Regions] = [
+        (),
+        (_J,),
+        (east,),
+        (east, _J),
+        *([(_F,), (_F, _J)] if unseen_f else []),
+    ]
     for extra, visible in product(alone, [groups, *grown]):
         if regions := tuple(dict.fromkeys([*visible, *extra])):
             yield regions

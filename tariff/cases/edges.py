@@ -22,6 +22,7 @@ from tariff.shapes import classify, members
 Input = dict[str, Any]
 
 HAIR = Fraction(1, 1000)
+_LARGE = Fraction(3681)  # past any cap that a program might assume
 _EXHAUSTIVE = 300  # a rule with no more combinations of choices than this gets all of them
 
 
@@ -46,6 +47,12 @@ def seeded(rule: Rule, edition: Edition, count: int) -> list[Input]:
     return found
 
 
+@lru_cache(1024)
+def answers(rule: Rule, edition: Edition) -> bool:
+    """Whether an edition has a rule, and the numbers that it needs."""
+    return rule.applies_to(edition) and bool(seeded(rule, edition, 1) or edge_cases(rule, edition))
+
+
 def _around(edge: N) -> tuple[N, N, N]:
     return edge - HAIR, edge, edge + HAIR
 
@@ -65,6 +72,7 @@ def _general(rule: Rule, edition: Edition) -> Iterator[Input]:
         combos = sorted(combos, key=lambda combo: crc32(repr(combo).encode()))[: _EXHAUSTIVE // 4]
     bases += [base | combo for base in bases[:1] for combo in combos]
     yield from bases
+    yield from (base | {name: _LARGE} for base in bases[:1] for name in numbers)
     seen = set()  # each edge once for each combination of choices
     for base, (name, unit) in product(bases[:16], numbers.items()):
         others = {base[n] for n, u in numbers.items() if u.name == unit.name and n in base}
@@ -101,19 +109,22 @@ def _situations(r: Requirement, edition: Edition) -> Iterator[Input]:
     """A curve as it is ordinarily, and with each kind of activation and each part of its target."""
     base: Input = {"region": r.region, "product": r.product, "target_mw": Fraction(2620)}
     parts: list[Input] = [{}]
+    odd: Input = {"target_mw": Fraction(22755, 10)}
     if takes_increment(r.region, r.product, edition):
         parts.append({"seny_increment_mw": edition.seny_increment.limit_mw})
+        odd["seny_increment_mw"] = edition.seny_increment.limit_mw / 4
     if edition.has("supplemental"):
         parts += [parts[-1] | {"supplemental_mw": Fraction(mw)} for mw in (100, 500)]
     own = sorted(REGION_ZONES[r.region])
-    calls = [[], [own]]
+    calls: list[list[tuple[list[Any], int]]] = [[], [(own, 380)]]
+    rare: list[list[tuple[list[Any], int]]] = []
     if r.product == "thirty_minute":
-        calls += [[own[-2:]], [own, own[-1:]], [["A", "J", "K"]]]
-    for part, called in product(parts, calls if edition.has("scarcity") else [[]]):
-        scarcity = [
-            {"zones": z, "requirement_mw": Fraction(380 - 310 * i)} for i, z in enumerate(called)
-        ]
-        yield base | part | ({"scarcity": scarcity} if scarcity else {})
+        calls += [[(own[-2:], 380)], [(own, 380), (own[-1:], 70)], [(["A", "J", "K"], 380)]]
+        rare += [[(own[:1], 120), (own[-1:], 70)], [(own[-1:], 0)]]
+    for part, called in (*product(parts, calls), (odd, []), *product([odd], rare)):
+        scarcity = [{"zones": zones, "requirement_mw": Fraction(mw)} for zones, mw in called]
+        if len({repr(zones) for zones, _ in called}) == len(called):
+            yield base | part | ({"scarcity": scarcity} if scarcity else {})
 
 
 def _curves(rule: Rule, edition: Edition) -> Iterator[Input]:
@@ -129,6 +140,7 @@ def _curves(rule: Rule, edition: Edition) -> Iterator[Input]:
             for load in (19000, 20400)
             for extra in ({}, {"scarcity_mw": Fraction(380)})
         ]
+        situations.append(situations[0] | {"contingencies_mw": [mw[0], mw[0]]})
     else:
         whole = RULES["demand_curve"]
         situations = [given for r in edition.requirements for given in _situations(r, edition)]
@@ -140,9 +152,9 @@ def _curves(rule: Rule, edition: Edition) -> Iterator[Input]:
 
 
 def _regulation_curve(rule: Rule, edition: Edition) -> Iterator[Input]:
-    target = Fraction(275)
-    for step in regulation_steps(target, edition):
-        yield from ({"quantity_mw": q, "target_mw": target} for q in _around(step.up_to_mw))
+    for target in (Fraction(275), Fraction(175)):
+        for step in regulation_steps(target, edition):
+            yield from ({"quantity_mw": q, "target_mw": target} for q in _around(step.up_to_mw))
 
 
 def _prices(rule: Rule, edition: Edition) -> Iterator[Input]:
@@ -151,11 +163,14 @@ def _prices(rule: Rule, edition: Edition) -> Iterator[Input]:
     for zone in ZONES:
         base: Input = {"zone": zone, "shadow_prices": powers}
         yield from (base | {"product": each} for each in PRODUCTS)
-        for zones in (
-            (["F"], ["G", "H"], ["J", "K"], ["A", "K"]) if "scarcity" in rule.inputs else ()
-        ):
-            scarcity = [{"zones": zones, "shadow_price": Fraction(1, 4)}]
-            yield base | {"product": "thirty_minute", "scarcity": scarcity}
+        if "scarcity" in rule.inputs:
+            regions = (["F"], ["G", "H"], ["J", "K"], ["A", "K"])
+            called = [
+                {"zones": zones, "shadow_price": Fraction(1, 2 ** (i + 1))}
+                for i, zones in enumerate(regions)
+            ]
+            yield from (base | {"product": "thirty_minute", "scarcity": [one]} for one in called)
+            yield from (base | {"product": each, "scarcity": called[:3]} for each in PRODUCTS[:2])
 
 
 def _mappings(rule: Rule, edition: Edition) -> Iterator[Input]:
@@ -178,11 +193,10 @@ def _eligibility(rule: Rule, edition: Edition) -> Iterator[Input]:
         base = {"kind": kind, "online": online, **usual}
         answer = expected(rule, edition, {"resource": base, "reserve": reserve})
         yield {"resource": base, "reserve": reserve}
-        for change in (
-            changes if kind == "generator" or (kind, online) == ("demand_side", True) else ()
-        ):
-            if answer["eligible"]:
-                yield {"resource": base | change, "reserve": reserve}
+        for change in changes if answer["eligible"] else ():
+            given = {"resource": base | change, "reserve": reserve}
+            if kind == "generator" or expected(rule, edition, given) != answer:
+                yield given
 
 
 def _supplemental_triggers(rule: Rule, edition: Edition) -> Iterator[Input]:

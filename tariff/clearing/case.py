@@ -26,6 +26,7 @@ class RegulationOffer:
     capacity_bid: Price
     movement_bid: Price = ZERO
     follows_agc: bool = True
+    disqualified: bool = False
 
 
 @frozen(kw_only=True)
@@ -156,6 +157,9 @@ def _checked(interval: Interval) -> Interval:
                 each.name.strip() == each.name != "", f"{shown(each.name)} is not a usable name"
             )
             seen.add(each.name)
+    for offer in interval.resources:
+        misnamed = offer.bus in ZONES and offer.bus != offer.zone
+        require(not misnamed, f"resource {shown(offer.name)}: its bus has another zone's name")
     buses = {*ZONES, *(offer.bus for offer in interval.resources if offer.bus)}
     for limit in limits:
         if stray := limit.shift_factors.keys() - buses:

@@ -14,6 +14,7 @@ from tariff.catalog import FORMAT, document
 from tariff.clearing import pricing
 from tariff.clearing.case import Case, Document, Interval, read_case
 from tariff.clearing.market import Market, Solution, solve
+from tariff.clearing.needs import REGULATION, Need
 from tariff.clearing.pricing import Marginal
 from tariff.clearing.units import SERVICES
 from tariff.ground import rulebook
@@ -27,7 +28,7 @@ T = TypeVar("T")
 
 @frozen
 class Outcome:
-    """How one requirement or flow limit came out. For a flow, the MW are of relief."""
+    """How one requirement or flow limit came out. A flow's target is the relief it needs."""
 
     name: str
     requirement: str
@@ -36,6 +37,8 @@ class Outcome:
     scheduled_mw: N
     short_mw: N
     shadow_price: N
+    limit_mw: N | None
+    flow_mw: N | None
 
 
 @frozen
@@ -108,20 +111,11 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
     reserve_prices = cache(partial(pricing.reserve_prices, market, solution))
     lbmp = cache(partial(pricing.lbmp, market, solution))
     supplied, numbered = market.supplied(solution.schedules), pricing.numbered(market, solution)
-    outcomes = tuple(
-        Outcome(
-            n.name,
-            n.label,
-            n.section,
-            n.target_mw,
-            mw,
-            _short(n.target_mw - mw),
-            solution.shadow_prices[n.name],
-        )
-        for n in market.needs
-        for mw in [supplied[n.name]]
-    )
-    regulation_prices, regulating = pricing.regulation_prices(market, solution)
+    outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.needs)
+    marginal = list(pricing.marginal_units(market, solution))
+    if regulator := pricing.marginal_regulator(market, solution):
+        price, bid = solution.shadow_prices[REGULATION], regulator.bids[REGULATION]
+        marginal.append(Marginal(regulator.offer.name, REGULATION, price, bid, price - bid))
     offers = [unit.offer for unit in market.units]
     return Cleared(
         edition=market.edition.name,
@@ -130,7 +124,7 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
         prices={zone: reserve_prices(zone, None) for zone in ZONES},
         lbmp={zone: lbmp(zone, None) for zone in ZONES},
         reference_price=solution.reference_price,
-        regulation_prices=regulation_prices,
+        regulation_prices=pricing.regulation_prices(market, solution, regulator),
         shadow_prices=numbered,
         other_shadow_prices={n: p for n, p in solution.shadow_prices.items() if n not in numbered},
         schedules={
@@ -143,10 +137,23 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
         },
         requirements=outcomes,
         shortages={o.requirement: o.short_mw for o in outcomes if o.short_mw},
-        marginal=(*pricing.marginal_units(market, solution), *filter(None, [regulating])),
+        marginal=tuple(marginal),
         cost=market.cost(solution.schedules),
-        notes=(*market.notes, *_over_cap(market, solution)),
+        notes=(
+            *market.notes,
+            *_over_cap(market, solution),
+            *_odd(market, solution, reserve_prices),
+        ),
         interval=market.interval,
+    )
+
+
+def _outcome(need: Need, mw: N, solution: Solution) -> Outcome:
+    short, limit = need.target_mw - mw, need.limit_mw
+    flow = None if limit is None else limit + short
+    price = solution.shadow_prices[need.name]
+    return Outcome(
+        need.name, need.label, need.section, need.target_mw, mw, _short(short), price, limit, flow
     )
 
 
@@ -174,3 +181,23 @@ def _over_cap(market: Market, solution: Solution) -> Iterator[str]:
             f"Other requirements take total reserve {decimal(over)} MW past the NYCA 30-minute "
             "target; see the reading schedule-cap."
         )
+
+
+def _odd(
+    market: Market,
+    solution: Solution,
+    prices: Callable[[Zone, str | None], Mapping[Product, N]],
+) -> Iterator[str]:
+    """What a positive shift factor on a reserve constraint can do to prices."""
+    if not market.edition.has("dynamic"):
+        return
+    places = [(zone, None) for zone in ZONES] + [(u.offer.zone, u.offer.bus) for u in market.units]
+    if any(min(prices(*place).values()) < 0 for place in places):
+        yield "Some reserve prices are negative: reserve there would add to a constrained flow."
+    for unit, worth in zip(market.units, market.worth(solution), strict=True):
+        paid = prices(unit.offer.zone, unit.offer.bus)
+        if any(paid[product] > worth[product] for product in PRODUCTS):
+            yield (
+                f"Cascading (15.4.4.3) lifts a price of {unit.offer.name} above the one that its "
+                "schedule was chosen at; see the reading dynamic-cascading."
+            )

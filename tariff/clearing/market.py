@@ -1,7 +1,7 @@
 """The co-optimization of energy, regulation and reserves for one interval."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import inf
 
 from attrs import frozen
@@ -60,11 +60,16 @@ class Market:
         )
         return short + total(map(Unit.cost, self.units, schedules))
 
-    def price(self, unit: Unit, service: Service, solution: "Solution") -> N:
-        """What one more MW from a unit is worth, before any settlement rule."""
-        at = (unit.offer.zone, unit.offer.bus, service)
-        paid = (n.weight(*at) * p for n in self.needs if (p := solution.shadow_prices[n.name]))
-        return total(paid) + (solution.reference_price if service == "energy" else ZERO)
+    def worth(self, solution: "Solution") -> list[Mapping[Service, N]]:
+        """What one more MW of each service is worth from each unit, before any settlement rule."""
+        priced = [(n, p) for n in self.needs if (p := solution.shadow_prices[n.name])]
+
+        @cache
+        def at(zone: Zone, bus: str | None) -> Mapping[Service, N]:
+            paid = {s: total(n.weight(zone, bus, s) * p for n, p in priced) for s in SERVICES}
+            return paid | {"energy": paid["energy"] + solution.reference_price}
+
+        return [at(unit.offer.zone, unit.offer.bus) for unit in self.units]
 
 
 @frozen
@@ -106,8 +111,24 @@ def add_unit(
     weights = _capacity_weights(edition)
     program.row(-inf, float(unit.upper_limit_mw), {c: weights[s] for s, c in columns.items()})
     if "regulation" in columns:
-        program.row(minimum, inf, {columns["energy"]: 1.0, columns["regulation"]: -1.0})
+        room = {columns["energy"]: 1.0, columns["regulation"]: -1.0}
+        program.row(float(unit.floor_mw), inf, room)
     return columns
+
+
+def own_choices(
+    units: Sequence[Unit], prices: Sequence[Mapping[Service, N]], edition: Edition
+) -> list[Schedule]:
+    """The schedule that each unit would pick for itself at its prices."""
+    if not units:
+        return []
+    program = Program()
+    columns = [
+        add_unit(program, unit, edition, {service: float(price) for service, price in own.items()})
+        for unit, own in zip(units, prices, strict=True)
+    ]
+    program.solve()
+    return schedules_of(program, columns)
 
 
 def schedules_of(program: Program, columns: Sequence[Columns]) -> list[Schedule]:

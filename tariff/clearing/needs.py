@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import pairwise
-from typing import Final, Literal
+from typing import Final
 
 from attrs import frozen
 
@@ -12,7 +12,7 @@ from tariff.clearing.case import Interval, Limit, ReserveLimit
 from tariff.clearing.units import Service
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
-from tariff.ground.market import PRODUCTS, REGION_ZONES, Requirement, Zone, zone_list
+from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zone, zone_list
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.steps import CurveStep, visible
 from tariff.regulation.offers import regulation_steps
@@ -30,10 +30,10 @@ class Need:
     name: str  # of its shadow price
     label: str
     section: str
-    kind: Literal["reserve", "scarcity", "regulation", "transmission", "reserve constraint"]
     target_mw: N
     ladder: tuple[tuple[N | None, N], ...]  # each shortage step's MW and price, cheapest first
     weight: Callable[[Zone, str | None, Service], N]  # by zone, bus and service
+    limit_mw: N | None = None  # of a flow
 
     def shortage_cost(self, short_mw: N) -> N:
         cost = ZERO
@@ -61,7 +61,6 @@ def needs(interval: Interval, edition: Edition, notes: list[str]) -> list[Need]:
                 REGULATION,
                 "regulation",
                 "15.3.7",
-                "regulation",
                 steps,
                 lambda _z, _b, s: ONE * (s == REGULATION),
             )
@@ -72,8 +71,8 @@ def needs(interval: Interval, edition: Edition, notes: list[str]) -> list[Need]:
         for c in interval.reserve_constraints:
             top = max(curve_prices(c.region, c.product, (), edition))
             found.append(_flow(c, interval, top, edition.curve(c.region, c.product).section))
-    elif interval.reserve_constraints or interval.contingencies_mw:
-        notes.append(f"Contingencies and reserve constraints are not used in {edition.name}.")
+    if unused := list(_unused(interval, edition)):
+        notes.append(f"Not used in {edition.name}: {', '.join(unused)}.")
     names = [need.name for need in found]
     for limit in (*interval.transmission_limits, *interval.reserve_constraints):
         reserved = limit.name in (REGULATION, *(r.shadow_price for r in edition.requirements))
@@ -94,13 +93,27 @@ def is_separate(zones: frozenset[Zone], edition: Edition) -> bool:
     return zones != REGION_ZONES["NYCA"]
 
 
-def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterator[Need]:
-    dynamic = edition.has("dynamic")
-    used = ["NYCA"] * (not dynamic) + list(edition.reserves.regions[1:]) * edition.has(
-        "zonal_prices"
+def _targeted(edition: Edition) -> list[Region]:
+    """The regions whose requirements are set by a target."""
+    statewide, *inner = edition.reserves.regions
+    return ([] if edition.has("dynamic") else [statewide]) + (
+        inner if edition.has("zonal_prices") else []
     )
-    if unused := [region for region in interval.targets_mw if region not in used]:
-        notes.append(f"Targets for {', '.join(unused)} are not used in {edition.name}.")
+
+
+def _unused(interval: Interval, edition: Edition) -> Iterator[str]:
+    used = _targeted(edition)
+    for name in ("targets_mw", "supplemental_mw"):
+        yield from (f"{name} for {r}" for r in getattr(interval, name) if r not in used)
+    if interval.seny_increment_mw and "SENY" not in used:
+        yield "seny_increment_mw"
+    for name in ("contingencies_mw", "forecast_load_mw", "reserve_constraints"):
+        if getattr(interval, name) not in (None, ()) and not edition.has("dynamic"):
+            yield name
+
+
+def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterator[Need]:
+    used = _targeted(edition)
     for r in edition.requirements:
         if r.region == "NYCA" or r.region in used:
             try:
@@ -113,9 +126,7 @@ def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterato
                 raise TariffError(f"{r}: {error}") from None
             if steps:
                 section = edition.curve(r.region, r.product).section
-                yield _curved(
-                    r.shadow_price, str(r), section, "reserve", steps, _counts(r, edition)
-                )
+                yield _curved(r.shadow_price, str(r), section, steps, _counts(r, edition))
 
 
 def _counts(r: Requirement, edition: Edition) -> Callable[[Zone, str | None, Service], N]:
@@ -178,14 +189,13 @@ def _scarcity(interval: Interval, edition: Edition) -> Iterator[Need]:
             ) -> N:
                 return ONE * (service in PRODUCTS and zone in zones)
 
-            yield _curved(name, name, edition.cite("15.4.7"), "scarcity", steps, inside)
+            yield _curved(name, name, edition.cite("15.4.7"), steps, inside)
 
 
 def _curved(
     name: str,
     label: str,
     section: str,
-    kind: Literal["reserve", "scarcity", "regulation"],
     steps: Sequence[CurveStep],
     weight: Callable[[Zone, str | None, Service], N],
 ) -> Need:
@@ -198,9 +208,7 @@ def _curved(
         (None, steps[0].price),
         *((b.up_to_mw - a.up_to_mw, b.price) for a, b in pairwise(steps)),
     ]
-    return Need(
-        name, label, section, kind, steps[-1].up_to_mw, tuple(reversed(ladder)), cache(weight)
-    )
+    return Need(name, label, section, steps[-1].up_to_mw, tuple(reversed(ladder)), cache(weight))
 
 
 def _flow(limit: Limit, interval: Interval, cost: N | None, section: str) -> Need:
@@ -216,15 +224,5 @@ def _flow(limit: Limit, interval: Interval, cost: N | None, section: str) -> Nee
 
     load = total(limit.factor(zone) * mw for zone, mw in interval.load_mw.items())
     ladder = () if cost is None else ((None, cost),)
-    kind: Literal["reserve constraint", "transmission"] = (
-        "reserve constraint" if isinstance(limit, ReserveLimit) else "transmission"
-    )
-    return Need(
-        limit.name,
-        limit.name,
-        section,
-        kind,
-        limit.flow_mw - load - limit.limit_mw,
-        ladder,
-        cache(relief),
-    )
+    excess = limit.flow_mw - load - limit.limit_mw
+    return Need(limit.name, limit.name, section, excess, ladder, cache(relief), limit.limit_mw)

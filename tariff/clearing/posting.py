@@ -61,9 +61,13 @@ def post(intervals: Sequence["Cleared"], folder: str | os.PathLike[str]) -> list
             for time, each in timed
             for region in each._interval.scarcity
         ]
-    return write_files(
-        folder, files | {"activations.csv": _csv(("zones", "start", "end"), activations)}
-    )
+    files["activations.csv"] = _csv(("zones", "start", "end"), activations)
+    # A market that the case lacks gets empty files, but never in place of an earlier run's.
+    absent = _NAMES.keys() - {market for market, _ in stamps}
+    empty = {_NAMES[market][2] for market in absent}
+    empty |= {"activations.csv"} if "real_time" in absent else set()
+    kept = {name for name in empty if Path(folder, name).exists()}
+    return write_files(folder, {name: data for name, data in files.items() if name not in kept})
 
 
 def _prices(cleared: "Cleared", zone: Any) -> dict[str, Any]:

@@ -1,13 +1,13 @@
 """From shadow prices to posted prices, by the rules."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from attrs import frozen
 
 from tariff import energy, regulation, reserves
-from tariff.clearing.market import Market, Place, Solution
+from tariff.clearing.market import Market, Solution, own_choices
 from tariff.clearing.needs import REGULATION, is_separate, scarcity_name
-from tariff.clearing.units import Schedule, Service, Unit
+from tariff.clearing.units import Schedule, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total
 from tariff.reserves.locations import product_meets
@@ -89,24 +89,18 @@ def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None)
 
 
 def marginal_units(market: Market, solution: Solution) -> Iterator[Marginal]:
-    prices: dict[Place, N] = {}
-
-    def price(unit: Unit, service: Service) -> N:
-        if (at := (unit.offer.zone, unit.offer.bus, service)) not in prices:
-            prices[at] = market.price(unit, service, solution)
-        return prices[at]
-
-    for unit, schedule in zip(market.units, solution.schedules, strict=True):
-        held = [product for product in PRODUCTS if schedule[product] and price(unit, product)]
+    worth = market.worth(solution)
+    for unit, schedule, price in zip(market.units, solution.schedules, worth, strict=True):
+        held = [product for product in PRODUCTS if schedule[product] and price[product]]
         if not held:
             continue
         margins = [ZERO]
         if total(schedule.values()) > unit.upper_limit_mw - _CLOSE:
-            margins += [price(unit, "energy") - bid for bid in _next_energy_bid(unit, schedule)]
+            margins += [price["energy"] - bid for bid in _next_energy_bid(unit, schedule)]
             if schedule[REGULATION] < unit.most_mw[REGULATION]:
-                margins.append(price(unit, REGULATION) - unit.bids[REGULATION])
+                margins.append(price[REGULATION] - unit.bids[REGULATION])
         for product in held:
-            paid, bid = price(unit, product), unit.bids[product]
+            paid, bid = price[product], unit.bids[product]
             if abs(paid - bid - max(margins)) < _CLOSE:
                 yield Marginal(unit.offer.name, product, paid, bid, paid - bid)
 
@@ -115,29 +109,62 @@ def _next_energy_bid(unit: Unit, schedule: Schedule) -> list[N]:
     return [step.price for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE][:1]
 
 
-def regulation_prices(
-    market: Market, solution: Solution
-) -> tuple[Mapping[str, N], Marginal | None]:
-    """The marginal resource is one that could regulate more; failing that, the dearest bid.
+def regulation_margin(market: Market, solution: Solution, within: N) -> list[tuple[Unit, N]]:
+    """The units that would regulate less at a price lower by `within`, or more at one higher.
+
+    Each comes with its regulation schedule.
+    """
+    offered = [
+        (unit, schedule[REGULATION], price)
+        for unit, schedule, price in zip(
+            market.units, solution.schedules, market.worth(solution), strict=True
+        )
+        if REGULATION in unit.bids and unit.bids[REGULATION] <= price[REGULATION] + within
+    ]
+    low, high = (
+        own_choices(
+            [unit for unit, _, _ in offered],
+            [{**price, REGULATION: price[REGULATION] + by} for _, _, price in offered],
+            market.edition,
+        )
+        for by in (-within, within)
+    )
+    return [
+        (unit, mw)
+        for (unit, mw, _), less, more in zip(offered, low, high, strict=True)
+        if more[REGULATION] > less[REGULATION] + _CLOSE
+    ]
+
+
+def regulation_short_mw(market: Market, solution: Solution) -> N:
+    scheduled = total(schedule[REGULATION] for schedule in solution.schedules)
+    return market.interval.regulation_target_mw - scheduled
+
+
+def marginal_regulator(market: Market, solution: Solution) -> Unit | None:
+    """Of several, one that is scheduled, then one part loaded, then the dearest bid.
 
     In a shortage there is none: see the reading regulation-in-clearing.
     """
+    if REGULATION not in solution.shadow_prices or regulation_short_mw(market, solution) > _CLOSE:
+        return None
+    ranked = sorted(
+        regulation_margin(market, solution, 10 * _CLOSE),
+        key=lambda each: (
+            not each[1],
+            each[1] == each[0].most_mw[REGULATION],
+            -each[0].bids[REGULATION],
+        ),
+    )
+    return ranked[0][0] if ranked else None
+
+
+def regulation_prices(market: Market, solution: Solution, marginal: Unit | None) -> dict[str, N]:
+    offer = marginal and marginal.offer.regulation
+    movement = offer.movement_bid if offer else ZERO
     shadow = solution.shadow_prices.get(REGULATION, ZERO)
-    pairs = [(u, s) for u, s in zip(market.units, solution.schedules, strict=True) if s[REGULATION]]
-    short = total(s[REGULATION] for _, s in pairs) < market.interval.regulation_target_mw - _CLOSE
-    movement, marginal = ZERO, None
-    if pairs and not short:
-        unit, _ = max(
-            pairs,
-            key=lambda p: (p[1][REGULATION] < p[0].most_mw[REGULATION], p[0].bids[REGULATION]),
-        )
-        movement, bid = (
-            unit.offer.regulation.movement_bid if unit.offer.regulation else ZERO,
-            unit.bids[REGULATION],
-        )
-        marginal = Marginal(unit.offer.name, REGULATION, shadow, bid, shadow - bid)
     multiplier = market.interval.movement_multiplier or ZERO
     prices = {"capacity": regulation.regulation_capacity_price(shadow, movement, multiplier)}
     if market.interval.market == "real_time":
         prices["movement"] = regulation.regulation_movement_price(movement)
-    return prices, marginal
+    return prices

@@ -29,6 +29,7 @@ class Unit:
     offer: Offer
     upper_limit_mw: N
     minimum_mw: N
+    floor_mw: N  # for regulating down: below the minimum only for idle storage
     steps: tuple[BidStep, ...]  # above the minimum
     eligibility: Mapping[Service, Eligibility]
     most_mw: Mapping[Service, N]  # of regulation and of each reserve
@@ -90,6 +91,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
                     offer,
                     limit,
                     ZERO,
+                    ZERO,
                     (),
                     dict.fromkeys(SERVICES[1:], _REJECTED),
                     dict.fromkeys(SERVICES[1:], ZERO),
@@ -103,6 +105,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
             offer.kind == "demand_side",
             offer.dispatchable,
             regulating.follows_agc,
+            regulating.disqualified,
             edition=edition,
         )
         multiplier = interval.movement_multiplier
@@ -117,9 +120,14 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
             )
         else:
             notes.append(f"{offer.name} may not regulate: {answer.reason} ({answer.clause}).")
-    moves = offer.online and offer.bid_mode in FLEXIBLE
-    minimum = offer.minimum_mw if offer.online else ZERO
-    return Unit(offer, limit, minimum, offer.energy_bid if moves else (), eligibility, most, bids)
+    flexible = offer.bid_mode in FLEXIBLE
+    steps = offer.energy_bid if offer.online and flexible else ()
+    floor = minimum = offer.minimum_mw if offer.online else ZERO
+    if flexible and not steps and offer.minimum_mw < 0:
+        floor, minimum = offer.minimum_mw, ZERO
+    if most["regulation"] and not steps and floor == minimum:
+        notes.append(f"{offer.name} is held at its minimum, so has no room to regulate down.")
+    return Unit(offer, limit, minimum, floor, steps, eligibility, most, bids)
 
 
 def _check_range(offer: Offer, limit: N, edition: Edition) -> None:

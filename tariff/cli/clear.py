@@ -122,29 +122,24 @@ def _show(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:
         terminal.more(len(names) - _ROWS)
     for cleared in group:
         under = f" under {cleared.edition}" * (len(group) > 1)
-        if listed := [o for o in cleared.requirements if o.shadow_price or not brief]:
-            terminal.say()
-            terminal.table(
-                (
-                    f"Requirement{under}",
-                    "Section",
-                    ">Target",
-                    ">Scheduled",
-                    ">Short",
-                    ">Shadow price",
-                ),
-                [
-                    (
-                        " ".join(dict.fromkeys((o.name, o.requirement))),
-                        o.section,
-                        mw([o.target_mw]),
-                        mw([o.scheduled_mw]),
-                        mw([o.short_mw]),
-                        money([o.shadow_price]),
-                    )
-                    for o in listed
-                ],
-            )
+        listed = [o for o in cleared.requirements if o.shadow_price or not brief]
+        needs, flows = [], []
+        for o in listed:
+            name, price = " ".join(dict.fromkeys((o.name, o.requirement))), money([o.shadow_price])
+            short = mw([o.short_mw])
+            if o.limit_mw is None or o.flow_mw is None:
+                needs.append(
+                    (name, o.section, mw([o.target_mw]), mw([o.scheduled_mw]), short, price)
+                )
+            else:
+                flows.append((name, o.section, mw([o.limit_mw]), mw([o.flow_mw]), short, price))
+        for heading, lines in (
+            ((f"Requirement{under}", "Section", ">Target", ">Scheduled", ">Short"), needs),
+            ((f"Flow limit{under}", "Section", ">Limit", ">Flow", ">Over"), flows),
+        ):
+            if lines:
+                terminal.say()
+                terminal.table((*heading, ">Shadow price"), lines)
         splits = [
             f"{m.resource}, {m.product}: {money([m.price])} = bid {money([m.bid])} "
             f"+ lost opportunity {money([m.lost_opportunity_cost])}"

@@ -45,11 +45,11 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
     if as_json:
         terminal.print_json(result.to_json())
     else:
-        _show(result)
+        _show(result, named=bool(given["rules"]))
     raise SystemExit(0 if result.ok else 1)
 
 
-def _show(result: "Conformance") -> None:
+def _show(result: "Conformance", named: bool) -> None:
     from tariff.conformance.conform import describe
 
     rows, untried = [], []
@@ -69,9 +69,10 @@ def _show(result: "Conformance") -> None:
         f"{o.rule}: {o.unsupported:,} cases unsupported"
         + f" (all for {', '.join(o.unsupported_editions)})" * bool(o.unsupported_editions)
         for o in result.outcomes
-        if o.unsupported and o.status != "unsupported"
+        if o.unsupported and (named or o.status != "unsupported")
     ]
-    terminal.bullets("Not checked", [f"Sections {', '.join(untried)}"] * bool(untried) + partial)
+    sections = [f"Sections {', '.join(untried)}"] if untried and not named else []
+    terminal.bullets("Not checked", sections + partial)
     terminal.bullets("Known differences that did not arise", result.unused_known)
     for outcome in (o for o in result.outcomes if o.failures):
         first, *others = outcome.failures

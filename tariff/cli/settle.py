@@ -59,6 +59,8 @@ def command(
         raise click.UsageError("give schedules and prices, or --example, but not both")
     if not example and (missing := [name for name in needed if not given[name]]):
         raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
+    if explain and by and not (out or as_json):
+        raise click.UsageError("--explain and --by each take the whole terminal; choose one")
     if not all("=" in pair for pair in statement_column):
         raise click.BadParameter('write it like amount="Net $"', param_hint="--statement-column")
     options.keep_inputs(
@@ -93,6 +95,8 @@ def command(
         terminal.print_json(result.to_json() | {k: v for k, v in extra.items() if v is not None})
     elif explained is not None:
         _explain(explained)
+        terminal.say()
+        terminal.verdict(result.verdict, result.ok)
     elif lines is not None:
         terminal.verdict(result.verdict, result.ok)
         terminal.table([">amount" if c == "amount" else c for c in lines.columns], lines.rows())
@@ -103,7 +107,6 @@ def command(
 
 def _show(result: "Settlement", made_up: bool) -> None:
     from tariff.cli.findings import show_findings
-    from tariff.ground.clock import stamp
 
     terminal.verdict(result.verdict, result.ok)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
@@ -118,8 +121,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     if billing:
         terminal.heading("Billing differences, largest first")
         for finding, difference in zip(billing[:4], result.differences, strict=False):
-            when = stamp(difference.time) if difference.time else ""
-            terminal.say(f"{finding.section}  {finding.resource}  {when}", "red", 2)
+            terminal.say(f"{finding.section}  {finding.resource}  {difference.period}", "red", 2)
             terminal.say(finding.message, indent=4)
         terminal.more(len(billing) - 4, "--report or --format json lists all")
     if result.checked:

@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 
 from attrs import frozen
 
+from tariff.cases.edges import answers
 from tariff.catalog import RULES, document, find
 from tariff.conformance.known import read_known
 from tariff.conformance.program import paste_line, running
@@ -107,6 +108,9 @@ def conform(
     chosen.sort(key=lambda rule: section_order(rule.sections[0]))
     newest_first = [*reversed(rulebook.in_force()), *rulebook.editions()]
     texts = list(dict.fromkeys([rulebook.edition(each) for each in editions] or newest_first))
+    for rule in chosen if rules else ():
+        lacking = f"{rule.name} has no answers under {' or '.join(each.name for each in texts)}"
+        require(any(answers(rule, each) for each in texts), lacking)
     listed = read_known(known) if known else ()
     slack = reader(Factor, "tolerance")(tolerance)
     if examples is None:

@@ -47,7 +47,7 @@ def read(text: str, day_first: bool = False) -> Written:
     if (since_midnight := hour * HOUR + minute * 60 + second) > DAY:
         raise Unreadable(_EXAMPLE)
     zone = match["zone"] or ""
-    dropped = not match["s"] and not zone and not re.match(r"\d{4}-", text)
+    dropped = not match["s"] and not zone
     wall = _midnight(match["day"], day_first) + since_midnight
     return Written(wall, offset(zone), LABELS.get(zone), dropped)
 

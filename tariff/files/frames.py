@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from typing import Any
+from zipfile import ZipFile
 
 import polars as pl
 from attrs import evolve
@@ -21,12 +22,11 @@ def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
         kind = type(source).__name__
         raise TariffError(f"{layout.what} must be a path or a pandas or Polars frame, not {kind}")
     for start in range(0, max(len(source), 1), BATCH):
-        frame = (
-            _from_pandas(source.iloc[start : start + BATCH])
-            if pandas
-            else source.slice(start, BATCH)
-        )
-        yield _table(frame, frame.columns, start + 1, layout, name, start > 0)
+        if pandas:
+            frame, header = _from_pandas(source.iloc[start : start + BATCH], layout)
+        else:
+            frame, header = source.slice(start, BATCH), source.columns
+        yield _table(frame, header, start + 1, layout, name, start > 0)
 
 
 def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Table]:
@@ -65,24 +65,35 @@ def sheets(data: bytes, layout: Layout, name: str) -> Iterator[tuple[str, Iterat
         yield title, tables(index, title)
 
 
+def error_cells(workbook: ZipFile, name: str) -> Iterator[str]:
+    """The workbook reader cannot tell #DIV/0! from an empty cell, so say that there are some."""
+    for part in workbook.namelist():
+        if part.startswith("xl/worksheets/") and b't="e"' in workbook.read(part):
+            yield f"{name} has cells with errors such as #N/A, which were read as empty."
+
+
 def _table(
     frame: pl.DataFrame, header: list[str], row: int, layout: Layout, name: str, continues: bool
 ) -> Table:
-    for heading, dtype in frame.schema.items():
+    for heading, dtype in zip(header, frame.dtypes, strict=True):
         if layout.column(heading) and (dtype.is_nested() or dtype in (pl.Object, pl.Binary)):
             raise TariffError(f"{name}: column {heading} holds {dtype}, not text, numbers or times")
+    frame = frame.fill_nan(None)
     rows = pl.int_range(row, row + frame.height, dtype=pl.UInt32, eager=True)
     header = ["" if heading.startswith("__UNNAMED__") else heading for heading in header]
     return evolve(build(frame, header, rows, layout, (Origin(name),)), continues=continues)
 
 
-def _from_pandas(frame: Any) -> pl.DataFrame:
-    """Convert column by column, which unlike Polars's own converter does not need PyArrow."""
+def _from_pandas(frame: Any, layout: Layout) -> tuple[pl.DataFrame, list[str]]:
+    """Convert the columns that are needed. Polars's own converter would require PyArrow."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
-    if not frame.columns.is_unique:
-        raise TariffError("the frame has two columns of one name")
-    return pl.DataFrame({str(name): _series(frame[name]) for name in frame.columns})
+    unread = pl.repeat(None, len(frame), eager=True)
+    columns = {
+        str(i): _series(column) if layout.column(name) else unread
+        for i, (name, column) in enumerate(frame.items())
+    }
+    return pl.DataFrame(columns), [str(name) for name in frame.columns]
 
 
 def _series(column: Any) -> pl.Series:
@@ -95,6 +106,9 @@ def _series(column: Any) -> pl.Series:
         return pl.Series(values, nan_to_null=True)
     if getattr(column.dtype, "storage", None) == "python":
         column = column.astype(object)  # which factorizes twice as fast
-    codes, values = column.factorize()  # a missing value has code -1, the None below
+    try:
+        codes, values = column.factorize()  # a missing value has code -1, the None below
+    except TypeError:  # a cell holds a list or the like, and will be refused with its row
+        codes, values = column.map(str).factorize()
     texts = [*map(str, values)]
     return pl.Series([*texts, None], dtype=pl.Enum(list(dict.fromkeys(texts)))).gather(codes)

@@ -27,6 +27,11 @@ def whole(target: str | os.PathLike[str]) -> Iterator[Path]:
         raise TariffError(f"{target}: cannot be written: {error.strerror or error}") from None
 
 
+def require_csv(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() in (".xlsx", ".html", ".json", ".parquet"):
+        raise TariffError(f"{path}: this is written as CSV; --report writes .xlsx and .html")
+
+
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, bytes]) -> list[Path]:
     """Write files into a folder, making it if need be."""
     paths = [Path(folder, name) for name in files]

@@ -79,6 +79,7 @@ LAYOUT = Layout(
         ("zone", "ptid", "West spinning"),
         (*PRODUCTS, "lbmp", "West spinning"),
     ),
+    telltale=(*PRODUCTS, "lbmp", "West spinning"),
     hint="; give damasp, rtasp or zonal LBMP files",
 )
 

@@ -11,6 +11,7 @@ from attrs import frozen
 
 from tariff.files import cells, price_layouts
 from tariff.files.ahead import ahead
+from tariff.files.amounts import numbers
 from tariff.files.cells import PLACES
 from tariff.files.column import Column
 from tariff.files.sources import Reader, Source
@@ -85,7 +86,7 @@ def read_prices(sources: Source | Iterable[Source], reader: Reader) -> list[Pric
     batches: dict[tuple[Report, Market], list[_Batch]] = {}
     stamped = map(price_layouts.with_stamp, ahead(reader.tables(sources, price_layouts.LAYOUT)))
     tables = timed(
-        (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone",)
+        (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone", "version")
     )
     for report, market, table in _classified(t for t in tables if len(t)):
         batches.setdefault((report, market), []).append(_batch(table, report, market))
@@ -129,13 +130,13 @@ def _batch(table: Table, report: Report, market: Market) -> _Batch:
         table.refuse(zone != other, "ptid", "belongs to another zone than the row names")
     keys = pl.DataFrame({TIME: table[TIME], "zone": zone, ROW: table[ROW]})
     if "version" in table:
-        keys = keys.with_columns(version=cells.numbers(table, "version").floats())
+        keys = keys.with_columns(version=numbers(table, "version").floats())
     coarse = COARSE in table and market == "real_time"
     if coarse:
         collide = ~keys.select(pl.struct(pl.exclude(ROW)).is_first_distinct()).to_series()
         cause = "comes twice: stamps have lost their seconds, as Excel does; use NYISO's own file"
         table.refuse(collide, "stamp", cause)
-    values = {field: cells.numbers(table, field) for field in needed + optional if field in table}
+    values = {field: numbers(table, field) for field in needed + optional if field in table}
     return _Batch(keys, values, table.origins, coarse)
 
 

@@ -4,20 +4,17 @@ import hashlib
 import io
 import logging
 import os
-import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Set
-from contextlib import suppress
-from datetime import date
-from itertools import chain
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, frozen
 
 from tariff.files import frames, text
-from tariff.files.table import Layout, NoHeader, Origin, Table
+from tariff.files.batches import Batcher
+from tariff.files.table import Layout, NoHeader, Table
 from tariff.ground.errors import TariffError
 
 Source: TypeAlias = Any  # a path, or a pandas or Polars frame
@@ -60,7 +57,7 @@ class Reader:
     _members: int = 0
 
     def tables(self, sources: Source | Iterable[Source], layout: Layout) -> Iterator[Table]:
-        run = _Run(layout)
+        run = Batcher(layout)
         self._expanded = self._members = 0
         several = isinstance(sources, list | tuple | Set | Iterator)
         for number, source in enumerate(sources if several else [sources], 1):
@@ -81,7 +78,7 @@ class Reader:
                 f"Columns of {table.name} that were not read: {', '.join(table.ignored)}."
             )
 
-    def _path(self, path: Path, run: "_Run") -> Iterator[Table]:
+    def _path(self, path: Path, run: Batcher) -> Iterator[Table]:
         try:
             if not path.is_dir():
                 yield from self._file(path, run)
@@ -107,7 +104,7 @@ class Reader:
         if not fitted:
             raise NoHeader(reason)
 
-    def _file(self, path: Path, run: "_Run") -> Iterator[Table]:
+    def _file(self, path: Path, run: Batcher) -> Iterator[Table]:
         if path.stat().st_size > MAX_FILE:
             raise TariffError(f"{path}: larger than {MAX_FILE >> 30} GiB")
         _log.info("Reading %s", path.name)
@@ -116,13 +113,15 @@ class Reader:
                 file if file.seekable() else _held(file, str(path)), str(path), run
             )
 
-    def _top(self, file: io.BufferedReader | io.BytesIO, name: str, run: "_Run") -> Iterator[Table]:
+    def _top(
+        self, file: io.BufferedReader | io.BytesIO, name: str, run: Batcher
+    ) -> Iterator[Table]:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
         file.seek(0)
         yield from self._stream(file, name, run)
         self.inputs[Input(name, digest)] = None
 
-    def _stream(self, file: IO[bytes], name: str, run: "_Run", depth: int = 0) -> Iterator[Table]:
+    def _stream(self, file: IO[bytes], name: str, run: Batcher, depth: int = 0) -> Iterator[Table]:
         start = file.read(4)
         file.seek(0)
         if start[:2] == b"PK" and start[2:] in (b"\3\4", b"\5\6"):
@@ -136,7 +135,7 @@ class Reader:
         else:
             yield from run.add(text.blocks(file, name, self.notes), name)
 
-    def _archive(self, file: IO[bytes], name: str, run: "_Run", depth: int) -> Iterator[Table]:
+    def _archive(self, file: IO[bytes], name: str, run: Batcher, depth: int) -> Iterator[Table]:
         if depth >= MAX_NESTING:
             raise TariffError(f"{name}: archives are nested more than {MAX_NESTING} deep")
         try:
@@ -145,6 +144,7 @@ class Reader:
                 if "xl/workbook.xml" in archive.namelist():
                     if size > MAX_IN_MEMORY:
                         raise TariffError(f"{name}: the workbook unpacks to more than 1 GiB")
+                    self.notes.update(frames.error_cells(archive, name))
                     file.seek(0)
                     sheets = frames.sheets(file.read(), run.layout, name)
                     yield from self._those_that_fit(sheets, name, run.layout)
@@ -155,7 +155,7 @@ class Reader:
             raise TariffError(f"{name}: the archive cannot be read: {error}") from None
 
     def _opened(
-        self, archive: zipfile.ZipFile, name: str, run: "_Run", depth: int
+        self, archive: zipfile.ZipFile, name: str, run: Batcher, depth: int
     ) -> Iterator[tuple[str, Iterator[Table]]]:
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
             if _wanted(member.filename):
@@ -186,62 +186,3 @@ def _held(file: IO[bytes], name: str) -> io.BytesIO:
     if len(data) > MAX_IN_MEMORY:
         raise TariffError(f"{name}: a pipe or nested archive may hold 1 GiB at most")
     return io.BytesIO(data)
-
-
-@define
-class _Run:
-    """Joins NYISO's small daily files into large batches, which parse far faster."""
-
-    layout: Layout
-    header: text.Header | None = None
-    report: str = ""
-    head: bytes = b""
-    bodies: list[bytes] = Factory(list)
-    origins: list[Origin] = Factory(list)
-    lines: int = 0
-    size: int = 0
-
-    def add(self, blocks: Iterator[bytes], name: str) -> Iterator[Table]:
-        first = next(blocks, b"")
-        if not first.strip():
-            if self.layout.may_be_empty and next(blocks, None) is None:
-                return
-            raise NoHeader(f"{name}: the file is empty")
-        known = self.header if first.startswith(self.head) else None
-        header = known or text.find_header(first, self.layout)
-        if not known:
-            self.layout.match(header.cells, name)
-        body, (day, report) = first[header.size :], _dated(name)
-        second = next(blocks, None)
-        if day and second is None and body[:11].lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
-            if (header, report) != (self.header, self.report) or self.size > text.BLOCK:
-                yield from self.flush()
-            self.header, self.report, self.head = header, report, first[: header.size]
-            self.origins.append(Origin(name, self.lines + header.lines + 1, self.lines))
-            self.bodies.append(body)
-            self.lines += body.count(b"\n")
-            self.size += len(body)
-            return
-        row = header.lines + 1
-        for index, block in enumerate(chain([body], [second] if second else [], blocks)):
-            rows = range(row, row + block.count(b"\n"))
-            table = text.parse(block, header, rows, self.layout, (Origin(name),))
-            yield evolve(table, named_day=day, continues=index > 0)
-            row = rows.stop
-            _log.info("Reading %s: %s rows", Path(name).name, f"{row:,}")
-
-    def flush(self) -> Iterator[Table]:
-        if self.header and self.bodies:
-            body, origins = b"".join(self.bodies), tuple(self.origins)
-            rows = range(origins[0].first_row, origins[0].first_row + self.lines)
-            self.bodies, self.origins, self.lines, self.size = [], [], 0, 0
-            table = text.parse(body, self.header, rows, self.layout, origins)
-            yield evolve(table, as_posted=True)
-
-
-def _dated(name: str) -> tuple[date | None, str]:
-    """Split a name like 20220719rtasp.csv into its day and its report."""
-    if match := re.match(r"(\d{8})(.*)", Path(name).name):
-        with suppress(ValueError):
-            return date.fromisoformat(match[1]), match[2]
-    return None, ""

@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
+from unicodedata import normalize
 
 import polars as pl
 from attrs import evolve, field, frozen
@@ -16,7 +17,7 @@ ROW = "row"  # the column that numbers each row as an editor would
 
 def squash(heading: object) -> str:
     """Reduce a heading or a name to its letters and digits, in lower case."""
-    return re.sub(r"[^a-z0-9]", "", str(heading).lower())
+    return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).lower())
 
 
 class Origin(NamedTuple):
@@ -38,18 +39,30 @@ class Layout:
     what: str
     headings: Mapping[str, Sequence[str]]
     required: Sequence[Sequence[str]]  # each entry lists alternatives
+    telltale: Sequence[str]  # a table with any of these is of this kind, even if it lacks others
     hint: str = ""
     may_be_empty: bool = False  # a file with nothing in it is then a list of none
+    verbatim: Sequence[str] = ()  # columns whose heading the user gave, to be matched as given
     _columns: dict[str, str] = field(init=False)
 
     @_columns.default
     def _index(self) -> dict[str, str]:
-        return {squash(name): column for column, names in self.headings.items() for name in names}
+        return {
+            f"={name.strip().lower()}" if column in self.verbatim else squash(name): column
+            for column, names in self.headings.items()
+            for name in names
+        }
 
     def column(self, heading: object) -> str | None:
-        """The column that a heading stands for, with or without a unit in brackets."""
-        bare = re.split(r"[(\[]", str(heading))[0]
-        return self._columns.get(squash(heading)) or self._columns.get(squash(bare))
+        """The column that a heading stands for. A note in brackets may not change its scale."""
+        text = normalize("NFKC", str(heading)).strip().lower()
+        bare = (
+            f"{text} scaled"
+            if re.search(r"[(\[].*(kw|%|\bcents\b)", text)
+            else re.split(r"[(\[]", text)[0]
+        )
+        keys = (f"={text}", squash(bare))
+        return next((self._columns[key] for key in keys if key in self._columns), None)
 
     def score(self, headings: Iterable[object]) -> int:
         return len({self.column(heading) for heading in headings} - {None})
@@ -68,7 +81,7 @@ class Layout:
             if not set(options) & set(found.values())
         ]
         if missing:
-            kind = TariffError if len(missing) < min(2, len(found)) else NoHeader
+            kind = TariffError if set(self.telltale) & set(found.values()) else NoHeader
             raise kind(f"{name}: not {self.what}: no column {', '.join(missing)}{self.hint}")
         return found
 

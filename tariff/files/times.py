@@ -1,5 +1,6 @@
 """From time stamps to instants, through New York's clock changes."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -10,9 +11,10 @@ from attrs import define, evolve
 
 from tariff.files import cells, dates
 from tariff.files.cells import Unreadable
-from tariff.files.table import ROW, Table, squash
+from tariff.files.table import ROW, Origin, Table, squash
 from tariff.ground.clock import HOUR, NEW_YORK
 from tariff.ground.errors import TariffError
+from tariff.ground.numbers import require
 
 TIME = "time"  # seconds since 1970, UTC
 TIME_ZONE = "time_zone"
@@ -116,6 +118,13 @@ def _resolve(
     table: Table, column: str, stamps: pl.DataFrame, codes: pl.Series
 ) -> tuple[pl.Series, pl.Series | None]:
     wall, offset, label = pl.col("wall"), pl.col("offset"), pl.col("label")
+    heading = table.headings.get(column, "").upper()
+    if re.search(r"[(\[]\s*(UTC|GMT|Z)\s*[)\]]", heading):
+        stamps = stamps.with_columns(offset.fill_null(0))
+    elif re.search(
+        r"[(\[].*\b(UTC|GMT|[CMP][SDP]?T|CES?T|BST|CENTRAL|MOUNTAIN|PACIFIC)\b", heading
+    ):
+        raise TariffError(f"{table.name}: {table.headings[column]} must be in New York time or UTC")
     hours, hour = cells.encode(stamps["wall"] // HOUR, repeats=True)
     schema = dict.fromkeys(("first", "second", "before"), pl.Int64)
     stamps = stamps.hstack(pl.DataFrame(list(map(_offsets, hours)), schema, orient="row")[hour])
@@ -144,6 +153,17 @@ def _resolve(
     return early, None if late is None or late.equals(early) else late
 
 
+def instant(text: str, what: str) -> int:
+    """Read one stamp as a cell would be read."""
+    table = Table(pl.DataFrame({what: [text], ROW: [1]}), {}, (Origin(what),))
+    try:
+        early, late = Clock().instants(table, what)
+    except TariffError as error:
+        raise TariffError(str(error).removeprefix(f"{table.place(0)}: ")) from None
+    require(late is None, f"{what} {text!r} comes twice that night; add EDT or EST to it")
+    return int(early[0])
+
+
 def timed(tables: Iterable[Table], column: str, keys: tuple[str, ...]) -> Iterator[Table]:
     """Add TIME to each table. `keys` name the series within which row order follows time."""
     clock = Clock()
@@ -160,8 +180,9 @@ def timed(tables: Iterable[Table], column: str, keys: tuple[str, ...]) -> Iterat
         if clock.coarse:
             table = table.adding(**{COARSE: pl.repeat(True, len(table), eager=True)})
         if late is not None:
-            days = (early.filter(early != late) // dates.DAY).unique()
-            near = (early // dates.DAY).is_in(days.implode())
+            repeated = early.filter(early != late) // HOUR
+            around = pl.concat([repeated.unique() + hours for hours in range(-3, 5)])
+            near = (early // HOUR).is_in(around.implode())
             held.append(table.adding(late=late).filter(near))
             table = table.filter(~near)
         yield table

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Annotated, Literal, TypeAlias, get_args
+from typing import Annotated, Literal, TypeAlias, cast, get_args
 
 from attrs import frozen
 
@@ -83,10 +83,12 @@ def zone_list(zones: Iterable[str]) -> str:
 
 
 def zone_set(text: str) -> frozenset[Zone]:
-    """Read F, or J K, or A-K. Zones may also go by name or PTID."""
-    words = re.sub(r"\bzones?\b|\.|\s+(?=vl)", "", text.lower())
+    """Read F, or J K, or A-K. Zones may also go by name or PTID, or be a region."""
+    if (region := text.strip().upper()) in ("NYCA", "EAST", "SENY", "LI"):
+        return REGION_ZONES[cast(Region, region)]
+    words = re.sub(r"\bzones?\b|\band\b|\.|\s+(?=vl)", "", text.lower())
     found: set[Zone] = set()
-    for part in re.split(r"[\s,;+&]+", re.sub(r"\s*[-\u2013]\s*", "-", words.strip())):
+    for part in re.split(r"[\s,;+&/]+", re.sub(r"\s*[-\u2013]\s*", "-", words.strip())):
         first, dash, last = part.partition("-")
         low, high = ZONE_ALIASES.get(first), ZONE_ALIASES.get(last if dash else first)
         if low is None or high is None or low > high:

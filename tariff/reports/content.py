@@ -134,7 +134,7 @@ def _settlement(result: Settlement) -> _Own:
     differences: Iterable[Sequence[Cell]] = (
         (
             d.resource,
-            stamp(d.time) if d.time else "",
+            d.period,
             d.product or "",
             d.settlement or "",
             f.section,
@@ -150,7 +150,7 @@ def _settlement(result: Settlement) -> _Own:
     )
     headings = (
         "Resource",
-        "From",
+        "When",
         "Product",
         "Settlement",
         "Section",

@@ -12,6 +12,7 @@ from tariff.files.times import TIME
 from tariff.ground.clock import stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
+from tariff.settlement.coverage import Coverage
 from tariff.settlement.engine import Balanced, Engine
 from tariff.settlement.ledger import Ledger, Sums
 from tariff.settlement.pricing import Awards
@@ -61,8 +62,9 @@ class Books:
         if self.only != "day_ahead":
             balanced = engine.real_time(real_time, awards)
             self._refuse_repeats(balanced)
-            unawarded = int((awards.find(balanced.sums.keys) == len(awards.keys) - 1).sum())
-            zeros = engine.real_time(engine.absent_rows(awards, balanced, findings), awards)
+            coverage = Coverage(engine, awards, balanced, findings)
+            zeros = engine.real_time(coverage.absent_rows(), awards)
+            unawarded = coverage.unawarded()
             zero_rows = int(zeros.bits.bitwise_count_ones().sum())
             both = (
                 Sums.concat([balanced.sums, zeros.sums]).grouped() if zero_rows else balanced.sums

@@ -7,7 +7,7 @@ import polars as pl
 from attrs import Factory, define, evolve
 
 from tariff.allowances import allowance, product_eligibility
-from tariff.auditing.findings import Fault, Finding
+from tariff.auditing.findings import Fault, Finding, Kind
 from tariff.auditing.periods import Period
 from tariff.files import cells
 from tariff.files.column import Column, rows_where
@@ -65,6 +65,19 @@ class Checker:
                 else:
                     message = f"{amount} is scheduled, but it is not eligible: {answer.reason}."
                     self._add(rows, index, "eligibility", answer.clause, message)
+        if "regulation" in rows.amounts:
+            self.notes["Regulation MW against its response rate, which ISO Procedures set."] = None
+        if "energy" in rows.amounts:
+            idle = pl.Series([not s.online and s.unit.resource.kind == "generator" for s in states])
+            for index in self._room(idle.gather(codes) & rows_where(rows.amounts["energy"] > 0)):
+                self._add(
+                    rows,
+                    index,
+                    "state",
+                    section,
+                    "It is off line, yet has energy scheduled.",
+                    "data",
+                )
         if edition.has("limits"):
             limits = Column.of([_upper_limit(state, edition) for state in states]).gather(codes)
             self._capacity(rows, limits, section, edition)
@@ -137,9 +150,17 @@ class Checker:
             )
         return indices.head(room)
 
-    def _add(self, rows: Rows, index: int, check: str, section: str, message: str) -> None:
+    def _add(
+        self,
+        rows: Rows,
+        index: int,
+        check: str,
+        section: str,
+        message: str,
+        kind: Kind = "violation",
+    ) -> None:
         table = rows.table
-        fault = Fault("violation", check, section, [ZONES[table["place"][index]]], message)
+        fault = Fault(kind, check, section, [ZONES[table["place"][index]]], message)
         name = self.fleet.names[table["number"][index]]
         self.findings.append(fault.at(table[TIME][index], rows.market, name))
 

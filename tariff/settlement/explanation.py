@@ -6,12 +6,13 @@ from datetime import datetime
 from attrs import frozen
 
 from tariff.catalog import RULES
-from tariff.files.times import TIME
+from tariff.files.times import TIME, instant
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.numbers import N, rounded, total
 from tariff.settlement.books import Books
 from tariff.settlement.charges import CHARGES
+from tariff.settlement.coverage import Coverage
 from tariff.settlement.engine import charges
 from tariff.settlement.pricing import Awards
 from tariff.settlement.schedules import HOURS
@@ -41,11 +42,11 @@ class Explanation:
     amount: N
 
 
-def explain(books: Books, resource: str, hour: datetime) -> Iterator[Explanation]:
+def explain(books: Books, resource: str, hour: datetime | str) -> Iterator[Explanation]:
     engine = books.engine
     if resource not in engine.fleet.numbers:
         raise unknown("resource", resource, engine.fleet.names)
-    start = int(hour.timestamp())
+    start = instant(hour.isoformat() if isinstance(hour, datetime) else hour, "hour")
     if start % HOUR:
         raise TariffError(f"{stamp(start)} is not on the hour")
     key = engine.fleet.numbers[resource] * HOURS + start // HOUR
@@ -63,7 +64,7 @@ def explain(books: Books, resource: str, hour: datetime) -> Iterator[Explanation
         else []
     )
     if books.only != "day_ahead":
-        real_time += engine.absent_rows(awards, engine.real_time(real_time, awards), [])
+        real_time += Coverage(engine, awards, engine.real_time(real_time, awards)).absent_rows()
         priced += [each for rows in real_time for each in engine.quantities(rows, awards)]
 
     for charge in CHARGES:

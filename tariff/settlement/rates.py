@@ -8,7 +8,7 @@ import polars as pl
 from attrs import evolve, frozen
 
 from tariff.auditing.findings import Finding
-from tariff.auditing.interval import ISLAND, examine
+from tariff.auditing.interval import ISLAND, agreement, examine, posted_prices
 from tariff.auditing.locations import posted_locations
 from tariff.auditing.periods import Period, stretches
 from tariff.files.column import Column, rows_where
@@ -89,25 +89,26 @@ class Rates:
 
 def with_long_island(rates: Rates, timeline: list[Period]) -> tuple[Rates, list[Finding]]:
     """Where LONGIL is posted at a price that 15.4.4.2 cannot give, pay its mainland's instead."""
-    prices, findings = rates.prices, []
-    rows = pl.int_range(len(prices.times) * len(ZONES), eager=True)
-    for part in stretches(prices, timeline):
-        if not part.edition.has("zonal_prices"):
-            continue
-        mainland = posted_locations(part.edition)[part.edition.zonal_prices.long_island_settles_as][
-            0
-        ]
-        gaps = [part.column(p, LONG_ISLAND) - part.column(p, mainland) for p in PRODUCTS]
+    prices, findings, due = rates.prices, [], dict[int, ProductPrices]()
+    for part in (part for part in stretches(prices, timeline) if part.edition.has("zonal_prices")):
+        edition, mainland = part.edition, part.edition.zonal_prices.long_island_settles_as
+        zones = posted_locations(edition)[mainland]
+        gaps = [part.column(p, LONG_ISLAND) - part.column(p, z) for p in PRODUCTS for z in zones]
         apart = pl.any_horizontal(rows_where(gap > CENT) | rows_where(gap < -CENT) for gap in gaps)
         for index in pl.select(apart).to_series().arg_true():
             first = (part.start + index) * len(ZONES)
-            cells = {
-                z: [prices.grid[p].at(first + i) for p in PRODUCTS] for i, z in enumerate(ZONES)
-            }
-            posted = {z: ProductPrices(*cast(Any, v)) for z, v in cells.items() if None not in v}
-            for fault in examine(posted, prices.market, None, part.edition).faults:
+            posted = posted_prices(
+                [prices.grid[p].at(first + i) for i in range(len(ZONES)) for p in PRODUCTS]
+            )
+            for fault in examine(posted, prices.market, None, edition).faults:
                 if fault.check == ISLAND:
                     paid = fault._replace(message=f"{fault.message} The latter is used here.")
                     findings.append(paid.at(part.time(index), prices.market))
-                    rows[first + ZONES.index(LONG_ISLAND)] = first + ZONES.index(mainland)
-    return rates.regridded(rows) if findings else rates, findings
+                    due[first + ZONES.index(LONG_ISLAND)] = agreement(posted, edition)[1][mainland]
+    rows = pl.Series(list(due), dtype=pl.UInt32)
+    grid: dict[str, Column] = {
+        p: prices.grid[p].patched(rows, Column.of([getattr(v, p) for v in due.values()]))
+        for p in PRODUCTS
+        if due
+    }
+    return evolve(rates, prices=evolve(prices, grid={**prices.grid, **grid})), findings

@@ -8,9 +8,9 @@ import polars as pl
 from attrs import evolve, frozen
 
 from tariff.files.column import Column, rows_where
-from tariff.ground.clock import HOUR, local
+from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError
-from tariff.ground.numbers import ZERO, N, decimal, dollars
+from tariff.ground.numbers import PLACES, ZERO, N, decimal, dollars
 from tariff.settlement.books import Books
 from tariff.settlement.ledger import Ledger, Rounding, regroup
 from tariff.settlement.schedules import HOURS
@@ -20,6 +20,7 @@ Line: TypeAlias = tuple[int, str, str]  # key, product and settlement
 
 DIAGNOSED = 10_000  # the largest differences, for which a cause is sought
 LISTED = 100_000
+_COARSER: tuple[Rounding, ...] = ("day",)
 _KEYS = ["key", "product", "settlement"]
 
 
@@ -30,6 +31,7 @@ class Difference:
     kind: Literal["differs", "missing", "extra"]
     resource: str
     time: datetime | None  # the start of the hour or day
+    period: str  # the same for people, and empty if the statement has no times
     product: str | None
     settlement: str | None
     expected: N
@@ -68,6 +70,8 @@ def reconcile(
         Column.measured(both[n].fill_null(0), ours.denominator) for n in ("expected", "billed")
     )
     gap = paid - expected
+    if books.engine.rounding == "never":  # no statement can write out a third of a cent
+        tolerance = max(tolerance, N(1, 10**PLACES))
     both = both.with_columns(size=gap.numerators.abs()).with_row_index()
     both = both.filter(rows_where(gap > tolerance) | rows_where(gap < -tolerance))
     both = both.sort("size", *_KEYS, descending=[True, False, False, False])
@@ -80,7 +84,9 @@ def reconcile(
     differences = []
     for line, index, count in zip(amounts, listed["index"], listed["count"], strict=True):
         (number, hour), due = divmod(line[0], HOURS), expected.at(index) or ZERO
-        cause = causes.get(line)
+        cause = (
+            causes.get(line) if number < len(books.engine.fleet.names) else "no schedule names it"
+        )
         if abs(amounts[line] + due) <= tolerance:
             cause = "the sign is reversed"
         elif count and count > 1 and abs(amounts[line] - count * due) <= tolerance:
@@ -90,6 +96,7 @@ def reconcile(
                 "missing" if not count else "differs" if due else "extra",
                 statement.names[number],
                 local(hour * HOUR) if hour else None,
+                stamp(hour * HOUR)[: None if "hour" in statement.by else 10] if hour else "",
                 line[1] or None,
                 line[2] or None,
                 due,
@@ -149,7 +156,11 @@ def _mistaken(
     for shift, word in ((1, "before"), (-1, "after")) if len(shifts) > 1 else ():
         moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
         yield f"it is the amount for the hour {word}", moved
-    roundings: tuple[Rounding, ...] = ("hour", "interval")
+    roundings: tuple[Rounding, ...] = (
+        "hour",
+        "interval",
+        *(() if "hour" in statement.by else _COARSER),
+    )
     for rounding in (r for r in roundings if r != engine.rounding):
         yield (
             f"it was rounded by {rounding}",

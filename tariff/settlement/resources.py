@@ -5,6 +5,7 @@ from typing import Any, get_args
 import attrs
 
 from tariff.files import cells
+from tariff.files.amounts import numbers
 from tariff.files.sources import Reader, Source
 from tariff.files.table import Layout, Table
 from tariff.ground.errors import TariffError, shown
@@ -25,6 +26,7 @@ _LAYOUT = Layout(
         "response_rate": ("response_rate", "emergency_response_rate"),
     },
     required=[(name,) for name in _REQUIRED],
+    telltale=_REQUIRED[2:],
 )
 
 
@@ -67,7 +69,7 @@ def read_units(source: Source, reader: Reader) -> dict[str, Unit]:
 def _column(table: Table, name: str) -> list[Any]:
     optional = name not in _REQUIRED
     if name in _NUMBERS:
-        return cells.numbers(table, name, blank=optional, signed=False).values()
+        return numbers(table, name, blank=optional, signed=False).values()
     read: Any = {"resource": cells.name, "zone": cells.load_zone}.get(name, cells.yes_or_no)
     if name in _CHOICES:
         options = get_args(_CHOICES[name])

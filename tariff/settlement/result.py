@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
-from pathlib import PurePath
 from typing import Any
 
 import polars as pl
@@ -21,7 +20,7 @@ from tariff.ground.clock import HOUR, local
 from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, decimal, dollars, total
-from tariff.ground.values import reader, structure
+from tariff.ground.values import reader
 from tariff.settlement.books import Books
 from tariff.settlement.charges import CHARGES, SETTLEMENTS
 from tariff.settlement.explanation import Explanation, explain
@@ -60,10 +59,12 @@ class Settlement:
     @property
     def verdict(self) -> str:
         kinds = Counter(f.kind for f in self.findings if f.check != "statement")
-        found = [count(kinds["violation"], "violation")] * bool(kinds["violation"])
-        found += [count(len(self.differences), "billing difference")] * bool(self.differences)
-        found = found or ["No violation"]
-        found += [count(kinds["data"], "data finding")] * bool(kinds["data"])
+        counts = {"violation": kinds["violation"], "billing difference": len(self.differences)}
+        found = [count(number, noun) for noun, number in counts.items() if number] or [
+            "No violation"
+        ]
+        if kinds["data"]:
+            found.append(count(kinds["data"], "data finding"))
         due = f"{dollars(self.total)} for {count(len(self.totals), 'resource')}"
         return f"{', '.join(found)}. The tariff gives {due}."
 
@@ -82,12 +83,11 @@ class Settlement:
 
     def explain(self, resource: str, hour_beginning: datetime | str) -> tuple[Explanation, ...]:
         """Every line of one resource's hour, down to its intervals, prices and section."""
-        return tuple(explain(self._books, resource, structure(hour_beginning, datetime, "hour")))
+        return tuple(explain(self._books, resource, hour_beginning))
 
     def write_lines(self, path: str | os.PathLike[str], by: Sequence[str] | None = None) -> None:
         """Write the lines as CSV, which `statement=` reads back."""
-        if PurePath(path).suffix.lower() in (".xlsx", ".html", ".json", ".parquet"):
-            raise TariffError(f"{path}: lines are written as CSV; --report writes .xlsx and .html")
+        output.require_csv(path)
         with output.whole(path) as scratch, scratch.open("wb") as file:
             for index, frame in enumerate(self._line_frames(by)):
                 if "resource" in frame:

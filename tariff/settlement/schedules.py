@@ -8,6 +8,7 @@ from attrs import Factory, define, frozen
 from tariff.auditing.periods import UNCOVERED, Period
 from tariff.files import cells
 from tariff.files.ahead import ahead
+from tariff.files.amounts import numbers
 from tariff.files.column import Column, rows_where
 from tariff.files.sources import Reader, Source
 from tariff.files.table import Layout, Table
@@ -32,7 +33,7 @@ _SHARED = {
 _REQUIRED = [(column,) for column in ("resource", "zone", "stamp", *PRODUCTS)]
 _LAYOUTS: dict[Market, Layout] = {
     "day_ahead": Layout(
-        "a Day-Ahead schedule", _SHARED | {"stamp": ("hour_beginning",)}, _REQUIRED
+        "a Day-Ahead schedule", _SHARED | {"stamp": ("hour_beginning",)}, _REQUIRED, PRODUCTS
     ),
     "real_time": Layout(
         "a real-time schedule",
@@ -43,6 +44,7 @@ _LAYOUTS: dict[Market, Layout] = {
             "performance_index": ("performance_index",),
         },
         _REQUIRED,
+        PRODUCTS,
     ),
 }
 
@@ -52,11 +54,8 @@ class Fleet:
     """The resources met so far, numbered in order of appearance, each in one zone."""
 
     numbers: dict[str, int] = Factory(dict)
+    names: list[str] = Factory(list)
     zones: list[int] = Factory(list)
-
-    @property
-    def names(self) -> list[str]:
-        return list(self.numbers)
 
     def identify(self, table: Table) -> tuple[pl.Series, pl.Series]:
         """Each row's resource and zone, by number."""
@@ -66,6 +65,7 @@ class Fleet:
             firsts = codes.arg_unique()
             for code, first_zone in zip(codes.gather(firsts), zone.gather(firsts), strict=True):
                 if self.numbers.setdefault(names[code], len(self.zones)) == len(self.zones):
+                    self.names.append(names[code])
                     self.zones.append(first_zone)
         resource = pl.Series([self.numbers[name] for name in names], dtype=pl.UInt32).gather(codes)
         moved = pl.Series(self.zones, dtype=pl.UInt8).gather(resource) != zone
@@ -129,7 +129,7 @@ def read_schedule(
 
 def _amounts(table: Table, blank_is_zero: bool) -> dict[str, Column]:
     amounts = {
-        name: cells.numbers(table, name, blank=blank_is_zero, signed=name == "energy").filled()
+        name: numbers(table, name, blank=blank_is_zero, signed=name == "energy").filled()
         for name in (*CAPACITY, "energy")
         if name in table
     }
@@ -139,7 +139,7 @@ def _amounts(table: Table, blank_is_zero: bool) -> dict[str, Column]:
     for name in (name for name in extras if name in table):
         if "regulation" not in table:
             raise TariffError(f"{table.name}: {table.headings[name]} needs a regulation_mw column")
-        column = cells.numbers(table, name, blank=True, signed=False)
+        column = _percentages(table, name) or numbers(table, name, blank=True, signed=False)
         regulating = amounts["regulation"].numerators != 0
         if not (blank_is_zero and name == "movement"):
             table.refuse(regulating & column.numerators.is_null(), name, "is empty")
@@ -149,3 +149,12 @@ def _amounts(table: Table, blank_is_zero: bool) -> dict[str, Column]:
             table.refuse(rows_where(column > 1), name, "is above 1")
         amounts[name] = column.filled()
     return amounts
+
+
+def _percentages(table: Table, name: str) -> Column | None:
+    """The performance index, if every cell of it is written like 95%."""
+    texts = table[name].drop_nulls()
+    if name == "movement" or texts.dtype != pl.String or not texts.str.ends_with("%").all():
+        return None
+    bare = table.adding(**{name: table[name].str.strip_suffix("%")})
+    return numbers(bare, name, blank=True, signed=False) / 100

@@ -12,7 +12,7 @@ from tariff.files.prices import read_prices
 from tariff.files.sources import Reader, Source
 from tariff.ground.clock import HOUR
 from tariff.ground.market import LONG_ISLAND, ZONES, Market
-from tariff.ground.numbers import Price, Share, decimal
+from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.settlement.books import Books, Settled
@@ -46,6 +46,7 @@ def settle(
 ) -> Settlement:
     """Settle schedules at posted prices. Each table is a path, or a pandas or Polars frame."""
     timeline, reader, fleet = periods(edition), Reader(), Fleet()
+    require(statement is not None or not statement_columns, "statement columns need a statement")
     slack = check(Price, "tolerance")(tolerance)
     scaling = check(Share | None, "payment scaling factor")(payment_scaling_factor)
     checker = None if resources is None else Checker(read_units(resources, reader), fleet, timeline)
@@ -75,6 +76,8 @@ def settle(
         billed = read_statement(statement, statement_columns or {}, fleet, reader)
         differences, overflow = reconcile(books, settled.ledger, billed, slack)
         notes += filter(None, [overflow])
+        if only and "settlement" not in billed.by:
+            notes.append("The statement has no settlement column, so may cover both markets.")
     kinds = {CHARGES[int(name)][:2] for part in settled.ledger.parts for name in part.columns}
     regulating = any(product == "regulation" for product, _ in kinds)
     return Settlement(

@@ -7,10 +7,11 @@ import polars as pl
 from attrs import frozen
 
 from tariff.files import cells
+from tariff.files.amounts import numbers
 from tariff.files.column import Column
 from tariff.files.formatting import FORMULA_START
 from tariff.files.sources import Reader, Source
-from tariff.files.table import Layout, Table, squash
+from tariff.files.table import Layout, Table
 from tariff.files.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock, timed
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, unknown
@@ -23,21 +24,35 @@ _HEADINGS = {
     "day": ("day", "date"),
     "product": ("product",),
     "settlement": ("settlement", "market"),
-    "amount": ("amount", "billed"),
+    "amount": ("amount",),
     TIME_ZONE: TIME_ZONE_HEADINGS,
     "zone": ("zone",),  # these two are in a file from --out, and are not needed
     "section": ("section",),
 }
 _WORDS = {
     "product": {
-        "spinning": ("spin", "10 min spin", "10 min spinning reserve", "10 min sync"),
+        "spinning": (
+            "spin",
+            "spinning reserve",
+            "10 min spin reserves",
+            "10 min spin",
+            "10 min spinning reserve",
+            "10 min sync",
+        ),
         "ten_minute": (
             "10-minute",
+            "10 min non-spin reserves",
             "10 min non-spin",
             "10 min non-synchronous reserve",
             "10 min non sync",
         ),
-        "thirty_minute": ("30-minute", "30 min", "30 min operating reserve", "30 min non sync"),
+        "thirty_minute": (
+            "30-minute",
+            "30 min reserves",
+            "30 min",
+            "30 min operating reserve",
+            "30 min non sync",
+        ),
         "regulation": ("regulation capacity",),
     },
     "settlement": {
@@ -62,19 +77,16 @@ def read_statement(
 ) -> Statement:
     if stray := columns.keys() - _HEADINGS.keys():
         raise unknown("statement column", min(stray), list(_HEADINGS)[:-2])
-    theirs = {squash(heading) for heading in columns.values()}
-    headings = {
-        c: [h for h in names if squash(h) not in theirs] or [f"{c} (unmapped)"]
-        for c, names in _HEADINGS.items()
-    }
     layout = Layout(
         "a statement",
-        headings | {column: [heading] for column, heading in columns.items()},
+        _HEADINGS | {column: [heading] for column, heading in columns.items()},
         required=[(column,) for column in dict.fromkeys(("resource", "amount", *columns))],
+        telltale=("amount",),
+        verbatim=list(columns),
         hint='; name your own with --statement-column amount="Heading"',
     )
-    numbers, frames, amounts, levels = dict(fleet.numbers), [], [], set()
-    tables = reader.tables(source, layout)
+    known, frames, amounts, levels = dict(fleet.numbers), [], [], set()
+    tables = map(_with_whole_stamps, reader.tables(source, layout))
     for table in timed(tables, "hour_beginning", ("resource", "product", "settlement")):
         reader.note_ignored(table)
         finest: Grouping = "hour" if "hour_beginning" in table else "day"
@@ -82,20 +94,30 @@ def read_statement(
         kinds: tuple[Grouping, ...] = ("product", "settlement")
         levels.add(("resource", *time, *(kind for kind in kinds if kind in table)))
         number = cells.each(
-            table, "resource", lambda name: _number(cells.name(name), numbers), pl.Int64
+            table, "resource", lambda name: _number(cells.name(name), known), pl.Int64
         )
         labels = {kind: _label(table, kind) for kind in kinds}
         frames.append((number * HOURS + _hours(table)).to_frame("key").with_columns(**labels))
-        amounts.append(cells.numbers(table, "amount"))
+        amounts.append(numbers(table, "amount"))
     if len(levels) != 1:
         raise TariffError("the statement's files do not all have the same columns")
-    return Statement(levels.pop(), pl.concat(frames), Column.concat(amounts), list(numbers))
+    return Statement(levels.pop(), pl.concat(frames), Column.concat(amounts), list(known))
 
 
-def _number(name: str, numbers: dict[str, int]) -> int:
-    if name[0] == "'" and re.match(FORMULA_START, name) and name[1:] in numbers:
+def _with_whole_stamps(table: Table) -> Table:
+    """Join a date in one column to an hour from 0 to 23 in another."""
+    if "day" in table and "hour_beginning" in table:
+        hour = table["hour_beginning"].cast(pl.String).str.strip_chars()
+        if hour.str.contains(r"^\d\d?(\.0|:00)?$").all():
+            day = table["day"].cast(pl.String).str.replace(r"[ T]0?0:00.*", "")
+            return table.adding(hour_beginning=day + " " + hour.str.extract(r"^(\d+)") + ":00")
+    return table
+
+
+def _number(name: str, known: dict[str, int]) -> int:
+    if name[0] == "'" and re.match(FORMULA_START, name) and name[1:] in known:
         name = name[1:]  # as --out writes it
-    return numbers.setdefault(name, len(numbers))
+    return known.setdefault(name, len(known))
 
 
 def _label(table: Table, kind: str) -> pl.Series | pl.Expr:

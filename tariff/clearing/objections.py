@@ -1,0 +1,192 @@
+"""What can be wrong with a solution: its feasibility, its cost and its prices."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from tariff.clearing.clear import reserve_total, schedule_cap
+from tariff.clearing.market import Market, Solution, own_choices, solve
+from tariff.clearing.needs import Need
+from tariff.clearing.posted import Posted, misposted
+from tariff.clearing.units import SERVICES, Schedule, Service, Unit
+from tariff.ground.market import FORMULA, PRODUCTS, SELECTION
+from tariff.ground.numbers import (
+    CENT,
+    ZERO,
+    N,
+    decimal,
+    dollars,
+    rounded,
+    total,
+)
+from tariff.reserves import capacity_headroom
+
+Check = Literal["feasible", "least cost", "prices"]
+_Fault = tuple[Check, str, str]  # with its section and message
+
+
+def objections(market: Market, theirs: Solution, posted: Posted, slack: N) -> list[_Fault]:
+    """Cost and prices are judged only if the schedules are feasible."""
+    if faults := list(_infeasible(market, theirs, slack)):
+        return faults
+    for check in (_costlier, _unsupported, _regrets):
+        faults += check(market, theirs, slack)
+    if all(price >= 0 for price in theirs.shadow_prices.values()):
+        spare = _spare(theirs, slack, "regulation")
+        faults += (("prices", *fault) for fault in misposted(market, theirs, posted, spare))
+    return faults
+
+
+def _spare(theirs: Solution, slack: N, *services: Service) -> N:
+    """How far a sum of schedules may be out: the tolerance for each that is not zero."""
+    return slack * max(1, sum(bool(own[s]) for own in theirs.schedules for s in services))
+
+
+def _spare_for(need: Need, market: Market, theirs: Solution, slack: N) -> N:
+    counted = (
+        need.weight(unit.offer.zone, unit.offer.bus, service)
+        for unit, schedule in zip(market.units, theirs.schedules, strict=True)
+        for service in SERVICES
+        if schedule[service]
+    )
+    return slack * max(N(1), total(abs(weight) for weight in counted))
+
+
+def _dollars(amount: N) -> str:
+    return dollars(rounded(amount))
+
+
+def _mw(amount: N) -> str:
+    return f"{decimal(rounded(amount, 4))} MW"
+
+
+def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+    section = SELECTION[market.interval.market]
+    for unit, schedule in zip(market.units, theirs.schedules, strict=True):
+        for cited, cause in _breaches(unit, schedule, market, slack):
+            yield "feasible", cited or section, f"{unit.offer.name}: {cause}."
+    served = total(schedule["energy"] for schedule in theirs.schedules)
+    if abs(served - market.load_mw) > _spare(theirs, slack, "energy"):
+        yield (
+            "feasible",
+            "4.4.2.1",
+            f"Energy adds up to {_mw(served)}, but load is {_mw(market.load_mw)}.",
+        )
+    supplied = market.supplied(theirs.schedules)
+    for need in market.needs:
+        over = need.target_mw - supplied[need.name]
+        if not need.ladder and over > _spare_for(need, market, theirs, slack):
+            yield "feasible", need.section, f"{need.label} is overloaded by {_mw(over)}."
+
+
+def _breaches(
+    unit: Unit, schedule: Schedule, market: Market, slack: N
+) -> Iterator[tuple[str, str]]:
+    if not unit.minimum_mw - slack <= schedule["energy"] <= unit.top_mw + slack:
+        limits = f"{_mw(unit.minimum_mw)} to {_mw(unit.top_mw)}"
+        yield (
+            "",
+            f"{_mw(schedule['energy'])} of energy is outside {limits}",
+        )
+    for service, most in unit.most_mw.items():
+        answer, amount = unit.eligibility[service], f"{_mw(schedule[service])} of {service}"
+        if schedule[service] > slack and not answer.eligible:
+            yield answer.clause, f"{amount}, but {answer.reason}"
+        elif not -slack <= schedule[service] <= most + slack:
+            yield "", f"{amount} is outside 0 to {_mw(most)}"
+    floors = {s: max(schedule[s], unit.minimum_mw if s == "energy" else ZERO) for s in SERVICES}
+    amounts = {f"{service}_mw": mw for service, mw in floors.items()}
+    headroom = capacity_headroom(
+        **amounts, upper_limit_mw=unit.upper_limit_mw, edition=market.edition
+    )
+    if headroom < -slack * len(SERVICES):
+        yield "", f"its schedules add up to {_mw(-headroom)} more than its Upper Operating Limit"
+    if (
+        schedule["regulation"] > slack
+        and floors["energy"] - schedule["regulation"] < unit.floor_mw - 2 * slack
+    ):
+        yield "15.3.1.2(c)", "it has too little room above its minimum to regulate down"
+
+
+def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+    ours = solve(market)
+    section = SELECTION[market.interval.market]
+    cost, least = market.cost(theirs.schedules), market.cost(ours.schedules)
+    per_mw = abs(ours.reference_price) + total(ours.shadow_prices.values())
+    if cost > least + CENT + slack * per_mw * len(SERVICES):
+        yield (
+            "least cost",
+            section,
+            f"It costs {_dollars(cost)} an hour; {_dollars(least)} is possible.",
+        )
+    cap, spare = schedule_cap(market), _spare(theirs, slack, *PRODUCTS)
+    if (held := reserve_total(theirs)) > max(cap, reserve_total(ours)) + spare:
+        section = market.edition.curve("NYCA", "thirty_minute").section
+        yield (
+            "feasible",
+            section,
+            f"It schedules {_mw(held)} of reserve, above the cap of {_mw(cap)}.",
+        )
+    regulating, target = (
+        total(s["regulation"] for s in theirs.schedules),
+        market.interval.regulation_target_mw,
+    )
+    if regulating > target + _spare(theirs, slack, "regulation"):
+        yield (
+            "feasible",
+            "15.3.7",
+            f"It schedules {_mw(regulating)} of regulation, above the target.",
+        )
+
+
+def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+    section = FORMULA[market.interval.market]
+    supplied = market.supplied(theirs.schedules)
+    for name in sorted(theirs.shadow_prices.keys() - supplied.keys()):
+        if abs(theirs.shadow_prices[name]) > CENT:
+            yield "prices", section, f"{name} has a shadow price, but its requirement is 0 MW."
+    for need in market.needs:
+        price, short = theirs.shadow_prices[need.name], need.target_mw - supplied[need.name]
+        spare = _spare_for(need, market, theirs, slack)
+        low, high = (
+            need.shortage_price(short - spare) or ZERO,
+            need.shortage_price(short + spare + N(1, 10**9)),
+        )
+        if price < low - CENT or (high is not None and price > high + CENT):
+            state = (
+                f"{_mw(short)} short" if short > spare else f"met with {_mw(abs(short))} to spare"
+            )
+            fits = dollars(low) + (
+                "" if high == low else " or more" if high is None else f" to {dollars(high)}"
+            )
+            yield (
+                "prices",
+                need.section,
+                f"{need.label} is {state}, which gives {fits}, not {dollars(price)}.",
+            )
+
+
+def _regrets(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+    """Let each resource choose its own schedule at these prices, and see if it does better."""
+    section = FORMULA[market.interval.market]
+    prices = market.worth(theirs)
+    chosen = own_choices(market.units, prices, market.edition)
+    for unit, price, given, best in zip(
+        market.units, prices, theirs.schedules, chosen, strict=True
+    ):
+        gain = (
+            total(price[s] * (best[s] - given[s]) for s in SERVICES)
+            - unit.cost(best)
+            + unit.cost(given)
+        )
+        allowed = total(
+            2 * CENT * abs(best[s] - given[s]) + slack * abs(price[s]) for s in SERVICES
+        )
+        if gain > allowed + CENT:
+            wish = ", ".join(
+                f"{_mw(best[s])} of {s}" for s in SERVICES if abs(best[s] - given[s]) > slack
+            )
+            yield (
+                "prices",
+                section,
+                f"{unit.offer.name} would earn {_dollars(gain)} an hour more with {wish}.",
+            )

@@ -1,0 +1,103 @@
+"""Whether each scheduled hour has a price and a real-time row for all of its intervals."""
+
+from collections.abc import Iterator
+
+import polars as pl
+from attrs import Factory, define
+
+from tariff.auditing.findings import Fault, Finding
+from tariff.files.column import Column
+from tariff.files.table import ROW, Origin, Table
+from tariff.files.times import TIME
+from tariff.ground.clock import HOUR, stamp
+from tariff.ground.errors import TariffError, shown
+from tariff.ground.market import ZONES
+from tariff.settlement.engine import CHUNK, Balanced, Engine
+from tariff.settlement.pricing import Awards
+from tariff.settlement.schedules import HOURS, Rows, scheduled
+
+MAX_FINDINGS = 100_000
+_BITS, _WANTED = pl.col("bits").fill_null(0).cast(pl.Int128), pl.col("wanted")
+
+
+@define
+class Coverage:
+    engine: Engine
+    awards: Awards
+    balanced: Balanced
+    findings: list[Finding] = Factory(list)
+
+    def absent_rows(self) -> Iterator[Rows]:
+        """Require a row for each interval of an awarded hour, or yield zeros if that is allowed."""
+        pricer, awards = self.engine.pricer, self.awards
+        seen = pl.DataFrame({"key": self.balanced.sums.keys, "bits": self.balanced.bits})
+        for indices in scheduled(awards.mw).arg_true().to_frame("index").iter_slices(CHUNK):
+            key = awards.keys.gather(indices["index"])
+            near = seen.filter(pl.col("key").is_between(key[0], key[-1]))
+            due = self._with_hours(
+                indices.with_columns(key=key).join(
+                    near, on="key", how="left", maintain_order="left"
+                )
+            )
+            for index in due.filter(_WANTED.is_null())["index"].head(1):
+                raise TariffError(f"{self._award(index)} has no real-time price")
+            absent = due.filter(_BITS != _WANTED).join(pricer.real_time.intervals, on="hour")
+            absent = absent.filter(_BITS & pl.col("bit").cast(pl.Int128) == 0).sort("key", TIME)
+            if len(absent) and not pricer.missing_is_zero:
+                raise TariffError(
+                    f"{self._award(absent['index'][0])} has no real-time row for the interval "
+                    f"ending {stamp(absent[TIME][0])}; add it, or say --missing-is-zero"
+                )
+            for at, seconds in due.filter(pl.col("covered") < HOUR).select("key", "covered").rows():
+                self._note(at, f"No real-time price for {HOUR - seconds:,} seconds of this hour.")
+            yield from map(self._zeros, absent.iter_slices(CHUNK))
+
+    def unawarded(self) -> int:
+        """Count the hours with no Day-Ahead row, and note those with only some real-time rows."""
+        award = self.awards.find(keys := self.balanced.sums.keys)
+        if not self.engine.pricer.missing_is_zero:
+            free = ~scheduled(self.awards.mw).gather(award)
+            seen = pl.DataFrame({"key": keys, "bits": self.balanced.bits}).filter(free)
+            short = self._with_hours(seen).filter(_BITS != _WANTED).sort("key")
+            for key, count in (
+                short.select("key", (_WANTED - _BITS).bitwise_count_ones())
+                .head(MAX_FINDINGS)
+                .rows()
+            ):
+                self._note(key, f"No real-time row for {count} of this hour's intervals.")
+        return int((award == len(self.awards.keys) - 1).sum())
+
+    def _with_hours(self, frame: pl.DataFrame) -> pl.DataFrame:
+        intervals = self.engine.pricer.real_time.intervals.group_by("hour")
+        hours = intervals.agg(wanted=pl.sum("bit").cast(pl.Int128), covered=pl.sum("seconds"))
+        return frame.with_columns(hour=pl.col("key") % HOURS).join(
+            hours, on="hour", how="left", maintain_order="left"
+        )
+
+    def _award(self, index: int) -> str:
+        number, hour = divmod(self.awards.keys[index], HOURS)
+        who, start = shown(self.engine.fleet.names[number]), stamp(hour * HOUR)
+        return (
+            f"{self.awards.place(index)}: {who} is scheduled for the hour beginning {start}, which"
+        )
+
+    def _note(self, key: int, message: str) -> None:
+        (number, hour), fleet = divmod(key, HOURS), self.engine.fleet
+        zones = [ZONES[fleet.zones[number]]]
+        fault = Fault(
+            "data", "partial hour", "15.4.6.3", zones, f"{message} Only the rest is settled."
+        )
+        self.findings.append(fault.at(hour * HOUR, "day_ahead", fleet.names[number]))
+
+    def _zeros(self, absent: pl.DataFrame) -> Rows:
+        number, fleet = (absent["key"] // HOURS).cast(pl.UInt32), self.engine.fleet
+        frame = absent.select("key", TIME, stamp=TIME).with_columns(
+            self.awards.rows[ROW].gather(absent["index"]),
+            number=number,
+            resource=pl.Series(fleet.names).gather(number),
+            place=pl.Series(fleet.zones, dtype=pl.UInt8).gather(number),
+        )
+        table = Table(frame, {}, (Origin("the Day-Ahead schedule"),))
+        return Rows(
+            "real_time", table, dict.fromkeys(self.awards.mw, Column.missing(len(frame)).filled())
+        )
