@@ -85,12 +85,12 @@ def inputs(rule: str, edition: EditionLike = None) -> st.SearchStrategy[dict[str
 
 
 @cache
-def _below(count: int) -> st.SearchStrategy[int]:
+def _far(count: int) -> st.SearchStrategy[int]:
     """Hypothesis mixes in constants from whatever modules are loaded. None is in this range, so a
     seed gives the same cases in every program."""
-    return st.integers(_FAR, _FAR + count - 1).map(lambda drawn: drawn - _FAR)
+    return st.integers(_FAR, _FAR + count - 1)
 
 
 @st.composite
 def _sampled(draw: st.DrawFn, build: Callable[[Sampler], Any], edition: EditionLike) -> Any:
-    return build(Sampler(lambda count: draw(_below(count)), rulebook.edition(edition)))
+    return build(Sampler(lambda count: draw(_far(count)) - _FAR, rulebook.edition(edition)))

@@ -8,7 +8,7 @@ import inspect
 import json
 import os
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -55,7 +55,10 @@ def check(
 
     own = None if editions[0] in rulebook.editions() else edition  # a user's, passed on as given
 
-    def ask(_: str, name: str, given: dict[str, Any]) -> dict[str, Any]:
+    def ask(_: str, name: str, inputs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+        return [call(name, given) for given in inputs]
+
+    def call(name: str, given: dict[str, Any]) -> dict[str, Any]:
         if unwanted & given.keys():
             return {"unsupported": True}
         extra = {"edition": own or name} if "edition" in parameters else {}

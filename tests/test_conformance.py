@@ -111,6 +111,16 @@ def test_a_program_that_misbehaves_gets_a_clear_message(program, message):
     assert result.exit_code == 2 and message in result.stderr
 
 
+def test_answers_may_come_in_any_order():
+    backwards = """
+import json, os
+from tariff.protocol import answer
+while chunk := os.read(0, 1 << 16):
+    for line in reversed(chunk.splitlines()):
+        print(json.dumps(answer(line)), flush=True)"""
+    assert tariff.conform([sys.executable, "-c", backwards], rules=["balancing_payment"]).ok
+
+
 def test_checking_a_python_function():
     def payment(day_ahead_mw, real_time_mw, price, seconds):
         return (real_time_mw - day_ahead_mw) * price * seconds / Decimal(3600)

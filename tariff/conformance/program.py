@@ -11,14 +11,17 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.values import parse_json, plain
 
-Ask: TypeAlias = Callable[[str, str, dict[str, Any]], dict[str, Any]]
+Ask: TypeAlias = Callable[[str, str, Sequence[dict[str, Any]]], list[dict[str, Any]]]
+
+_Batch: TypeAlias = dict[int, tuple[bytes, dict[str, Any]]]  # each request's line and input, by id
 
 MAX_ANSWER = 1 << 20
+_PIPE = 4096  # bytes that any system's pipe takes without blocking
 _KINDS = {"result", "error", "unsupported"}
 
 
@@ -32,7 +35,7 @@ def paste_line(command: Sequence[str], rule: str, edition: str, given: dict[str,
 
 @contextmanager
 def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
-    """Start a program, and give a function that asks it one question at a time."""
+    """Start a program, and give a function that asks it for a rule's answers under an edition."""
     with tempfile.TemporaryFile() as errors:
         try:
             process = subprocess.Popen(
@@ -68,23 +71,37 @@ def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
                 return f"exited with status {process.wait(1)} before answering"
             return "closed its output before answering"
 
-        def ask(rule: str, edition: str, given: dict[str, Any]) -> dict[str, Any]:
+        def exchange(rule: str, edition: str, batch: _Batch) -> list[dict[str, Any]]:
             nonlocal asked_at
-            number, line, asked_at = next(numbers), b"", time.monotonic()
+            replies: dict[int, dict[str, Any]] = {}
+            asked_at = time.monotonic()
             with suppress(OSError):  # if it has already gone, its last output says more
-                requests.write(request_line(number, rule, edition, given).encode() + b"\n")
+                requests.write(b"".join(line for line, _ in batch.values()))
                 requests.flush()
-            while (line := answers.readline(MAX_ANSWER)) and not line.strip():
-                continue
-            asked_at = None
-            reply = _reply(line, number) if line and not late.is_set() else silence()
-            if isinstance(reply, dict):
-                return reply
-            errors.seek(max(0, errors.seek(0, os.SEEK_END) - 400))
-            said = errors.read(400).decode(errors="replace").strip().splitlines()[-3:]
-            tail = f" Its last words on standard error: {' / '.join(said)}." if said else ""
-            again = paste_line(command, rule, edition, given)
-            raise TariffError(f"the program {reply}.{tail} To repeat the request: {again}")
+            while waiting := [number for number in batch if number not in replies]:
+                while (line := answers.readline(MAX_ANSWER)) and not line.strip():
+                    continue
+                asked_at = time.monotonic() if len(waiting) > 1 else None
+                reply = _reply(line, waiting) if line and not late.is_set() else silence()
+                if isinstance(reply, str):
+                    again = paste_line(command, rule, edition, batch[waiting[0]][1])
+                    raise TariffError(
+                        f"the program {reply}.{_last_words(errors)} To repeat the request: {again}"
+                    )
+                replies[reply["id"]] = reply
+            return [replies[number] for number in batch]
+
+        def ask(rule: str, edition: str, inputs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+            """Requests go several at a time, since waiting on each costs more than the work."""
+            batches: list[_Batch] = []
+            size = _PIPE
+            for given in inputs:
+                line = request_line(number := next(numbers), rule, edition, given).encode() + b"\n"
+                if (size := size + len(line)) > _PIPE:
+                    batches.append({})
+                    size = len(line)
+                batches[-1][number] = line, given
+            return [reply for batch in batches for reply in exchange(rule, edition, batch)]
 
         threading.Thread(target=watch, daemon=True).start()
         try:
@@ -100,15 +117,25 @@ def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
             answers.close()
 
 
-def _reply(line: bytes, number: int) -> dict[str, Any] | str:
+def _last_words(errors: IO[bytes]) -> str:
+    errors.seek(max(0, errors.seek(0, os.SEEK_END) - 400))
+    said = errors.read(400).decode(errors="replace").strip().splitlines()[-3:]
+    return f" Its last words on standard error: {' / '.join(said)}." if said else ""
+
+
+def _reply(line: bytes, waiting: Sequence[int]) -> dict[str, Any] | str:
     """The answer, or what is wrong with it."""
     text = shown(line[:200].decode(errors="replace").strip())
     try:
         reply = parse_json(line)
     except TariffError:
         return f"printed {text}, which is not a line of JSON (logs belong on standard error)"
-    if not isinstance(reply, dict) or type(reply.get("id")) is not int or reply["id"] != number:
-        return f"printed {text}, not an object with the request's id, {number}"
+    if (
+        not isinstance(reply, dict)
+        or type(reply.get("id")) is not int
+        or reply["id"] not in waiting
+    ):
+        return f"printed {text}, not an object with the request's id, {waiting[0]}"
     if reply.get("unsupported") is False:
         del reply["unsupported"]
     if reply.get("error", "") is None:

@@ -20,6 +20,7 @@ from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
 from tariff.protocol import differences
 
+_BATCH = 64
 _PROBES = 8  # if this many varied cases are all unsupported, the rest are not asked
 
 
@@ -65,28 +66,34 @@ class Trial:
         failures: dict[str, Failure] = {}
         supported, unsupported = [], []
 
-        def attempt(edition: Edition, given: Input, answer: Any) -> str:
-            verdict = self._judge(rule, edition, given, answer)[0]
-            counts[verdict] += 1
-            if verdict == "failed":
-                failures[edition.name] = self._failure(rule, edition, given)
-            return verdict
+        def attempt(edition: Edition, cases: Sequence[tuple[Input, Any]]) -> set[str]:
+            """Ask until a case fails, and give the verdicts that arose."""
+            verdicts = set()
+            for start in range(0, len(cases), _BATCH):
+                if edition.name in failures:
+                    break
+                batch = cases[start : start + _BATCH]
+                replies = self.ask(rule.name, edition.name, [given for given, _ in batch])
+                for (given, answer), reply in zip(batch, replies, strict=True):
+                    verdicts.add(verdict := self._judge(rule, edition, given, answer, reply))
+                    counts[verdict] += 1
+                    if verdict == "failed":
+                        failures[edition.name] = self._failure(rule, edition, given, reply)
+                        break
+            return verdicts
 
         for edition, cases in _edges(rule, editions):
             step = max(1, len(cases) // _PROBES)
-            probes, rest = cases[::step], [c for i, c in enumerate(cases) if i % step]
-            verdicts = {attempt(edition, *case) for case in probes if edition.name not in failures}
-            if verdicts == {"unsupported"}:
+            if attempt(edition, cases[::step]) == {"unsupported"}:
                 unsupported.append(edition.name)
-                continue
-            supported.append(edition)
-            for case in rest:
-                if edition.name not in failures:
-                    attempt(edition, *case)
+            else:
+                supported.append(edition)
+                attempt(edition, [case for i, case in enumerate(cases) if i % step])
         if supported and not failures and rule.inputs:
-            for edition, given in self._generated(rule, supported):
-                if edition.name not in failures:
-                    attempt(edition, given, expected(rule, edition, given))
+            generated = self._generated(rule, supported)
+            for edition in supported:
+                own = (given for its, given in generated if its is edition)
+                attempt(edition, [(given, expected(rule, edition, given)) for given in own])
         if not counts:
             return None
         status: Any = next(s for s in ("failed", "known", "passed", "unsupported") if counts[s])
@@ -105,28 +112,27 @@ class Trial:
         )
 
     def _judge(
-        self, rule: Rule, edition: Edition, given: Input, answer: Any
-    ) -> tuple[str, dict[str, Any]]:
-        reply = self.ask(rule.name, edition.name, given)
+        self, rule: Rule, edition: Edition, given: Input, answer: Any, reply: dict[str, Any]
+    ) -> str:
         if "unsupported" in reply:
-            return "unsupported", reply
+            return "unsupported"
         if "result" in reply and not any(differences(answer, reply["result"], self.tolerance)):
-            return "passed", reply
+            return "passed"
         covering = [entry for entry in self.known if entry.covers(rule.name, edition.name, given)]
         self.used.update(covering)
-        return "known" if covering else "failed", reply
+        return "known" if covering else "failed"
 
-    def _failure(self, rule: Rule, edition: Edition, given: Input) -> Failure:
-        first = self._judge(rule, edition, given, expected(rule, edition, given))[1]
+    def _failure(
+        self, rule: Rule, edition: Edition, given: Input, first: dict[str, Any]
+    ) -> Failure:
         replies = {repr(given): first}
 
         def fails(candidate: Input) -> bool:
             if (answer := expected(rule, edition, candidate)) is REFUSED:
                 return False
-            verdict, replies[repr(candidate)] = self._judge(rule, edition, candidate, answer)
-            return verdict == "failed" and ("error" in replies[repr(candidate)]) == (
-                "error" in first
-            )
+            reply = replies[repr(candidate)] = self.ask(rule.name, edition.name, [candidate])[0]
+            alike = ("error" in reply) == ("error" in first)
+            return self._judge(rule, edition, candidate, answer, reply) == "failed" and alike
 
         given = shrink(given, fails)
         reply = {key: v for key, v in replies[repr(given)].items() if key in ("result", "error")}

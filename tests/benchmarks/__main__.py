@@ -1,6 +1,7 @@
 """Every speed figure, each beside its baseline: python -m tests.benchmarks [JOB...]
 
-The jobs are audit, settle, scale, start, call and clear. `scale` writes 6 GB of scratch files.
+The jobs are audit, settle, scale, start, call, clear and conform.
+`scale` writes 6 GB of scratch files.
 """
 
 import compileall
@@ -22,6 +23,7 @@ import tariff
 from tariff.clearing import market, program
 from tariff.clearing.case import read_case
 from tariff.ground.market import PRODUCTS, ZONE_NAMES
+from tests import faulty
 from tests.benchmarks import baselines, data
 
 TARIFF = [sys.executable, "-m", "tariff"]
@@ -187,6 +189,19 @@ def clear(_):
     )
 
 
+def conform(_):
+    def caught(fault):
+        program = [sys.executable, faulty.__file__, fault]
+        done = subprocess.run(
+            [*TARIFF, "conform", "--", *program], capture_output=True, check=False
+        )
+        assert done.returncode == 1, f"{fault} was not caught"
+
+    slowest = max(seconds(lambda fault=fault: caught(fault)) for fault in faulty.FAULTS)
+    clean = process(*TARIFF, "conform", "--", *TARIFF, "serve")[0]
+    show(f"Slowest of {len(faulty.FAULTS)} faults caught by conform", slowest, clean, "a clean run")
+
+
 if __name__ == "__main__":
     compileall.compile_dir(Path(tariff.__file__).parent, quiet=1)  # as pip does for any package
     source = "NYISO's 2022 prices" if data.real_archives() else "made-up prices"
@@ -194,7 +209,7 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}, Polars {pl.__version__}, pandas {pd.__version__}"
     )
     print(f"{os.cpu_count()} cores, {versions}; {source}")
-    jobs = {job.__name__: job for job in (audit, settle, scale, start, call, clear)}
+    jobs = {job.__name__: job for job in (audit, settle, scale, start, call, clear, conform)}
     for name in sys.argv[1:] or jobs:
         with tempfile.TemporaryDirectory() as folder:
             jobs[name](Path(folder))
