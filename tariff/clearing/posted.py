@@ -62,7 +62,9 @@ def _wrong_regulation(
     """Where several resources are marginal to within rounding, any of them may set the prices."""
     marginal: list[Unit | None] = []
     if pricing.regulation_short_mw(market, theirs) <= spare_mw:
-        marginal += (unit for unit, _ in pricing.regulation_margin(market, theirs, 5 * CENT))
+        for scheduled in (True, False):
+            found = pricing.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
+            marginal += (unit for unit, _ in found)
     options = [pricing.regulation_prices(market, theirs, unit) for unit in marginal or [None]]
     given = posted.regulation_prices.items()
     if not any(all(abs(p - due.get(k, ZERO)) <= CENT for k, p in given) for due in options):

@@ -109,17 +109,17 @@ def _next_energy_bid(unit: Unit, schedule: Schedule) -> list[N]:
     return [step.price for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE][:1]
 
 
-def regulation_margin(market: Market, solution: Solution, within: N) -> list[tuple[Unit, N]]:
-    """The units that would regulate less at a price lower by `within`, or more at one higher.
-
-    Each comes with its regulation schedule.
-    """
+def regulation_margin(
+    market: Market, solution: Solution, within: N, *, scheduled: bool
+) -> list[tuple[Unit, N]]:
+    """Among the scheduled units or the others, those whose own choice of regulation MW turns on
+    moving its price by `within`. Each comes with its schedule."""
     offered = [
         (unit, schedule[REGULATION], price)
         for unit, schedule, price in zip(
             market.units, solution.schedules, market.worth(solution), strict=True
         )
-        if REGULATION in unit.bids and unit.bids[REGULATION] <= price[REGULATION] + within
+        if REGULATION in unit.bids and bool(schedule[REGULATION]) == scheduled
     ]
     low, high = (
         own_choices(
@@ -148,15 +148,12 @@ def marginal_regulator(market: Market, solution: Solution) -> Unit | None:
     """
     if REGULATION not in solution.shadow_prices or regulation_short_mw(market, solution) > _CLOSE:
         return None
-    ranked = sorted(
-        regulation_margin(market, solution, 10 * _CLOSE),
-        key=lambda each: (
-            not each[1],
-            each[1] == each[0].most_mw[REGULATION],
-            -each[0].bids[REGULATION],
-        ),
-    )
-    return ranked[0][0] if ranked else None
+    for scheduled in (True, False):
+        if found := regulation_margin(market, solution, 10 * _CLOSE, scheduled=scheduled):
+            return max(
+                found, key=lambda f: (f[1] < f[0].most_mw[REGULATION], f[0].bids[REGULATION])
+            )[0]
+    return None
 
 
 def regulation_prices(market: Market, solution: Solution, marginal: Unit | None) -> dict[str, N]:

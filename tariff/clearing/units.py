@@ -13,8 +13,8 @@ from tariff.energy import energy_bid_well_formed
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
-from tariff.ground.numbers import ZERO, N, clamp, require, total
-from tariff.ground.resources import BidStep, Eligibility, spans
+from tariff.ground.numbers import ZERO, N, require, total
+from tariff.ground.resources import BidStep, Eligibility
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
@@ -41,11 +41,13 @@ class Unit:
 
     def cost(self, schedule: Schedule) -> N:
         """The bid cost of a schedule for an hour, above that of running at the minimum."""
-        cost = total(bid * schedule[service] for service, bid in self.bids.items())
-        for from_mw, step in spans(self.steps, self.minimum_mw):
-            if from_mw >= schedule["energy"]:
+        cost = total(bid * schedule[s] for s, bid in self.bids.items() if schedule[s])
+        from_mw, energy = self.minimum_mw, schedule["energy"]
+        for step in self.steps:
+            if from_mw >= energy:
                 break
-            cost += step.price * (clamp(schedule["energy"], from_mw, step.up_to_mw) - from_mw)
+            cost += step.price * (min(energy, step.up_to_mw) - from_mw)
+            from_mw = step.up_to_mw
         return cost
 
 
