@@ -133,6 +133,12 @@ def test_a_users_dynamic_curve_is_taken_as_written(tmp_path, scarcity_mw):
     assert reserves.dynamic_demand_curve_price(20, [10, 10], 0, 0, scarcity_mw, edition=path) == 0.5
 
 
+def test_a_dynamic_curve_with_no_scarcity_floor_keeps_its_prices(tmp_path):
+    steps = "first_price = 750, steps = [], last_price = 40"
+    path = what_if(tmp_path, "draft-2003", f"dynamic = {{ {steps}, second_contingency_share = 1 }}")
+    assert reserves.dynamic_demand_curve_price(25, [10, 10], 0, 0, 5, edition=path) == 40
+
+
 def test_a_users_provisions_are_followed(tmp_path):
     path = what_if(tmp_path, "2021-07", "storage.levels_capped_at_upper_limit = false")
     assert reserves.maximum_reserve_level("spinning", 5, 20, edition=path) == 50

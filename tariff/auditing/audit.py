@@ -65,8 +65,8 @@ class Audit:
     def verdict(self) -> str:
         counts = Counter(finding.kind for finding in self.findings)
         others = [scope.count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
-        others += [scope.count(self.not_audited, "interval") + " not audited"] * bool(
-            self.not_audited
+        others += (
+            [scope.count(self.not_audited, "interval") + " not audited"] if self.not_audited else []
         )
         found = scope.count(counts["violation"], "violation") if not self.ok else "No violation"
         rest = f"; {', '.join(others)}" if others else ""

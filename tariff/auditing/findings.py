@@ -55,7 +55,7 @@ class Episode:
     def span(self) -> str:
         day_ahead = self.first.market == "day_ahead"
         if self.count == 1:
-            return stamp(self.first.time) + " (Day-Ahead)" * day_ahead
+            return stamp(self.first.time) + (" (Day-Ahead)" if day_ahead else "")
         day, end = f"{self.first.time:%Y-%m-%d} ", stamp(self.last.time)
         what = "Day-Ahead hours" if day_ahead else "intervals"
         return f"{stamp(self.first.time)[:-4]} to {end.removeprefix(day)} ({self.count:,} {what})"

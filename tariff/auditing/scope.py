@@ -34,7 +34,7 @@ def describe(parts: list[Stretch], activations: bool, not_audited: int, alone: i
         unchecked += later_amendments(edition, part.time(part.count - 1) - 1)
         if prices.report == "lbmp" and edition.has("energy"):
             compared = sum(p.count for p in parts if p.prices.report == "lbmp") > alone
-            checked += ["one reference price (17.1.5)"] * compared
+            checked += ["one reference price (17.1.5)"] if compared else []
             unchecked += ["Whether losses and congestion are right for the network.", AS_OF_2015]
             readings.append("posted-congestion")
         elif prices.report == "lbmp":
@@ -58,7 +58,7 @@ def _reserves(
             if blank
             else "shadow prices from zero to their curves (15.4.7)",
         ]
-        unchecked += [f"Demand curves that edition {edition.name} leaves blank."] * blank
+        unchecked += [f"Demand curves that edition {edition.name} leaves blank."] if blank else []
         unchecked.append(
             "Long Island's own shadow prices, which are never posted, and whether a price below "
             "its curve is the true marginal cost, which needs bids and MW."

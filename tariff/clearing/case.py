@@ -136,7 +136,7 @@ def read_case(source: Document) -> Case:
         header = structure({key: document[key] for key in heading & document.keys()}, _Header)
         require(header.intervals != (), "intervals: the list is empty")
         intervals = [
-            _checked(structure({**shared, **own}, Interval, f"intervals[{i}]" * bool(own)))
+            _checked(structure({**shared, **own}, Interval, (f"intervals[{i}]" if own else "")))
             for i, own in enumerate(header.intervals or [{}])
         ]
     except TariffError as error:

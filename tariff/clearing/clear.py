@@ -184,9 +184,7 @@ def _over_cap(market: Market, solution: Solution) -> Iterator[str]:
 
 
 def _odd(
-    market: Market,
-    solution: Solution,
-    prices: Callable[[Zone, str | None], Mapping[Product, N]],
+    market: Market, solution: Solution, prices: Callable[[Zone, str | None], Mapping[Product, N]]
 ) -> Iterator[str]:
     """What a positive shift factor on a reserve constraint can do to prices."""
     if not market.edition.has("dynamic"):

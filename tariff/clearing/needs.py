@@ -58,11 +58,7 @@ def needs(interval: Interval, edition: Edition, notes: list[str]) -> list[Need]:
         steps = visible(regulation_steps(interval.regulation_target_mw, edition))
         found.append(
             _curved(
-                REGULATION,
-                "regulation",
-                "15.3.7",
-                steps,
-                lambda _z, _b, s: ONE * (s == REGULATION),
+                REGULATION, "regulation", "15.3.7", steps, lambda _z, _b, s: ONE * (s == REGULATION)
             )
         )
     cost = interval.transmission_shortage_cost

@@ -9,15 +9,7 @@ from tariff.clearing.needs import Need
 from tariff.clearing.posted import Posted, misposted
 from tariff.clearing.units import SERVICES, Schedule, Service, Unit
 from tariff.ground.market import FORMULA, PRODUCTS, SELECTION
-from tariff.ground.numbers import (
-    CENT,
-    ZERO,
-    N,
-    decimal,
-    dollars,
-    rounded,
-    total,
-)
+from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars, rounded, total
 from tariff.reserves import capacity_headroom
 
 Check = Literal["feasible", "least cost", "prices"]
@@ -83,10 +75,7 @@ def _breaches(
 ) -> Iterator[tuple[str, str]]:
     if not unit.minimum_mw - slack <= schedule["energy"] <= unit.top_mw + slack:
         limits = f"{_mw(unit.minimum_mw)} to {_mw(unit.top_mw)}"
-        yield (
-            "",
-            f"{_mw(schedule['energy'])} of energy is outside {limits}",
-        )
+        yield ("", f"{_mw(schedule['energy'])} of energy is outside {limits}")
     for service, most in unit.most_mw.items():
         answer, amount = unit.eligibility[service], f"{_mw(schedule[service])} of {service}"
         if schedule[service] > slack and not answer.eligible:

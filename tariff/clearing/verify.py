@@ -13,12 +13,7 @@ from tariff.clearing.objections import Check, objections
 from tariff.clearing.posted import Posted
 from tariff.clearing.units import SERVICES
 from tariff.ground.errors import TariffError, shown, unknown
-from tariff.ground.numbers import (
-    MW,
-    SignedMW,
-    SignedPrice,
-    require,
-)
+from tariff.ground.numbers import MW, SignedMW, SignedPrice, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader, structure
 

@@ -63,7 +63,8 @@ def _show(result: "Audit", made_up: bool) -> None:
 
     terminal.verdict(result.verdict, result.ok)
     span = f"{stamp(result.first)} to {stamp(result.last)}"
-    terminal.say(f"{'Made-up prices, ' * made_up}{span}, edition {', '.join(result.editions)}.")
+    lead = "Made-up prices, " if made_up else ""
+    terminal.say(f"{lead}{span}, edition {', '.join(result.editions)}.")
     show_findings(result.findings, 4)
     if result.shortages:
         terminal.heading("Shortages: intervals with a shadow price on a step of its demand curve")

@@ -60,7 +60,7 @@ def command(
         else:
             terminal.verdict(judged.verdict, judged.ok)
             for f in judged.findings:
-                where = f"interval {f.interval}  " * (judged.intervals > 1)
+                where = f"interval {f.interval}  " if judged.intervals > 1 else ""
                 terminal.say(f"{where}{f.check}  {f.section}  {f.message}", indent=2, hang=4)
         raise SystemExit(0 if judged.ok else 1)
     written = results[0].write_files(out) if out else []
@@ -89,7 +89,7 @@ def _show(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:
         return " -> ".join(dict.fromkeys(decimal(rounded(value, 3)) for value in values))
 
     first = group[0]
-    title = ["Made-up case"] * made_up + [first.market.replace("_", "-")]
+    title = (["Made-up case"] if made_up else []) + [first.market.replace("_", "-")]
     title += [stamp(first.time)] if first.time else []
     terminal.say(f"{', '.join(title)}, edition {' -> '.join(c.edition for c in group)}", "bold")
 
@@ -121,7 +121,7 @@ def _show(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:
         )
         terminal.more(len(names) - _ROWS)
     for cleared in group:
-        under = f" under {cleared.edition}" * (len(group) > 1)
+        under = f" under {cleared.edition}" if len(group) > 1 else ""
         listed = [o for o in cleared.requirements if o.shadow_price or not brief]
         needs, flows = [], []
         for o in listed:

@@ -67,7 +67,7 @@ def _show(result: "Conformance", named: bool) -> None:
         )
     partial = [
         f"{o.rule}: {o.unsupported:,} cases unsupported"
-        + f" (all for {', '.join(o.unsupported_editions)})" * bool(o.unsupported_editions)
+        + (f" (all for {', '.join(o.unsupported_editions)})" if o.unsupported_editions else "")
         for o in result.outcomes
         if o.unsupported and (named or o.status != "unsupported")
     ]

@@ -54,7 +54,7 @@ def command(
     real-time: resource,zone,interval_end,spinning_mw,ten_minute_mw,thirty_minute_mw
     `tariff examples FOLDER` writes a sample of every file.
     """
-    needed = ["day_ahead", "prices"] + ["real_time"] * (only != "day-ahead")
+    needed = ["day_ahead", "prices"] + (["real_time"] if only != "day-ahead" else [])
     if example and any(given[name] for name in needed):
         raise click.UsageError("give schedules and prices, or --example, but not both")
     if not example and (missing := [name for name in needed if not given[name]]):
@@ -111,7 +111,8 @@ def _show(result: "Settlement", made_up: bool) -> None:
     terminal.verdict(result.verdict, result.ok)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
     editions = ", ".join(result.editions) or "none"
-    terminal.say(f"{'Made-up fleet and prices. ' * made_up}Edition {editions}; {rounding}.")
+    lead = "Made-up fleet and prices. " if made_up else ""
+    terminal.say(f"{lead}Edition {editions}; {rounding}.")
     _totals("Resource", result.totals)
     _totals("Product", result.by_product())
     if len(days := result.by_day()) > 1:

@@ -45,7 +45,7 @@ class Conformance:
     def verdict(self) -> str:
         counts = Counter(outcome.status for outcome in self.outcomes)
         cases = sum(outcome.passed for outcome in self.outcomes)
-        known = f", {counts['known']} with known differences" * bool(counts["known"])
+        known = f", {counts['known']} with known differences" if counts["known"] else ""
         tally = (
             f"Rules: {counts['passed']} passed, {counts['failed']} failed{known}, "
             f"{counts['unsupported']} unsupported. {cases:,} cases agreed; seed {self.seed}."

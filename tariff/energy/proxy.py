@@ -57,11 +57,7 @@ def proxy_pricing_rule(
     return 5 if variable else 7
 
 
-@rule(
-    "17.1.6",
-    also=_TABLES,
-    needs="energy",
-)
+@rule("17.1.6", also=_TABLES, needs="energy")
 def proxy_lbmp(
     rule_number: RuleNumber,
     rtd_lbmp: SignedPrice,

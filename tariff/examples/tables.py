@@ -23,7 +23,7 @@ def audit_files(name: str) -> tuple[list[InMemory], InMemory]:
 
 def settle_files(name: str) -> dict[str, Any]:
     """The arguments to `settle`."""
-    faulty = "faulty-" * (name == "faulty")
+    faulty = "faulty-" if name == "faulty" else ""
     return {
         "day_ahead": InMemory("made-up-day-ahead.csv", fleet.day_ahead().encode()),
         "real_time": InMemory(

@@ -94,7 +94,9 @@ def _number(text: str, comma: bool | None) -> N:
     if len(options) > 1:
         raise Unreadable("could have a decimal mark or a thousands mark; write it without grouping")
     if (number := next(iter(options), None)) is None:
-        raise Unreadable("is not a number" + (" with a decimal comma, as others are" * bool(comma)))
+        raise Unreadable(
+            "is not a number" + (" with a decimal comma, as others are" if comma else "")
+        )
     if abs(number) >= MAX_MAGNITUDE or 10**MAX_PLACES % number.denominator:
         raise Unreadable(f"is beyond the limits: below 1e15, with at most {MAX_PLACES} decimals")
     return number

@@ -63,7 +63,7 @@ def _cascading(edition: Edition) -> Iterator[Identity]:
         return
     shadow, adder = _shadow_prices(edition), sympy.Symbol("scarcity")
     for zone in ZONES:
-        called = [{"zones": {zone, "A"}, "shadow_price": adder}] * edition.has("scarcity")
+        called = [{"zones": {zone, "A"}, "shadow_price": adder}] if edition.has("scarcity") else []
         for price in (reserves.scarcity_clearing_price, reserves.settlement_price):
             three = [price(zone, product, shadow, called, edition=edition) for product in PRODUCTS]
             holds = reserves.cascading_holds(*three)

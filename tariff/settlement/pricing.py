@@ -143,8 +143,10 @@ def _price(rates: Rates, field: str, interval: pl.Series, rows: Rows, mw: list[C
             message += "; give Day-Ahead prices too, or settle with --only real-time"
         elif not day_ahead and len(prices.times) and prices.times[0] < time < prices.times[-1]:
             after = prices.times.search_sorted(time, "left")
-            message += f"; the next price stamp is {stamp(prices.times[after])}" * (
-                interval[index] is None
+            message += (
+                f"; the next price stamp is {stamp(prices.times[after])}"
+                if interval[index] is None
+                else ""
             )
         raise TariffError(message)
     return price.filled()
