@@ -31,7 +31,7 @@ def check_completeness(prices: Prices) -> Iterator[Finding]:
             if missing := [
                 zone for zone, flag in pairs if flag and (time, zone) not in conflicting
             ]:
-                message = f"No price for {zone_list(missing)}; the other zones were checked."
+                message = f"No price for {zone_list(missing)}."
                 yield Fault("data", "missing zone", section, missing, message).at(time, market)
 
     since = times.diff()
