@@ -91,12 +91,19 @@ def test_no_resource_would_rather_have_any_other_schedule(case):
 def test_a_shadow_price_lies_between_the_cost_of_a_mw_less_and_a_mw_more(
     case, region, product, target
 ):
-    def at(mw):
+    """A MW more shifts the whole curve. If it starts with a scarcity step, that must grow."""
+    own = {"EAST": "FGHIJK", "NYC": "J", "LI": "K"}.get(region)
+
+    def shifted(by):
         changed = deepcopy(case)
-        changed["targets_mw"].setdefault(region, {})[product] = mw
+        called = [s for s in changed.get("scarcity", []) if "".join(s["zones"]) == own]
+        if called and called[0]["requirement_mw"] and product == "thirty_minute":
+            called[0]["requirement_mw"] += by
+            by = 0
+        changed["targets_mw"].setdefault(region, {})[product] = target + by
         return cleared(changed)
 
-    less, same, more = at(target - 1), at(target), at(target + 1)
+    less, same, more = shifted(-1), shifted(0), shifted(1)
     price = same.shadow_prices[tariff.edition("2021-07").requirement(region, product).shadow_price]
     assert same.cost - less.cost - HAIR <= price <= more.cost - same.cost + HAIR
 
@@ -109,3 +116,16 @@ def test_the_prices_pass_the_audit(tmp_path_factory, case):
         folder / "prices", activations=folder / "activations.csv", edition=case["edition"]
     )
     assert [finding for finding in audit.findings if finding.kind != "scarcity"] == []
+
+
+@given(cases())
+def test_the_marginal_regulators_bid_moves_the_price_or_its_schedule(case):
+    before = cleared(case)
+    for name in (m.resource for m in before.marginal if m.product == "regulation"):
+        dearer = deepcopy(case)
+        (offer,) = (offer for offer in dearer["resources"] if offer["name"] == name)
+        offer["regulation"]["capacity_bid"] += Fraction(1, 100)
+        after = cleared(dearer)
+        rose = after.other_shadow_prices["regulation"] > before.other_shadow_prices["regulation"]
+        was, now = (each.schedules[name]["regulation_mw"] for each in (before, after))
+        assert rose or now < was
