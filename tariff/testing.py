@@ -16,7 +16,7 @@ import attrs
 
 from tariff.catalog import find
 from tariff.conformance.conform import FOCUSED_EXAMPLES, describe
-from tariff.conformance.trial import Trial
+from tariff.conformance.trial import Trial, newest_first
 from tariff.ground import rulebook
 from tariff.ground.numbers import Factor, decimal
 from tariff.ground.values import plain, reader
@@ -48,9 +48,8 @@ def check(
         raise TypeError(
             f"to be checked as {rule}, the function must take {', '.join(sorted(needed))}"
         )
-    newest_first = dict.fromkeys([*reversed(rulebook.in_force()), *rulebook.editions()])
     editions = (
-        [rulebook.edition(edition)] if edition else list(filter(entry.applies_to, newest_first))
+        [rulebook.edition(edition)] if edition else list(filter(entry.applies_to, newest_first()))
     )
 
     own = None if editions[0] in rulebook.editions() else edition  # a user's, passed on as given

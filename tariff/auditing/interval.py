@@ -58,8 +58,9 @@ def examine(posted: Posted, market: Market, called: Regions | None, edition: Edi
         return Examined(faults, {})
     found = _ordinary(posted, market, (), edition)
     if found.faults and market == "real_time" and edition.has("scarcity"):
-        explained = _with_scarcity(posted, called, edition)
-        faults += () if explained else _beyond_scarcity(posted, edition)
+        thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
+        explained = _with_scarcity(posted, thirty, called, edition)
+        faults += () if explained else _beyond_scarcity(thirty, edition)
         found = explained or found
     return Examined(faults + found.faults, found.shadow_prices)
 
@@ -153,9 +154,10 @@ def _disagreement(
             return
 
 
-def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> Examined | None:
+def _with_scarcity(
+    posted: Posted, thirty: scarcity.Thirty, called: Regions | None, edition: Edition
+) -> Examined | None:
     """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
-    thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
     if not scarcity.standing_out(thirty, edition) and scarcity.base_prices(thirty, (), edition):
         return None
     flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
@@ -191,12 +193,9 @@ def _with_scarcity(posted: Posted, called: Regions | None, edition: Edition) -> 
     return Examined([fault, *rest.faults], rest.shadow_prices)
 
 
-def _beyond_scarcity(posted: Posted, edition: Edition) -> Iterator[Fault]:
+def _beyond_scarcity(thirty: scarcity.Thirty, edition: Edition) -> Iterator[Fault]:
     """Zones that stand further above their neighbours than an activation could put them."""
-    thirty, top = (
-        tuple((z, prices.thirty_minute) for z, prices in posted.items()),
-        edition.scarcity.price,
-    )
+    top = edition.scarcity.price
     for amount, zones in scarcity.standing_out(thirty, edition):
         if amount > top + CENT:
             message = f"30-minute reserve stands out by {dollars(amount)}; "

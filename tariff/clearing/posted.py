@@ -1,6 +1,7 @@
 """Whether the prices that a solution posts follow from its own shadow prices."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache, partial
 from typing import Literal
 
 from attrs import Factory, frozen
@@ -12,6 +13,7 @@ from tariff.ground.errors import unknown
 from tariff.ground.market import FORMULA, Product, Zone
 from tariff.ground.numbers import CENT, ZERO, N, SignedPrice, dollars, total
 
+_Priced = Literal["lbmp", Product]
 _Fault = tuple[str, str]  # a section and a message
 
 
@@ -19,41 +21,41 @@ _Fault = tuple[str, str]  # a section and a message
 class Posted:
     prices: Mapping[Zone, Mapping[Product, SignedPrice]] = Factory(dict)
     lbmp: Mapping[Zone, SignedPrice] = Factory(dict)
-    resource_prices: Mapping[str, Mapping[Literal["lbmp", Product], SignedPrice]] = Factory(dict)
+    resource_prices: Mapping[str, Mapping[_Priced, SignedPrice]] = Factory(dict)
     regulation_prices: Mapping[Literal["capacity", "movement"], SignedPrice] = Factory(dict)
 
 
 def misposted(market: Market, theirs: Solution, posted: Posted, spare_mw: N) -> Iterator[_Fault]:
     """`spare_mw` is how far the sum of regulation schedules may be out."""
-    for zone, prices in posted.prices.items():
-        for product, price in prices.items():
-            yield from _wrong(market, theirs, f"Zone {zone}", (zone, None, product), price)
-    for zone, price in posted.lbmp.items():
-        yield from _wrong(market, theirs, f"Zone {zone}", (zone, None, "energy"), price)
-    offers = {unit.offer.name: unit.offer for unit in market.units}
-    for name, own in posted.resource_prices.items():
-        if name not in offers:
-            raise unknown("resource", name, list(offers))
-        for key, price in own.items():
-            at = (offers[name].zone, offers[name].bus, "energy" if key == "lbmp" else key)
-            yield from _wrong(market, theirs, name, at, price)
+    lbmp = cache(partial(pricing.lbmp, market, theirs))
+    reserve_prices = cache(partial(pricing.reserve_prices, market, theirs))
+    for who, zone, bus, what, given in _listed(market, posted):
+        service: Service
+        if what == "lbmp":
+            service, name, section, due, terms = "energy", "LBMP", "17.1.1", lbmp(zone, bus), 2
+        else:
+            island = zone == "K" and market.edition.has("zonal_prices")
+            section = "15.4.4.2" if island else FORMULA[market.interval.market]
+            service, name, due, terms = what, what, reserve_prices(zone, bus)[what], 1
+        # The price itself and each shadow price in it may be rounded to the cent.
+        weights = total(abs(need.weight(zone, bus, service)) for need in market.needs)
+        if abs(given - due) > CENT / 2 * (terms + weights):
+            message = f"{who} {name} is {dollars(given)}; the shadow prices give {dollars(due)}."
+            yield section, message
     if posted.regulation_prices:
         yield from _wrong_regulation(market, theirs, posted, spare_mw)
 
 
-def _wrong(
-    market: Market, theirs: Solution, who: str, at: tuple[Zone, str | None, Service], given: N
-) -> Iterator[_Fault]:
-    """The price itself and each shadow price in it may be rounded to the cent."""
-    zone, bus, service = at
-    if service == "energy" or service == "regulation":
-        what, section, due, terms = "LBMP", "17.1.1", pricing.lbmp(market, theirs, zone, bus), 2
-    else:
-        island = zone == "K" and market.edition.has("zonal_prices")
-        section = "15.4.4.2" if island else FORMULA[market.interval.market]
-        what, due, terms = service, pricing.reserve_prices(market, theirs, zone, bus)[service], 1
-    if abs(given - due) > CENT / 2 * (terms + total(abs(n.weight(*at)) for n in market.needs)):
-        yield section, f"{who} {what} is {dollars(given)}; the shadow prices give {dollars(due)}."
+def _listed(market: Market, posted: Posted) -> Iterator[tuple[str, Zone, str | None, _Priced, N]]:
+    """Each posted price: whose it is, at what zone and bus, and for what."""
+    for zone, prices in posted.prices.items():
+        yield from ((f"Zone {zone}", zone, None, *each) for each in prices.items())
+    yield from ((f"Zone {zone}", zone, None, "lbmp", price) for zone, price in posted.lbmp.items())
+    offers = {unit.offer.name: unit.offer for unit in market.units}
+    for name, own in posted.resource_prices.items():
+        if name not in offers:
+            raise unknown("resource", name, list(offers))
+        yield from ((name, offers[name].zone, offers[name].bus, *each) for each in own.items())
 
 
 def _wrong_regulation(

@@ -76,9 +76,9 @@ def reserve_prices(
 def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None) -> N:
     """There are no losses. A reserve constraint congests energy too, as output moves its flow."""
     interval = market.interval
-    limits = interval.transmission_limits + interval.reserve_constraints * market.edition.has(
-        "dynamic"
-    )
+    limits = interval.transmission_limits
+    if market.edition.has("dynamic"):
+        limits += interval.reserve_constraints
     prices = [solution.shadow_prices[limit.name] for limit in limits]
     constraints = [
         {"shift_factor": limit.factor(zone, bus), "shadow_price": price}

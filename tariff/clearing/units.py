@@ -14,7 +14,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require, total
-from tariff.ground.resources import BidStep, Eligibility
+from tariff.ground.resources import BidStep, Eligibility, spans
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
@@ -42,12 +42,11 @@ class Unit:
     def cost(self, schedule: Schedule) -> N:
         """The bid cost of a schedule for an hour, above that of running at the minimum."""
         cost = total(bid * schedule[s] for s, bid in self.bids.items() if schedule[s])
-        from_mw, energy = self.minimum_mw, schedule["energy"]
-        for step in self.steps:
+        energy = schedule["energy"]
+        for from_mw, step in spans(self.steps, self.minimum_mw):
             if from_mw >= energy:
                 break
             cost += step.price * (min(energy, step.up_to_mw) - from_mw)
-            from_mw = step.up_to_mw
         return cost
 
 

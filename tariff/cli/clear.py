@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -40,29 +41,15 @@ def command(
         raise click.UsageError("give a case, or --example, but not both")
     if solution and (compare or out):
         raise click.UsageError("--verify does not go with --compare or --out")
+    from tariff.examples.cases import example_case
+
+    source = case or example_case(example or "")
+    if solution:
+        _verify(source, solution, edition, tolerance, as_json)
     with terminal.progress():
         from tariff.clearing.clear import clear
-        from tariff.clearing.verify import verify
-        from tariff.examples.cases import example_case
 
-        source = case or example_case(example or "")
-        judged = (
-            verify(source, solution, edition=edition, tolerance=tolerance) if solution else None
-        )
-        results = (
-            []
-            if judged
-            else [clear(source, edition=e) for e in [edition, *filter(None, [compare])]]
-        )
-    if judged:
-        if as_json:
-            terminal.print_json(judged.to_json())
-        else:
-            terminal.verdict(judged.verdict, judged.ok)
-            for f in judged.findings:
-                where = f"interval {f.interval}  " if judged.intervals > 1 else ""
-                terminal.say(f"{where}{f.check}  {f.section}  {f.message}", indent=2, hang=4)
-        raise SystemExit(0 if judged.ok else 1)
+        results = [clear(source, edition=e) for e in [edition, *filter(None, [compare])]]
     written = results[0].write_files(out) if out else []
     if as_json:
         terminal.print_json(
@@ -74,6 +61,23 @@ def command(
             terminal.say()
         _show(group, made_up=bool(example), brief=len(results[0].intervals) > 1)
     terminal.bullets("Written", list(map(str, written)))
+
+
+def _verify(
+    case: str | Path, solution: str, edition: str | None, tolerance: str, as_json: bool
+) -> NoReturn:
+    with terminal.progress():
+        from tariff.clearing.verify import verify
+
+        judged = verify(case, solution, edition=edition, tolerance=tolerance)
+    if as_json:
+        terminal.print_json(judged.to_json())
+    else:
+        terminal.verdict(judged.verdict, judged.ok)
+        for f in judged.findings:
+            where = f"interval {f.interval}  " if judged.intervals > 1 else ""
+            terminal.say(f"{where}{f.check}  {f.section}  {f.message}", indent=2, hang=4)
+    raise SystemExit(0 if judged.ok else 1)
 
 
 def _show(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:

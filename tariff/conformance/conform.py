@@ -16,7 +16,7 @@ from tariff.cases.edges import answers
 from tariff.catalog import RULES, document, find
 from tariff.conformance.known import read_known
 from tariff.conformance.program import paste_line, running
-from tariff.conformance.trial import Failure, Outcome, Trial
+from tariff.conformance.trial import Failure, Outcome, Trial, newest_first
 from tariff.files.output import whole
 from tariff.ground import rulebook
 from tariff.ground.numbers import Factor, require
@@ -106,8 +106,7 @@ def conform(
     require(bool(words), "give the command that starts your program")
     chosen = [find(name) for name in dict.fromkeys(rules)] or list(RULES.values())
     chosen.sort(key=lambda rule: section_order(rule.sections[0]))
-    newest_first = [*reversed(rulebook.in_force()), *rulebook.editions()]
-    texts = list(dict.fromkeys([rulebook.edition(each) for each in editions] or newest_first))
+    texts = list(dict.fromkeys(map(rulebook.edition, editions))) or newest_first()
     for rule in chosen if rules else ():
         lacking = f"{rule.name} has no answers under {' or '.join(each.name for each in texts)}"
         require(any(answers(rule, each) for each in texts), lacking)

@@ -15,6 +15,7 @@ from tariff.catalog import evaluate
 from tariff.conformance.known import Known
 from tariff.conformance.program import Ask
 from tariff.conformance.shrinking import shrink
+from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
@@ -97,16 +98,14 @@ class Trial:
         if not counts:
             return None
         status: Any = next(s for s in ("failed", "known", "passed", "unsupported") if counts[s])
-        tallies = (counts[name] for name in ("passed", "known", "unsupported"))
-        passed, known, skipped = tallies
         section = editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0]
         return Outcome(
             rule.name,
             section,
             status,
-            passed,
-            known,
-            skipped,
+            counts["passed"],
+            counts["known"],
+            counts["unsupported"],
             tuple(unsupported),
             tuple(failures.values()),
         )
@@ -163,6 +162,11 @@ class Trial:
         if self.examples:
             collect()
         return found
+
+
+def newest_first() -> list[Edition]:
+    """The shipped editions in the order they are tried: those once in force, then the drafts."""
+    return list(dict.fromkeys([*reversed(rulebook.in_force()), *rulebook.editions()]))
 
 
 def _edges(

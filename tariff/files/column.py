@@ -104,6 +104,9 @@ class Column(Columnar):
         """With zero for each missing number. The caller must know that zero is meant."""
         return self.with_rows(lambda rows: rows.fill_null(0))
 
+    def filter(self, keep: pl.Series) -> "Column":
+        return self.with_rows(lambda rows: rows.filter(keep))
+
     def gather(self, rows: pl.Series) -> "Column":
         return Column(self.numerators.gather(rows), self.denominator, self.bound)
 

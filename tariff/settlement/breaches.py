@@ -66,7 +66,9 @@ class Checker:
                     message = f"{amount} is scheduled, but it is not eligible: {answer.reason}."
                     self._add(rows, index, "eligibility", answer.clause, message)
         if "regulation" in rows.amounts:
-            self.notes["Regulation MW against its response rate, which ISO Procedures set."] = None
+            self.notes.setdefault(
+                "Regulation MW against its response rate, which ISO Procedures set."
+            )
         if "energy" in rows.amounts:
             idle = pl.Series([not s.online and s.unit.resource.kind == "generator" for s in states])
             for index in self._room(idle.gather(codes) & rows_where(rows.amounts["energy"] > 0)):
@@ -82,20 +84,24 @@ class Checker:
             limits = Column.of([_upper_limit(state, edition) for state in states]).gather(codes)
             self._capacity(rows, limits, section, edition)
         else:
-            self.notes[f"Maximum levels and the capacity sum, which {edition.name} lacks."] = None
+            self.notes.setdefault(
+                f"Maximum levels and the capacity sum, which {edition.name} lacks."
+            )
 
     def _capacity(self, rows: Rows, limits: Column, section: str, edition: Edition) -> None:
         if absent := [
             f"{name}_mw" for name in ("energy", "regulation") if name not in rows.amounts
         ]:
-            self.notes[f"Capacity used by {' or '.join(absent)}, where a schedule lacks it."] = None
+            self.notes.setdefault(
+                f"Capacity used by {' or '.join(absent)}, where a schedule lacks it."
+            )
         mw: dict[str, Any] = {f"{n}_mw": rows.amounts.get(n, ZERO) for n in ("energy", *CAPACITY)}
         headroom: Any = capacity_headroom(**mw, upper_limit_mw=limits, edition=edition)
         over = rows_where(headroom < 0)
         if "energy" in rows.amounts and not edition.has("storage"):
             if (withdrawing := rows_where(rows.amounts["energy"] < 0)).any():
-                self.notes[f"The capacity sum while withdrawing, which {edition.name} lacks."] = (
-                    None
+                self.notes.setdefault(
+                    f"The capacity sum while withdrawing, which {edition.name} lacks."
                 )
             over &= ~withdrawing
         for index in self._room(over):
@@ -126,9 +132,9 @@ class Checker:
         table.refuse(elsewhere, "zone", "is not the zone that --resources gives")
         online = flag("online").fill_null(of_unit((u and u.online for u in units), pl.Boolean))
         if online.has_nulls():
-            self.notes[
+            self.notes.setdefault(
                 "Whether a resource was on line, where no file says: its schedule is believed."
-            ] = None
+            )
             mw = {name: column.numerators != 0 for name, column in rows.amounts.items()}
             running = [mw[name] for name in ("energy", "spinning", "regulation") if name in mw]
             quick = of_unit((u and _starts_in_time(u, edition) for u in units), pl.Boolean)
@@ -145,8 +151,8 @@ class Checker:
         """The first of these rows, as many as there is room for among the findings."""
         indices, room = rows.arg_true(), MAX_FINDINGS - len(self.findings)
         if len(indices) > room:
-            self.notes[f"Schedule breaches beyond the first {MAX_FINDINGS:,} are not listed."] = (
-                None
+            self.notes.setdefault(
+                f"Schedule breaches beyond the first {MAX_FINDINGS:,} are not listed."
             )
         return indices.head(room)
 

@@ -32,7 +32,7 @@ class Sums:
         return Sums(sums["key"], columns)
 
     def filter(self, keep: pl.Series) -> "Sums":
-        kept = {n: c.with_rows(lambda rows: rows.filter(keep)) for n, c in self.columns.items()}
+        kept = {n: c.filter(keep) for n, c in self.columns.items()}
         return Sums(self.keys.filter(keep), kept)
 
     def rounded(self) -> "Sums":

@@ -145,14 +145,10 @@ def _mistaken(
 
     engine, pricer = books.engine, books.engine.pricer
     pairs = zip(pricer.day_ahead.mistakes(), pricer.real_time.mistakes(), strict=True)
-    slips = [
-        (cause, evolve(engine, pricer=evolve(pricer, day_ahead=a, real_time=b)))
-        for (cause, a), (_, b) in pairs
-    ]
-    yield slips[0][0], amounts(evolve(books, engine=slips[0][1]))
-    right = amounts(books)
-    for cause, slipped in slips[1:]:
+    for (cause, early), (_, late) in pairs:
+        slipped = evolve(engine, pricer=evolve(pricer, day_ahead=early, real_time=late))
         yield cause, amounts(evolve(books, engine=slipped))
+    right = amounts(books) if len(shifts) > 1 else {}
     for shift, word in ((1, "before"), (-1, "after")) if len(shifts) > 1 else ():
         moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
         yield f"it is the amount for the hour {word}", moved

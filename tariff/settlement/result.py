@@ -113,7 +113,7 @@ class Settlement:
         for ledger in self._ledger.slices(len(fleet.zones)) if "resource" in by else [self._ledger]:
             lines, amounts = ledger.lines(by)
             keep = amounts.numerators != 0
-            yield self._labelled(lines.filter(keep), amounts.gather(keep.arg_true()), by)
+            yield self._labelled(lines.filter(keep), amounts.filter(keep), by)
 
     def _labelled(
         self, lines: pl.DataFrame, amounts: Column, by: Sequence[Grouping]

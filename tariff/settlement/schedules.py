@@ -82,9 +82,7 @@ class Rows:
     amounts: Mapping[str, Column]
 
     def filter(self, keep: pl.Series) -> "Rows":
-        kept = {
-            name: c.with_rows(lambda rows: rows.filter(keep)) for name, c in self.amounts.items()
-        }
+        kept = {name: c.filter(keep) for name, c in self.amounts.items()}
         return Rows(self.market, self.table.filter(keep), kept)
 
     def by_edition(self, timeline: list[Period]) -> Iterator[tuple[Edition, "Rows"]]:

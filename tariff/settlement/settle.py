@@ -102,8 +102,8 @@ def settle(
             *_left_out(books, settled, kinds),
         ),
         readings=("time-factor", "real-time-pays-deviations", "rounding")
-        + ("performance-floor",) * regulating
-        + ("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning") * bool(checker),
+        + (("performance-floor",) if regulating else ())
+        + (("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning") if checker else ()),
         inputs=tuple(reader.inputs),
         books=books,
         ledger=settled.ledger,
