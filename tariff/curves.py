@@ -68,6 +68,7 @@ def curve(
     area = reader(Region, "region")(region)
     kind = reader(Literal[Product, "regulation"], "product")(product)
     called = reader(tuple[ScarcityRequirement, ...], "scarcity")(scarcity)
+    require(len({s.zones for s in called}) == len(called), "scarcity: one region is listed twice")
     target, supplemental, increment, excess = (
         reader(MW | None, name)(value)
         for name, value in {

@@ -74,6 +74,7 @@ def test_an_explanation_shows_values_sections_and_readings(edition, letter):
             "does not have Scarcity",
         ),
         (["curve", "--edition", "draft-2003"], "blank"),
+        (["curve", "--scarcity", "F=100", "--scarcity", "CAPITL=50"], "listed twice"),
         (["curve", "SENY", "spinning"], "no usual target"),
         (["curve", "NYC", "--edition", "2016-06"], "no NYC reserve region"),
         (["rules", "nonsense"], "unknown rule or section"),

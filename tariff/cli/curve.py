@@ -46,8 +46,6 @@ def command(
     called = [text.partition("=") for text in scarcity]
     if not all(equals for _, equals, _ in called):
         raise click.BadParameter("write it as ZONES=MW, such as F=200", param_hint="--scarcity")
-    if len({frozenset(zone_set(zones)) for zones, _, _ in called}) < len(called):
-        raise click.BadParameter("a region is listed twice", param_hint="--scarcity")
     found = curve(
         region.upper(),
         product.lower(),
