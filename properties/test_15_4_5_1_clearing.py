@@ -129,3 +129,13 @@ def test_the_marginal_regulators_bid_moves_the_price_or_its_schedule(case):
         rose = after.other_shadow_prices["regulation"] > before.other_shadow_prices["regulation"]
         was, now = (each.schedules[name]["regulation_mw"] for each in (before, after))
         assert rose or now < was
+
+
+@given(cases())
+def test_a_reserve_price_that_no_curve_sets_has_a_marginal_unit(case):
+    result = cleared(case)
+    short = any(
+        o.scheduled_mw < o.target_mw - HAIR for o in result.requirements if o.name != "regulation"
+    )
+    if any(result.shadow_prices.values()) and not short:
+        assert any(m.product != "regulation" for m in result.marginal)

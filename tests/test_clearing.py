@@ -177,6 +177,33 @@ def test_a_regulator_that_has_run_out_of_range_is_not_marginal():
     ]
 
 
+def splits(result):
+    return [(m.resource, m.product, m.bid, m.lost_opportunity_cost) for m in result.marginal]
+
+
+def test_a_unit_that_must_run_higher_to_regulate_forgoes_half_of_each_margin():
+    """2 MW less spinning is 1 MW of regulation at $25 and 1 MW of energy at a loss of $10."""
+    result = small(
+        unit("LOW", 100, 50, regulation={"mw": 100, "capacity_bid": 0}),
+        unit("BIG", 500, 40, response_rate=0),
+        regulation_target_mw=40,
+        targets_mw={"NYCA": {"spinning": 40}},
+    )
+    assert splits(result) == [("LOW", "spinning", 0, Fraction("7.5"))]
+
+
+def test_a_unit_may_forgo_a_worse_reserve():
+    """A MW of 10-minute from PEAKER costs it a MW of 30-minute, at $4 less its bid of $1."""
+    bids = {"ten_minute": 3, "thirty_minute": 1}
+    result = small(
+        unit("PEAKER", 100, online=False, start_minutes=10, availability_bids=bids),
+        unit("BIG", 500, 40, availability_bids={"spinning": 50, "thirty_minute": 4}),
+        market="day_ahead",
+        targets_mw={"NYCA": {"ten_minute": 60, "thirty_minute": 120}},
+    )
+    assert splits(result) == [("PEAKER", "ten_minute", 3, 3), ("BIG", "thirty_minute", 4, 0)]
+
+
 OFFER = {"mw": 10, "capacity_bid": 1}
 
 

@@ -1,13 +1,14 @@
 """From shadow prices to posted prices, by the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from itertools import islice
 
 from attrs import frozen
 
 from tariff import energy, regulation, reserves
 from tariff.clearing.market import Market, Solution, own_choices
 from tariff.clearing.needs import REGULATION, is_separate, scarcity_name
-from tariff.clearing.units import Schedule, Unit
+from tariff.clearing.units import Schedule, Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total
 from tariff.reserves.locations import product_meets
@@ -91,22 +92,33 @@ def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None)
 def marginal_units(market: Market, solution: Solution) -> Iterator[Marginal]:
     worth = market.worth(solution)
     for unit, schedule, price in zip(market.units, solution.schedules, worth, strict=True):
-        held = [product for product in PRODUCTS if schedule[product] and price[product]]
-        if not held:
-            continue
-        margins = [ZERO]
-        if total(schedule.values()) > unit.upper_limit_mw - _CLOSE:
-            margins += [price["energy"] - bid for bid in _next_energy_bid(unit, schedule)]
-            if schedule[REGULATION] < unit.most_mw[REGULATION]:
-                margins.append(price[REGULATION] - unit.bids[REGULATION])
-        for product in held:
+        for product in (p for p in PRODUCTS if schedule[p] and price[p]):
             paid, bid = price[product], unit.bids[product]
-            if abs(paid - bid - max(margins)) < _CLOSE:
+            if abs(paid - bid - max(_other_margins(unit, schedule, price, product))) < _CLOSE:
                 yield Marginal(unit.offer.name, product, paid, bid, paid - bid)
 
 
-def _next_energy_bid(unit: Unit, schedule: Schedule) -> list[N]:
-    return [step.price for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE][:1]
+def _other_margins(
+    unit: Unit, schedule: Schedule, price: Mapping[Service, N], product: Product
+) -> Iterator[N]:
+    """What the unit could earn, net of its bids, from each other use of a MW of this reserve."""
+    yield ZERO
+    if total(schedule.values()) < unit.upper_limit_mw - _CLOSE:
+        return
+    above = (step for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE)
+    energy_margin = [price["energy"] - step.price for step in islice(above, 1)]
+    yield from energy_margin
+    for service, bid in unit.bids.items():
+        if schedule[service] > unit.most_mw[service] - _CLOSE:
+            continue
+        margin = price[service] - bid
+        if service != REGULATION:
+            if price[service] < price[product]:
+                yield margin
+        elif schedule["energy"] - schedule[service] > unit.floor_mw + _CLOSE:
+            yield margin
+        else:  # it can regulate more only by running as much higher
+            yield from ((margin + each) / 2 for each in energy_margin)
 
 
 def regulation_margin(
