@@ -162,6 +162,10 @@ def small(*resources, **more):
     return tariff.clear(given | more).intervals[0]
 
 
+def splits(result):
+    return [(m.resource, m.product, m.bid, m.lost_opportunity_cost) for m in result.marginal]
+
+
 def test_a_regulator_that_has_run_out_of_range_is_not_marginal():
     """NARROW can give only half of its 20 MW. CHEAP gives the rest, and forgoes $40 - $20."""
     result = small(
@@ -172,13 +176,7 @@ def test_a_regulator_that_has_run_out_of_range_is_not_marginal():
         movement_multiplier=10,
     )
     assert result.regulation_prices == {"capacity": 21, "movement": Fraction("0.1")}
-    assert [(m.resource, m.bid, m.lost_opportunity_cost) for m in result.marginal] == [
-        ("CHEAP", 2, 20)
-    ]
-
-
-def splits(result):
-    return [(m.resource, m.product, m.bid, m.lost_opportunity_cost) for m in result.marginal]
+    assert splits(result) == [("CHEAP", "regulation", 2, 20)]
 
 
 def test_a_unit_that_must_run_higher_to_regulate_forgoes_half_of_each_margin():
