@@ -19,10 +19,9 @@ from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
 from tariff.reserves import capacity_headroom, upper_operating_limit
+from tariff.settlement.coverage import MAX_FINDINGS
 from tariff.settlement.resources import Unit
 from tariff.settlement.schedules import CAPACITY, Fleet, Rows
-
-MAX_FINDINGS = 100_000
 
 
 class _State(NamedTuple):

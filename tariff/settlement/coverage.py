@@ -16,7 +16,7 @@ from tariff.settlement.engine import CHUNK, Balanced, Engine
 from tariff.settlement.pricing import Awards
 from tariff.settlement.schedules import HOURS, Rows, scheduled
 
-MAX_FINDINGS = 100_000
+MAX_FINDINGS = 100_000  # of one sort that a settlement lists
 _BITS, _WANTED = pl.col("bits").fill_null(0).cast(pl.Int128), pl.col("wanted")
 
 

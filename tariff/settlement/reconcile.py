@@ -126,7 +126,8 @@ def _causes(
 def _mistaken(
     books: Books, statement: Statement, lines: Mapping[Line, N]
 ) -> Iterator[tuple[str, dict[Line, N]]]:
-    shifts = (-1, 0, 1) if "hour" in statement.by else (0,)
+    hourly = "hour" in statement.by
+    shifts = (-1, 0, 1) if hourly else (0,)
     near = pl.Series([line[0] + shift for line in lines for shift in shifts]).implode()
     day_ahead, real_time = (
         books.select(market, lambda keys: regroup(keys, statement.by).is_in(near))
@@ -148,15 +149,12 @@ def _mistaken(
     for (cause, early), (_, late) in pairs:
         slipped = evolve(engine, pricer=evolve(pricer, day_ahead=early, real_time=late))
         yield cause, amounts(evolve(books, engine=slipped))
-    right = amounts(books) if len(shifts) > 1 else {}
-    for shift, word in ((1, "before"), (-1, "after")) if len(shifts) > 1 else ():
-        moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
-        yield f"it is the amount for the hour {word}", moved
-    roundings: tuple[Rounding, ...] = (
-        "hour",
-        "interval",
-        *(() if "hour" in statement.by else _COARSER),
-    )
+    if hourly:
+        right = amounts(books)
+        for shift, word in ((1, "before"), (-1, "after")):
+            moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
+            yield f"it is the amount for the hour {word}", moved
+    roundings: tuple[Rounding, ...] = ("hour", "interval", *(() if hourly else _COARSER))
     for rounding in (r for r in roundings if r != engine.rounding):
         yield (
             f"it was rounded by {rounding}",
