@@ -26,6 +26,7 @@ class Settled:
     awards: Awards
     zero_rows: int  # real-time rows that were missing, and taken as zero
     unawarded: int  # hours with real-time rows but no Day-Ahead row
+    unlisted: int  # hours that lack real-time rows, past the limit on findings
 
 
 @frozen
@@ -58,20 +59,20 @@ class Books:
         parts = [Sums.concat(paid)]
         paid.clear()
         findings: list[Finding] = []
-        zero_rows = unawarded = 0
+        zero_rows = unawarded = unlisted = 0
         if self.only != "day_ahead":
             balanced = engine.real_time(real_time, awards)
             self._refuse_repeats(balanced)
             coverage = Coverage(engine, awards, balanced, findings)
             zeros = engine.real_time(coverage.absent_rows(), awards)
-            unawarded = coverage.unawarded()
+            unawarded, unlisted = coverage.unawarded()
             zero_rows = int(zeros.bits.bitwise_count_ones().sum())
             both = (
                 Sums.concat([balanced.sums, zeros.sums]).grouped() if zero_rows else balanced.sums
             )
             parts.append(both)
         ledger = Ledger(tuple(engine.finish(part) for part in parts))
-        return Settled(ledger, findings, awards, zero_rows, unawarded)
+        return Settled(ledger, findings, awards, zero_rows, unawarded, unlisted)
 
     def _refuse_repeats(self, balanced: Balanced) -> None:
         if not len(balanced.repeated):

@@ -52,20 +52,24 @@ class Coverage:
                 self._note(at, f"No real-time price for {HOUR - seconds:,} seconds of this hour.")
             yield from map(self._zeros, absent.iter_slices(CHUNK))
 
-    def unawarded(self) -> int:
-        """Count the hours with no Day-Ahead row, and note those with only some real-time rows."""
-        award = self.awards.find(keys := self.balanced.sums.keys)
+    def unawarded(self) -> tuple[int, int]:
+        """Note the unawarded hours that have only some real-time rows.
+
+        Gives the count of hours with no Day-Ahead row, and of notes there was no room for.
+        """
+        award, unlisted = self.awards.find(keys := self.balanced.sums.keys), 0
         if not self.engine.pricer.missing_is_zero:
             free = ~scheduled(self.awards.mw).gather(award)
             seen = pl.DataFrame({"key": keys, "bits": self.balanced.bits}).filter(free)
             short = self._with_hours(seen).filter(_BITS != _WANTED).sort("key")
+            unlisted = max(0, len(short) - MAX_FINDINGS)
             for key, count in (
                 short.select("key", (_WANTED - _BITS).bitwise_count_ones())
                 .head(MAX_FINDINGS)
                 .rows()
             ):
                 self._note(key, f"No real-time row for {count} of this hour's intervals.")
-        return int((award == len(self.awards.keys) - 1).sum())
+        return int((award == len(self.awards.keys) - 1).sum()), unlisted
 
     def _with_hours(self, frame: pl.DataFrame) -> pl.DataFrame:
         intervals = self.engine.pricer.real_time.intervals.group_by("hour")

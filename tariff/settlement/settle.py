@@ -117,6 +117,8 @@ def _left_out(books: Books, settled: Settled, kinds: set[tuple[Any, ...]]) -> It
         yield f"{count(settled.zero_rows, 'missing real-time row')} taken as zero, as asked."
     if settled.unawarded:
         yield f"{count(settled.unawarded, 'hour')} with no Day-Ahead row, taken as no award."
+    if settled.unlisted:
+        yield f"{count(settled.unlisted, 'more hour')} with real-time rows missing, not listed."
     if coarse := books.engine.pricer.real_time.prices.coarse:
         yield f"Exact interval lengths: the stamps in {coarse} have no seconds."
     if ("regulation", "balancing") in kinds:
