@@ -2,7 +2,7 @@ from collections import Counter
 from itertools import combinations
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from tariff import strategies
@@ -51,13 +51,20 @@ WITHIN_CURVES = st.tuples(*(st.sampled_from([0, top]) | strategies.prices(top) f
 
 
 @given(WITHIN_CURVES, strategies.zone_sets(), st.just(500) | strategies.prices(500))
-def test_the_audit_never_calls_a_lawful_activation_a_violation(prices, zones, adder):
+@example((0, 0, 0, 0, 0, 0, 500, 0, 0, 25, 0, 0, 0, 0, 0), ["F", "J"], 500)
+@example((750, 0, 0, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), list("ABCDE"), 15)
+def test_a_lawful_activation_is_never_flatly_called_a_violation(prices, zones, adder):
     assume(set(zones) not in REGION_ZONES.values())
     shadow = {f"SP{i}": price for i, price in enumerate(prices, 1)}
     called = [{"zones": zones, "shadow_price": adder}]
     posted = {
         z: ProductPrices(*(settlement_price(z, p, shadow, called) for p in PRODUCTS)) for z in ZONES
     }
-    for listed in (None, (frozenset(zones),)):
-        faults = examine(posted, "real_time", listed, rulebook.edition()).faults
-        assert {fault.kind for fault in faults} <= {"scarcity"}
+    listed, unlisted = (
+        examine(posted, "real_time", each, rulebook.edition()).faults
+        for each in ((frozenset(zones),), None)
+    )
+    assert {fault.kind for fault in listed} <= {"scarcity"}
+    may_hide = set("ABCDE") <= set(zones) or set("GHIK") <= set(zones)
+    for fault in unlisted:
+        assert fault.kind == "scarcity" or (may_hide and "if there was one" in fault.message)

@@ -102,6 +102,32 @@ def test_scarcity_names_its_zones_and_is_held_to_the_activations(tmp_path, chang
     assert found(tmp_path, text, **listing("15:00", "16:25")) == [("violation", *expected)]
 
 
+@pytest.mark.parametrize(
+    ("changes", "zones"),
+    [
+        ([("FJ", lift(500)), (SENY, lift(500)), ("J", lift(25))], "FJ"),
+        ([("ABCDEK", lift(65)), (EAST, lift(25))], "ABCDEK"),
+    ],
+)
+def test_one_region_is_found_when_shadow_prices_mask_it_unevenly(tmp_path, changes, zones):
+    ((kind, _, named),) = found(tmp_path, planted(*changes))
+    assert (kind, named) == ("scarcity", zones)
+
+
+def test_a_violation_names_the_hidden_activation_that_would_excuse_it(tmp_path):
+    text = planted((EVERY, lift(749)), (EAST, lift(25)), ("ABCDE", lift(15)))
+    prices = write(tmp_path, "p.csv", text)
+
+    def only(rows=None):
+        called = None if rows is None else write(tmp_path, "c.csv", f"zones,start,end\n{rows}")
+        (finding,) = tariff.audit(prices, activations=called).findings
+        return finding.kind, "activation in A-E, if there was one" in finding.message
+
+    assert only() == ("violation", True)
+    assert only("") == ("violation", False)
+    assert only("A-E,2022-07-19 16:00,2022-07-19 18:00") == ("scarcity", False)
+
+
 def test_an_activation_elsewhere_does_not_cover_it(tmp_path):
     called = write(
         tmp_path, "called.csv", "zones,start,end\nJ K,2022-07-19 16:00,2022-07-19 18:00\n"

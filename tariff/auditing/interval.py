@@ -60,8 +60,11 @@ def examine(posted: Posted, market: Market, called: Regions | None, edition: Edi
     if found.faults and market == "real_time" and edition.has("scarcity"):
         thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
         explained = _with_scarcity(posted, thirty, called, edition)
-        faults += () if explained else _beyond_scarcity(thirty, edition)
-        found = explained or found
+        if explained:
+            found = explained
+        else:
+            faults += _beyond_scarcity(thirty, edition)
+            found = _qualified(found, posted, thirty, edition) if called is None else found
     return Examined(faults + found.faults, found.shadow_prices)
 
 
@@ -158,7 +161,7 @@ def _with_scarcity(
     posted: Posted, thirty: scarcity.Thirty, called: Regions | None, edition: Edition
 ) -> Examined | None:
     """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
-    if not scarcity.standing_out(thirty, edition) and scarcity.base_prices(thirty, (), edition):
+    if scarcity.ordinary(thirty, edition):
         return None
     flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
     if agreement(flat, edition)[0]:
@@ -191,6 +194,22 @@ def _with_scarcity(
     fault = Fault(kind, "scarcity", clause, _all(named), message)
     rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)
     return Examined([fault, *rest.faults], rest.shadow_prices)
+
+
+def _qualified(
+    found: Examined, posted: Posted, thirty: scarcity.Thirty, edition: Edition
+) -> Examined:
+    """Say so if the violations would vanish under an activation that is too hidden to infer."""
+    if scarcity.ordinary(thirty, edition):
+        return found
+    for zones in scarcity.single_regions(thirty, edition):
+        fits = scarcity.base_prices(thirty, (zones,), edition)
+        tried = _with_scarcity(posted, thirty, (zones,), edition) if fits else None
+        if tried and all(fault.kind == "scarcity" for fault in tried.faults):
+            doubt = f" An EDRP/SCR activation in {zone_list(zones)}, if there was one, fits too."
+            faults = [fault._replace(message=fault.message + doubt) for fault in found.faults]
+            return found._replace(faults=faults)
+    return found
 
 
 def _beyond_scarcity(thirty: scarcity.Thirty, edition: Edition) -> Iterator[Fault]:

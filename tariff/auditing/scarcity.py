@@ -72,6 +72,11 @@ def standing_out(thirty: Thirty, edition: Edition) -> list[tuple[N, frozenset[Zo
     return [(amount, frozenset(zones)) for amount, zones in groups]
 
 
+def ordinary(thirty: Thirty, edition: Edition) -> bool:
+    """Whether the prices need no activation."""
+    return not standing_out(thirty, edition) and base_prices(thirty, (), edition) is not None
+
+
 def candidates(thirty: Thirty, edition: Edition, unseen_f: bool = True) -> Iterator[Regions]:
     """Activations that might explain the prices, simplest first.
 
@@ -98,3 +103,18 @@ def candidates(thirty: Thirty, edition: Edition, unseen_f: bool = True) -> Itera
     for extra, visible in product(alone, [groups, *grown]):
         if regions := tuple(dict.fromkeys([*visible, *extra])):
             yield regions
+    allowed = frozenset().union(*groups, _J, _F if unseen_f else ())
+    yield from ((zones,) for zones in single_regions(thirty, edition) if zones <= allowed)
+
+
+def single_regions(thirty: Thirty, edition: Edition) -> list[frozenset[Zone]]:
+    """Every region that could have been the only one called, smallest first.
+
+    The called zones of a location are its dearest, so few of the 2,047 sets need trying.
+    """
+    dearest: list[list[set[Zone]]] = []
+    for zones in posted_locations(edition).values():
+        prices = {zone: price for zone, price in thirty if zone in zones}
+        tiers = [{z for z in prices if prices[z] >= low} for low in sorted(set(prices.values()))]
+        dearest.append([set(), *tiers])
+    return sorted(filter(None, (frozenset().union(*each) for each in product(*dearest))), key=len)

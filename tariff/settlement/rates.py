@@ -102,7 +102,7 @@ def with_long_island(rates: Rates, timeline: list[Period]) -> tuple[Rates, list[
             )
             for fault in examine(posted, prices.market, None, edition).faults:
                 if fault.check == ISLAND:
-                    paid = fault._replace(message=f"{fault.message} The latter is used here.")
+                    paid = fault._replace(message=f"{fault.message} The mainland's is used here.")
                     findings.append(paid.at(part.time(index), prices.market))
                     due[first + ZONES.index(LONG_ISLAND)] = agreement(posted, edition)[1][mainland]
     rows = pl.Series(list(due), dtype=pl.UInt32)
