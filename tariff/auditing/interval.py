@@ -57,10 +57,10 @@ def examine(posted: Posted, market: Market, called: Regions | None, edition: Edi
     if not edition.has("zonal_prices"):
         return Examined(faults, {})
     found = _ordinary(posted, market, (), edition)
-    if found.faults and market == "real_time" and edition.has("scarcity"):
-        thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
-        explained = _with_scarcity(posted, thirty, called, edition)
-        if explained:
+    thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
+    in_doubt = found.faults and market == "real_time" and edition.has("scarcity")
+    if in_doubt and not scarcity.ordinary(thirty, edition):
+        if explained := _with_scarcity(posted, thirty, called, edition):
             found = explained
         else:
             faults += _beyond_scarcity(thirty, edition)
@@ -161,8 +161,6 @@ def _with_scarcity(
     posted: Posted, thirty: scarcity.Thirty, called: Regions | None, edition: Edition
 ) -> Examined | None:
     """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
-    if scarcity.ordinary(thirty, edition):
-        return None
     flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
     if agreement(flat, edition)[0]:
         return None
@@ -200,8 +198,6 @@ def _qualified(
     found: Examined, posted: Posted, thirty: scarcity.Thirty, edition: Edition
 ) -> Examined:
     """Say so if the violations would vanish under an activation that is too hidden to infer."""
-    if scarcity.ordinary(thirty, edition):
-        return found
     for zones in scarcity.single_regions(thirty, edition):
         fits = scarcity.base_prices(thirty, (zones,), edition)
         tried = _with_scarcity(posted, thirty, (zones,), edition) if fits else None
