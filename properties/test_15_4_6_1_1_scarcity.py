@@ -6,7 +6,7 @@ from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 from tariff import strategies
-from tariff.auditing.interval import examine
+from tariff.findings.reserve_prices import examine
 from tariff.ground import rulebook
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES
 from tariff.reserves import (
@@ -61,10 +61,10 @@ def test_a_lawful_activation_is_never_flatly_called_a_violation(prices, zones, a
         z: ProductPrices(*(settlement_price(z, p, shadow, called) for p in PRODUCTS)) for z in ZONES
     }
     listed, unlisted = (
-        examine(posted, "real_time", each, rulebook.edition()).faults
+        examine(posted, "real_time", each, rulebook.edition()).findings
         for each in ((frozenset(zones),), None)
     )
-    assert {fault.kind for fault in listed} <= {"scarcity"}
+    assert {finding.kind for finding in listed} <= {"scarcity"}
     may_hide = set("ABCDE") <= set(zones) or set("GHIK") <= set(zones)
-    for fault in unlisted:
-        assert fault.kind == "scarcity" or (may_hide and "if there was one" in fault.message)
+    for finding in unlisted:
+        assert finding.kind == "scarcity" or (may_hide and "if there was one" in finding.message)

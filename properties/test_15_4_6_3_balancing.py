@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tariff import TariffError, strategies
-from tariff.files.column import Column
 from tariff.ground.numbers import rounded
 from tariff.regulation import regulation_performance_charge
 from tariff.reserves import balancing_payment, day_ahead_payment
+from tariff.tables.column import Column
 
 MW, PRICE, SECONDS = strategies.megawatts(), strategies.prices(), strategies.seconds()
 

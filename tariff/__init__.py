@@ -9,40 +9,41 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tariff.auditing.audit import audit
-    from tariff.catalog import diff, evaluate, rules
+    from tariff.catalog.curve import curve
+    from tariff.catalog.diff import diff
+    from tariff.catalog.index import rulebook_index
+    from tariff.catalog.protocol import answer
+    from tariff.catalog.rules import evaluate, rules
     from tariff.clearing.clear import clear
     from tariff.clearing.verify import verify
-    from tariff.conformance.conform import conform
-    from tariff.conformance.vectors import vectors
-    from tariff.curves import curve
     from tariff.examples.tables import write_examples
     from tariff.ground.edition import Edition
     from tariff.ground.errors import TariffError
     from tariff.ground.rulebook import edition, editions
-    from tariff.index import rulebook_index
+    from tariff.oracle.conform import conform
+    from tariff.oracle.vectors import vectors
     from tariff.proofs.prove import prove
-    from tariff.protocol import answer
     from tariff.reports import save_curve, write_report
     from tariff.settlement.settle import settle
 
 _HOMES = {
     "Edition": "ground.edition",
     "TariffError": "ground.errors",
-    "answer": "protocol",
+    "answer": "catalog.protocol",
     "audit": "auditing.audit",
     "clear": "clearing.clear",
-    "conform": "conformance.conform",
-    "curve": "curves",
-    "diff": "catalog",
+    "conform": "oracle.conform",
+    "curve": "catalog.curve",
+    "diff": "catalog.diff",
     "edition": "ground.rulebook",
     "editions": "ground.rulebook",
-    "evaluate": "catalog",
+    "evaluate": "catalog.rules",
     "prove": "proofs.prove",
-    "rulebook_index": "index",
-    "rules": "catalog",
+    "rulebook_index": "catalog.index",
+    "rules": "catalog.rules",
     "save_curve": "reports",
     "settle": "settlement.settle",
-    "vectors": "conformance.vectors",
+    "vectors": "oracle.vectors",
     "verify": "clearing.verify",
     "write_examples": "examples.tables",
     "write_report": "reports",

@@ -14,12 +14,12 @@ from typing import Any
 
 import attrs
 
-from tariff.catalog import find
-from tariff.conformance.conform import FOCUSED_EXAMPLES, describe
-from tariff.conformance.trial import Trial, newest_first
+from tariff.catalog.rules import find
 from tariff.ground import rulebook
 from tariff.ground.numbers import Factor, decimal
 from tariff.ground.values import plain, reader
+from tariff.oracle.conform import FOCUSED_EXAMPLES, describe
+from tariff.oracle.trial import Trial, newest_first
 
 __all__ = ["check"]
 

@@ -4,8 +4,8 @@ import json
 import sys
 from fractions import Fraction
 
+from tariff.catalog.protocol import answer
 from tariff.ground.numbers import decimal, rounded
-from tariff.protocol import answer
 
 
 def right(request, edition=None, rule=None, **changes):

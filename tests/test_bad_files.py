@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from tariff.files import sources
+from tariff.tables import sources
 from tests.support import price_text, run, stamps, write
 from tests.test_files import CLEAN as AUTUMN
 from tests.test_files import ROWS, stamped, table, text, without, zipped

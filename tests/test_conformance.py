@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 import tariff
-from tariff.conformance.conform import EXAMPLES
+from tariff.oracle.conform import EXAMPLES
 from tariff.testing import check
 from tests.faulty import FAULTS
 from tests.support import ROOT, run, run_json, write
@@ -114,7 +114,7 @@ def test_a_program_that_misbehaves_gets_a_clear_message(program, message):
 def test_answers_may_come_in_any_order():
     backwards = """
 import json, os
-from tariff.protocol import answer
+from tariff.catalog.protocol import answer
 while chunk := os.read(0, 1 << 16):
     for line in reversed(chunk.splitlines()):
         print(json.dumps(answer(line)), flush=True)"""

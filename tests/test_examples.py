@@ -1,7 +1,7 @@
 import pytest
 
 import tariff
-from tariff.catalog import RULES
+from tariff.catalog.rules import RULES
 from tests import worked
 
 GROUPS = [group for _, group in worked.groups()]

@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 import tariff
-from tariff.files import text as text_files
+from tariff.tables import text as text_files
 from tests.support import ZONES, price_text, stamps, write
 
 TIMES = stamps("2022-11-05 23:05", 60)  # through midnight and both 01:00 hours

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tariff
-from tariff.catalog import RULES
+from tariff.catalog.rules import RULES
 from tariff.ground.linear import Inequality, solve
 from tariff.ground.numbers import when
 from tariff.proofs.deciding import Undecided, counterexample

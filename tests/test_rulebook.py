@@ -6,10 +6,10 @@ from datetime import date
 import pytest
 
 import tariff
-from tariff.catalog import RULES
+from tariff.catalog.index import sections
+from tariff.catalog.rules import RULES
 from tariff.ground.rule import REGISTRY
 from tariff.ground.rulebook import readings
-from tariff.index import sections
 from tariff.reserves import demand_curve_price
 from tests.support import ROOT, price_text, run, run_json, stamps, write
 

@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 import tariff
-from tariff.files import text as text_files
+from tariff.tables import text as text_files
 from tests import by_hand
 from tests.support import REAL, price_text, real_data, stamps, write
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 import tariff
-from tariff.catalog import RULES
+from tariff.catalog.protocol import comparable, differences
+from tariff.catalog.rules import RULES
 from tariff.ground.numbers import exact
 from tariff.ground.rulebook import read_toml
-from tariff.protocol import comparable, differences
 
 
 def _nulls(value):

@@ -10,13 +10,13 @@ from typing import Any
 import sympy
 
 import tariff
-from tariff.catalog import RULES
+from tariff.catalog.protocol import comparable
+from tariff.catalog.rules import RULES
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import ZERO
 from tariff.ground.rule import Rule
+from tariff.ground.shapes import REQUIRED, classify, members
 from tariff.proofs.formulas import formulas
-from tariff.protocol import comparable
-from tariff.shapes import REQUIRED, classify, members
 
 PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
 _INTRO = """# Rule reference

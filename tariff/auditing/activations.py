@@ -2,12 +2,12 @@
 
 from attrs import frozen
 
-from tariff.files import cells
-from tariff.files.sources import Reader, Source
-from tariff.files.table import Layout
-from tariff.files.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone, zone_set
+from tariff.tables import cells
+from tariff.tables.sources import Reader, Source
+from tariff.tables.table import Layout
+from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 
 _LAYOUT = Layout(
     "a list of activations (zones,start,end)",

@@ -13,18 +13,19 @@ from attrs import field, frozen
 from tariff.auditing import scope
 from tariff.auditing.activations import Activation, read_activations
 from tariff.auditing.completeness import check_completeness
-from tariff.auditing.findings import Finding, in_order
-from tariff.auditing.periods import UNCOVERED, Stretch, periods, stretches
 from tariff.auditing.reserves import Recovered, check_reserves
 from tariff.auditing.statewide import check_lbmp, check_regulation
-from tariff.catalog import document
-from tariff.files import formatting, output
-from tariff.files.prices import read_prices
-from tariff.files.sources import Input, Reader, Source
+from tariff.findings.finding import Finding, in_order
+from tariff.findings.periods import UNCOVERED, Stretch, periods, stretches
+from tariff.findings.unchecked import count
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.ground.rulebook import EditionLike
+from tariff.ground.values import document
+from tariff.postings.prices import read_prices
+from tariff.tables import formatting, output
+from tariff.tables.sources import Input, Reader, Source
 
 
 @frozen
@@ -64,13 +65,11 @@ class Audit:
     @property
     def verdict(self) -> str:
         counts = Counter(finding.kind for finding in self.findings)
-        others = [scope.count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
-        others += (
-            [scope.count(self.not_audited, "interval") + " not audited"] if self.not_audited else []
-        )
-        found = scope.count(counts["violation"], "violation") if not self.ok else "No violation"
+        others = [count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
+        others += [count(self.not_audited, "interval") + " not audited"] if self.not_audited else []
+        found = count(counts["violation"], "violation") if not self.ok else "No violation"
         rest = f"; {', '.join(others)}" if others else ""
-        return f"{found} in {scope.count(self.intervals, 'interval')}{rest}."
+        return f"{found} in {count(self.intervals, 'interval')}{rest}."
 
     def to_json(self) -> dict[str, Any]:
         return document(self, ok=self.ok, verdict=self.verdict)

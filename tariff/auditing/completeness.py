@@ -5,10 +5,10 @@ from itertools import groupby
 
 import polars as pl
 
-from tariff.auditing.findings import Fault, Finding
-from tariff.files.prices import Prices
+from tariff.findings.finding import Finding, UndatedFinding
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, stamp
 from tariff.ground.market import FORMULA, ZONES, zone_list
+from tariff.postings.prices import Prices
 
 
 def check_completeness(prices: Prices) -> Iterator[Finding]:
@@ -20,7 +20,7 @@ def check_completeness(prices: Prices) -> Iterator[Finding]:
         rows = " and ".join(conflicts[0].places[:3])
         message = f"Rows give different prices, so none of them is used: {rows}."
         zones = [conflict.zone for conflict in conflicts]
-        yield Fault("data", "conflict", section, zones, message).at(time, market)
+        yield UndatedFinding("data", "conflict", section, zones, message).at(time, market)
 
     field = next(iter(prices.grid))
     conflicting = {(conflict.time, conflict.zone) for conflict in prices.conflicts}
@@ -32,7 +32,9 @@ def check_completeness(prices: Prices) -> Iterator[Finding]:
                 zone for zone, flag in pairs if flag and (time, zone) not in conflicting
             ]:
                 message = f"No price for {zone_list(missing)}."
-                yield Fault("data", "missing zone", section, missing, message).at(time, market)
+                yield UndatedFinding("data", "missing zone", section, missing, message).at(
+                    time, market
+                )
 
     since = times.diff()
     if market == "day_ahead":
@@ -41,4 +43,4 @@ def check_completeness(prices: Prices) -> Iterator[Finding]:
         gaps = (since > LONGEST_INTERVAL) | (times.shift() < prices.moments // HOUR * HOUR)
     for index in gaps.arg_true():
         message = f"Prices are missing between {stamp(times[index - 1])} and this stamp."
-        yield Fault("data", "gap", section, ZONES, message).at(times[index], market)
+        yield UndatedFinding("data", "gap", section, ZONES, message).at(times[index], market)

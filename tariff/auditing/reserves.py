@@ -8,18 +8,18 @@ import polars as pl
 from attrs import frozen
 
 from tariff.auditing.activations import Activation
-from tariff.auditing.findings import Finding
-from tariff.auditing.interval import Examined, cascades, examine, posted_prices
-from tariff.auditing.locations import ceiling, own_zones, posted_locations, rounding
-from tariff.auditing.periods import Stretch
-from tariff.auditing.scarcity import Regions
-from tariff.files.column import Column, rows_where
+from tariff.findings.finding import Finding
+from tariff.findings.locations import ceiling, own_zones, posted_locations, rounding
+from tariff.findings.periods import Stretch
+from tariff.findings.reserve_prices import Examined, cascades, examine, posted_prices
+from tariff.findings.scarcity import Regions
 from tariff.ground.clock import NOMINAL_INTERVAL
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Requirement, Zone
 from tariff.ground.numbers import N
 from tariff.reserves import implied_shadow_prices
 from tariff.reserves.curves import curve_prices
 from tariff.reserves.prices import ProductPrices
+from tariff.tables.column import Column, rows_where
 
 
 @frozen
@@ -65,7 +65,7 @@ def check_reserves(
             start = end - (stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL)
             called = tuple(dict.fromkeys(a.zones for a in activations if a.prices(start, end)))
         results.append(examined(row, called))
-        findings += [fault.at(end, market) for fault in results[-1].faults]
+        findings += [finding.at(end, market) for finding in results[-1].findings]
     for name, column in shadow_prices.items() if results else ():
         exact = Column.of([result.shadow_prices.get(name) for result in results])
         shadow_prices[name] = column.patched(indices, exact)

@@ -4,21 +4,15 @@ from collections.abc import Iterator
 from datetime import timedelta
 from typing import NamedTuple
 
-from tariff.auditing.periods import Stretch
+from tariff.findings.periods import Stretch
+from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
-from tariff.ground.edition import Edition
-
-AS_OF_2015 = "Regulation and LBMP rules (15.3, 17.1) are held only as of 2015."
 
 
 class Scope(NamedTuple):
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
     readings: tuple[str, ...]
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def describe(parts: list[Stretch], activations: bool, not_audited: int, alone: int) -> Scope:
@@ -90,11 +84,3 @@ def _coverage(part: Stretch) -> Iterator[str]:
         yield f"The part of the last day after {stamp(last)}, which the files lack."
     if prices.coarse:
         yield f"Exact times: the stamps in {prices.coarse} have no seconds."
-
-
-def later_amendments(edition: Edition, latest: int) -> Iterator[str]:
-    if edition.compared_through and local(latest).date() > edition.compared_through:
-        yield (
-            f"Amendments after {edition.name} are not held, and it has been compared with posted "
-            f"prices only through {edition.compared_through}."
-        )

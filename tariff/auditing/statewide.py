@@ -6,13 +6,13 @@ from typing import cast
 
 import polars as pl
 
-from tariff.auditing.findings import Fault, Finding
-from tariff.auditing.periods import Stretch
 from tariff.energy import implied_reference_price
-from tariff.files.column import Column, rows_where
+from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.periods import Stretch
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, dollars
 from tariff.regulation.offers import regulation_steps
+from tariff.tables.column import Column, rows_where
 
 # Two zones' reference prices come from six posted figures, each less than half a cent out.
 REFERENCE_ROUNDING = 2 * CENT
@@ -30,16 +30,18 @@ def check_regulation(stretch: Stretch) -> Iterator[Finding]:
         low, high = _ends(columns)
         doubtful = rows_where(high - low > CENT) | rows_where(low < 0) | rows_where(high > top)
         for index, prices in _rows(columns, doubtful):
-            faults = list(_apart(prices, CENT, "one regulation price", section, what))
+            findings = list(_apart(prices, CENT, "one regulation price", section, what))
             if below := [zone for zone, price in prices.items() if price < 0]:
                 message = f"The {what} is {dollars(min(prices.values()))}, below zero."
-                faults.append(Fault("violation", "negative", section, below, message))
+                findings.append(UndatedFinding("violation", "negative", section, below, message))
             above = [zone for zone, price in prices.items() if price > top]
             if above and field == "regulation":
                 worst = dollars(max(prices.values()))
                 message = f"The {what} is {worst}, above the {dollars(top)} top of its curve."
-                faults.append(Fault("violation", "above curve", "15.3.7", above, message))
-            yield from (fault.at(stretch.time(index), market) for fault in faults)
+                findings.append(
+                    UndatedFinding("violation", "above curve", "15.3.7", above, message)
+                )
+            yield from (finding.at(stretch.time(index), market) for finding in findings)
 
 
 def check_lbmp(stretch: Stretch) -> tuple[list[Finding], int]:
@@ -52,9 +54,9 @@ def check_lbmp(stretch: Stretch) -> tuple[list[Finding], int]:
     low, high = _ends(columns)
     what = "reference price (LBMP less losses, plus posted congestion)"
     findings = [
-        fault.at(stretch.time(index), stretch.prices.market)
+        finding.at(stretch.time(index), stretch.prices.market)
         for index, prices in _rows(columns, rows_where(high - low > REFERENCE_ROUNDING))
-        for fault in _apart(prices, REFERENCE_ROUNDING, "reference price", "17.1.5", what)
+        for finding in _apart(prices, REFERENCE_ROUNDING, "reference price", "17.1.5", what)
     ]
     present = pl.sum_horizontal(column.numerators.is_not_null() for column in columns.values())
     return findings, pl.select((present < 2).sum()).item()
@@ -78,11 +80,11 @@ def _rows(columns: Mapping[str, Column], rows: pl.Series) -> Iterator[tuple[int,
 
 def _apart(
     prices: Mapping[str, N], slack: N, check: str, section: str, what: str
-) -> Iterator[Fault]:
+) -> Iterator[UndatedFinding]:
     if max(prices.values()) - min(prices.values()) > slack:
         usual = median_low(prices.values())
         furthest = max(abs(price - usual) for price in prices.values())
         odd = [z for z, p in prices.items() if abs(p - usual) > slack or abs(p - usual) == furthest]
         shown = ", ".join(f"{dollars(prices[zone])} in {zone}" for zone in odd)
         message = f"The {what} is {shown}, but {dollars(usual)} elsewhere."
-        yield Fault("violation", check, section, odd, message)
+        yield UndatedFinding("violation", check, section, odd, message)

@@ -3,18 +3,18 @@
 import logging
 import os
 from collections.abc import Callable, Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import field, frozen
+from attrs import frozen
 
-from tariff.catalog import FORMAT, document
 from tariff.clearing import pricing
-from tariff.clearing.case import Case, Document, Interval, read_case
+from tariff.clearing.case import Case, Document, read_case
+from tariff.clearing.cleared import Cleared, Outcome
+from tariff.clearing.constraints import REGULATION, Constraint
 from tariff.clearing.market import Market, Solution, solve
-from tariff.clearing.needs import REGULATION, Need
 from tariff.clearing.pricing import Marginal
 from tariff.clearing.units import SERVICES
 from tariff.ground import rulebook
@@ -22,46 +22,9 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
 from tariff.ground.numbers import ZERO, N, decimal, total
 from tariff.ground.rulebook import EditionLike
+from tariff.ground.values import FORMAT, document
 
 T = TypeVar("T")
-
-
-@frozen
-class Outcome:
-    """How one requirement or flow limit came out. A flow's target is the relief it needs."""
-
-    name: str
-    requirement: str
-    section: str
-    target_mw: N
-    scheduled_mw: N
-    short_mw: N
-    shadow_price: N
-    limit_mw: N | None
-    flow_mw: N | None
-
-
-@frozen
-class Cleared:
-    """One interval. `prices` are as posted; `resource_prices` are what each resource is paid."""
-
-    edition: str
-    market: str
-    time: datetime | None
-    prices: Mapping[Zone, Mapping[Product, N]]
-    lbmp: Mapping[Zone, N]
-    reference_price: N
-    regulation_prices: Mapping[str, N]
-    shadow_prices: Mapping[str, N]
-    other_shadow_prices: Mapping[str, N]
-    schedules: Mapping[str, Mapping[str, N]]
-    resource_prices: Mapping[str, Mapping[str, N]]
-    requirements: tuple[Outcome, ...]
-    shortages: Mapping[str, N]
-    marginal: tuple[Marginal, ...]
-    cost: N
-    notes: tuple[str, ...]
-    _interval: Interval = field(repr=False, eq=False)
 
 
 @frozen
@@ -77,7 +40,7 @@ class Clearing:
 
     def write_files(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write prices in NYISO's layout, schedules and activations, for `audit` and `settle`."""
-        from tariff.clearing.posting import post
+        from tariff.clearing.export import post
 
         return post(self.intervals, folder)
 
@@ -111,7 +74,7 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
     reserve_prices = cache(partial(pricing.reserve_prices, market, solution))
     lbmp = cache(partial(pricing.lbmp, market, solution))
     supplied, numbered = market.supplied(solution.schedules), pricing.numbered(market, solution)
-    outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.needs)
+    outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.constraints)
     marginal = list(pricing.marginal_units(market, solution))
     if regulator := pricing.marginal_regulator(market, solution):
         price, bid = solution.shadow_prices[REGULATION], regulator.bids[REGULATION]
@@ -148,12 +111,20 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
     )
 
 
-def _outcome(need: Need, mw: N, solution: Solution) -> Outcome:
-    short, limit = need.target_mw - mw, need.limit_mw
+def _outcome(constraint: Constraint, mw: N, solution: Solution) -> Outcome:
+    short, limit = constraint.target_mw - mw, constraint.limit_mw
     flow = None if limit is None else limit + short
-    price = solution.shadow_prices[need.name]
+    price = solution.shadow_prices[constraint.name]
     return Outcome(
-        need.name, need.label, need.section, need.target_mw, mw, _short(short), price, limit, flow
+        constraint.name,
+        constraint.label,
+        constraint.section,
+        constraint.target_mw,
+        mw,
+        _short(short),
+        price,
+        limit,
+        flow,
     )
 
 
@@ -172,7 +143,9 @@ def reserve_total(solution: Solution) -> N:
 def schedule_cap(market: Market) -> N:
     """15.4.7(k) caps total reserve where the NYCA 30-minute curve ends."""
     name = market.edition.requirement("NYCA", "thirty_minute").shadow_price
-    return next((need.target_mw for need in market.needs if need.name == name), ZERO)
+    return next(
+        (constraint.target_mw for constraint in market.constraints if constraint.name == name), ZERO
+    )
 
 
 def _over_cap(market: Market, solution: Solution) -> Iterator[str]:

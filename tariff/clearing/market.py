@@ -7,7 +7,7 @@ from math import inf
 from attrs import frozen
 
 from tariff.clearing.case import Interval
-from tariff.clearing.needs import Need, needs
+from tariff.clearing.constraints import Constraint, constraints
 from tariff.clearing.program import TINY, Program, rational
 from tariff.clearing.units import SERVICES, Schedule, Service, Unit, units
 from tariff.ground.edition import Edition
@@ -30,13 +30,13 @@ class Market:
     interval: Interval
     edition: Edition
     units: Sequence[Unit]
-    needs: Sequence[Need]
+    constraints: Sequence[Constraint]
     notes: Sequence[str]
 
     @staticmethod
     def of(interval: Interval, edition: Edition) -> "Market":
         notes: list[str] = []
-        required = needs(interval, edition, notes)
+        required = constraints(interval, edition, notes)
         return Market(interval, edition, units(interval, edition, notes), required, notes)
 
     @property
@@ -44,25 +44,28 @@ class Market:
         return total(self.interval.load_mw.values())
 
     def supplied(self, schedules: Sequence[Schedule]) -> dict[str, N]:
-        """How much of each need these schedules meet."""
+        """How much of each constraint these schedules meet."""
         places: dict[Place, N] = {}
         for unit, schedule in zip(self.units, schedules, strict=True):
             for service in (service for service in SERVICES if schedule[service]):
                 place = (unit.offer.zone, unit.offer.bus, service)
                 places[place] = places.get(place, ZERO) + schedule[service]
-        return {n.name: total(n.weight(*at) * mw for at, mw in places.items()) for n in self.needs}
+        return {
+            n.name: total(n.weight(*at) * mw for at, mw in places.items()) for n in self.constraints
+        }
 
     def cost(self, schedules: Sequence[Schedule]) -> N:
         """Bid cost for an hour, with each shortage charged at its demand curve."""
         supplied = self.supplied(schedules)
         short = total(
-            need.shortage_cost(need.target_mw - supplied[need.name]) for need in self.needs
+            constraint.shortage_cost(constraint.target_mw - supplied[constraint.name])
+            for constraint in self.constraints
         )
         return short + total(map(Unit.cost, self.units, schedules))
 
     def worth(self, solution: "Solution") -> list[Mapping[Service, N]]:
         """What one more MW of each service is worth from each unit, before any settlement rule."""
-        priced = [(n, p) for n in self.needs if (p := solution.shadow_prices[n.name])]
+        priced = [(n, p) for n in self.constraints if (p := solution.shadow_prices[n.name])]
 
         @cache
         def at(zone: Zone, bus: str | None) -> Mapping[Service, N]:
@@ -76,7 +79,7 @@ class Market:
 class Solution:
     schedules: Sequence[Schedule]
     reference_price: N
-    shadow_prices: Mapping[str, N]  # by need
+    shadow_prices: Mapping[str, N]  # by constraint
 
 
 @lru_cache(16)
@@ -149,13 +152,15 @@ def solve(market: Market) -> Solution:
     load = float(market.load_mw)
     balance = program.row(load, load, {own["energy"]: 1.0 for own in columns})
     rows, shortages = {}, {}
-    for need in market.needs:
-        steps = [(inf if mw is None else float(mw), float(price)) for mw, price in need.ladder]
-        shortages[need] = [program.column(price, 0, mw) for mw, price in steps or [(0, 0)]]
-        weights = ((float(need.weight(*at)), group) for at, group in places.items())
+    for constraint in market.constraints:
+        steps = [
+            (inf if mw is None else float(mw), float(price)) for mw, price in constraint.ladder
+        ]
+        shortages[constraint] = [program.column(price, 0, mw) for mw, price in steps or [(0, 0)]]
+        weights = ((float(constraint.weight(*at)), group) for at, group in places.items())
         entries = {column: weight for weight, group in weights if weight for column in group}
-        rows[need] = program.row(
-            float(need.target_mw), inf, entries | dict.fromkeys(shortages[need], 1.0)
+        rows[constraint] = program.row(
+            float(constraint.target_mw), inf, entries | dict.fromkeys(shortages[constraint], 1.0)
         )
 
     # A wider requirement is eased more, so that of two that bind together the narrower is priced.
@@ -167,7 +172,12 @@ def solve(market: Market) -> Solution:
     program.shift(dict.fromkeys([*ease, balance], 0.0))
     if not program.solve():
         raise _impossible(
-            program, {need: short[0] for need, short in shortages.items() if not need.ladder}
+            program,
+            {
+                constraint: short[0]
+                for constraint, short in shortages.items()
+                if not constraint.ladder
+            },
         )
     duals = program.highs.getSolution().row_dual
     schedules = schedules_of(program, columns)
@@ -179,7 +189,9 @@ def solve(market: Market) -> Solution:
     program.prefer(held | {c: _SHORTAGE_WEIGHT for short in shortages.values() for c in short})
     if program.solve():
         schedules = schedules_of(program, columns)
-    shadow_prices = {need.name: max(ZERO, rational(duals[row])) for need, row in rows.items()}
+    shadow_prices = {
+        constraint.name: max(ZERO, rational(duals[row])) for constraint, row in rows.items()
+    }
     return Solution(schedules, rational(duals[balance]), shadow_prices)
 
 
@@ -192,7 +204,7 @@ def _check_balance(market: Market) -> None:
         raise TariffError(f"{load} is below the {decimal(least)} MW of minimum generation on line")
 
 
-def _impossible(program: Program, hard: Mapping[Need, int]) -> TariffError:
+def _impossible(program: Program, hard: Mapping[Constraint, int]) -> TariffError:
     """Find the least overload that would make the case feasible."""
     program.open(hard.values())
     program.prefer(dict.fromkeys(hard.values(), 1.0))

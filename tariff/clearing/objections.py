@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Literal
 
 from tariff.clearing.clear import reserve_total, schedule_cap
+from tariff.clearing.constraints import Constraint
 from tariff.clearing.market import Market, Solution, own_choices, solve
-from tariff.clearing.needs import Need
-from tariff.clearing.posted import Posted, misposted
+from tariff.clearing.price_checks import Posted, misposted
 from tariff.clearing.units import SERVICES, Schedule, Service, Unit
 from tariff.ground.market import FORMULA, PRODUCTS, SELECTION
 from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars, rounded, total
@@ -33,9 +33,9 @@ def _spare(theirs: Solution, slack: N, *services: Service) -> N:
     return slack * max(1, sum(bool(own[s]) for own in theirs.schedules for s in services))
 
 
-def _spare_for(need: Need, market: Market, theirs: Solution, slack: N) -> N:
+def _spare_for(constraint: Constraint, market: Market, theirs: Solution, slack: N) -> N:
     counted = (
-        need.weight(unit.offer.zone, unit.offer.bus, service)
+        constraint.weight(unit.offer.zone, unit.offer.bus, service)
         for unit, schedule in zip(market.units, theirs.schedules, strict=True)
         for service in SERVICES
         if schedule[service]
@@ -64,10 +64,14 @@ def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
             f"Energy adds up to {_mw(served)}, but load is {_mw(market.load_mw)}.",
         )
     supplied = market.supplied(theirs.schedules)
-    for need in market.needs:
-        over = need.target_mw - supplied[need.name]
-        if not need.ladder and over > _spare_for(need, market, theirs, slack):
-            yield "feasible", need.section, f"{need.label} is overloaded by {_mw(over)}."
+    for constraint in market.constraints:
+        over = constraint.target_mw - supplied[constraint.name]
+        if not constraint.ladder and over > _spare_for(constraint, market, theirs, slack):
+            yield (
+                "feasible",
+                constraint.section,
+                f"{constraint.label} is overloaded by {_mw(over)}.",
+            )
 
 
 def _breaches(
@@ -133,12 +137,15 @@ def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]
     for name in sorted(theirs.shadow_prices.keys() - supplied.keys()):
         if abs(theirs.shadow_prices[name]) > CENT:
             yield "prices", section, f"{name} has a shadow price, but its requirement is 0 MW."
-    for need in market.needs:
-        price, short = theirs.shadow_prices[need.name], need.target_mw - supplied[need.name]
-        spare = _spare_for(need, market, theirs, slack)
+    for constraint in market.constraints:
+        price, short = (
+            theirs.shadow_prices[constraint.name],
+            constraint.target_mw - supplied[constraint.name],
+        )
+        spare = _spare_for(constraint, market, theirs, slack)
         low, high = (
-            need.shortage_price(short - spare) or ZERO,
-            need.shortage_price(short + spare + N(1, 10**9)),
+            constraint.shortage_price(short - spare) or ZERO,
+            constraint.shortage_price(short + spare + N(1, 10**9)),
         )
         if price < low - CENT or (high is not None and price > high + CENT):
             state = (
@@ -149,8 +156,8 @@ def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]
             )
             yield (
                 "prices",
-                need.section,
-                f"{need.label} is {state}, which gives {fits}, not {dollars(price)}.",
+                constraint.section,
+                f"{constraint.label} is {state}, which gives {fits}, not {dollars(price)}.",
             )
 
 

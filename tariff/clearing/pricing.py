@@ -6,8 +6,8 @@ from itertools import islice
 from attrs import frozen
 
 from tariff import energy, regulation, reserves
+from tariff.clearing.constraints import REGULATION, is_separate, scarcity_name
 from tariff.clearing.market import Market, Solution, own_choices
-from tariff.clearing.needs import REGULATION, is_separate, scarcity_name
 from tariff.clearing.units import Schedule, Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total

@@ -7,7 +7,6 @@ from typing import Literal, TypeAlias
 from attrs import frozen
 
 from tariff import regulation, reserves
-from tariff.allowances import allowance
 from tariff.clearing.case import Interval, Offer
 from tariff.energy import energy_bid_well_formed
 from tariff.ground.edition import Edition
@@ -15,6 +14,7 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.resources import BidStep, Eligibility, spans
+from tariff.reserves.allowances import allowance
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)

@@ -5,17 +5,17 @@ from typing import Any
 
 from attrs import Factory, fields_dict, frozen
 
-from tariff.catalog import document
 from tariff.clearing.case import Document, read_case, read_document
-from tariff.clearing.clear import Cleared, over_intervals
+from tariff.clearing.clear import over_intervals
+from tariff.clearing.cleared import Cleared
 from tariff.clearing.market import Market, Solution
 from tariff.clearing.objections import Check, objections
-from tariff.clearing.posted import Posted
+from tariff.clearing.price_checks import Posted
 from tariff.clearing.units import SERVICES
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.numbers import MW, SignedMW, SignedPrice, require
 from tariff.ground.rulebook import EditionLike
-from tariff.ground.values import reader, structure
+from tariff.ground.values import document, reader, structure
 
 
 @frozen
@@ -101,7 +101,7 @@ def _solution(claimed: _Claimed, market: Market) -> Solution:
     idle = dict.fromkeys(("regulation", *(r.shadow_price for r in market.edition.requirements)))
     for what, given, wanted, allowed in (
         ("resource", claimed.schedules, names, {}),
-        ("shadow price", prices, [need.name for need in market.needs], idle),
+        ("shadow price", prices, [constraint.name for constraint in market.constraints], idle),
     ):
         if stray := given.keys() - {*wanted, *allowed}:
             raise unknown(what, min(stray), wanted)

@@ -8,7 +8,7 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.clearing.clear import Cleared
+    from tariff.clearing.cleared import Cleared
     from tariff.ground.numbers import N
 
 _ROWS = 20

@@ -9,7 +9,7 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.conformance.conform import Conformance
+    from tariff.oracle.conform import Conformance
 
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
@@ -37,7 +37,7 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
     options.keep_inputs([junit], [given["known"], *given["editions"], *program])
     with terminal.progress(), tempfile.TemporaryDirectory() as scratch:
         os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)  # leave no cache behind
-        from tariff.conformance.conform import conform
+        from tariff.oracle.conform import conform
 
         result = conform(program, **given)
     if junit:
@@ -50,7 +50,7 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
 
 
 def _show(result: "Conformance", named: bool) -> None:
-    from tariff.conformance.conform import describe
+    from tariff.oracle.conform import describe
 
     rows, untried = [], []
     for section, group in groupby(result.outcomes, lambda outcome: outcome.section):

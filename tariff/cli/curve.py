@@ -5,7 +5,7 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.curves import Curve
+    from tariff.catalog.curve import Curve
 
 _HEIGHT, _WIDTH = 10, 64
 
@@ -40,7 +40,7 @@ def command(
     REGION is NYCA, EAST, SENY, NYC or LI. PRODUCT is spinning, ten_minute, thirty_minute or, for
     the NYCA, regulation.
     """
-    from tariff.curves import curve
+    from tariff.catalog.curve import curve
     from tariff.ground.market import zone_set
 
     called = [text.partition("=") for text in scarcity]

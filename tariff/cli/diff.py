@@ -11,8 +11,8 @@ from tariff.cli import options, terminal
 @options.output_format
 def command(old: str, new: str, as_json: bool) -> None:
     """Show what differs between two editions, by name or file."""
-    from tariff.catalog import FORMAT, diff
-    from tariff.ground.values import plain
+    from tariff.catalog.diff import diff
+    from tariff.ground.values import FORMAT, plain
 
     changes = diff(old, new)
     if as_json:

@@ -7,7 +7,7 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.catalog import Evaluation
+    from tariff.catalog.rules import Evaluation
 
 
 @click.command("eval")
@@ -22,7 +22,7 @@ def command(rule: str, text: str, explain: bool, edition: str | None, as_json: b
     \b
     tariff eval scarcity_mapping --input '{"zones": ["F"]}'
     """
-    from tariff.catalog import evaluate
+    from tariff.catalog.rules import evaluate
     from tariff.ground.values import parse_json, plain
 
     found = evaluate(rule, parse_json(sys.stdin.buffer.read() if text == "-" else text), edition)

@@ -10,8 +10,8 @@ from tariff.cli import options, terminal
 @options.output_format
 def command(folder: Path, as_json: bool) -> None:
     """Write the made-up example files, to copy their formats."""
-    from tariff.catalog import FORMAT
     from tariff.examples.tables import write_examples
+    from tariff.ground.values import FORMAT
 
     written = [str(path) for path in write_examples(folder)]
     if as_json:

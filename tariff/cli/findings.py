@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tariff.auditing.findings import Finding, episodes
 from tariff.cli import terminal
+from tariff.findings.finding import Finding, episodes
 from tariff.ground.market import zone_list
 
 _COLOURS = {"violation": "red", "scarcity": "yellow", "data": "cyan"}

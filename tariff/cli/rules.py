@@ -15,7 +15,7 @@ from tariff.cli import options, terminal
 @options.output_format
 def command(name: str | None, view: str | None, edition: str | None, as_json: bool) -> None:
     """List the rules, or describe one rule or section."""
-    from tariff.index import rulebook_index
+    from tariff.catalog.index import rulebook_index
 
     index = rulebook_index(name, edition)
     if as_json:

@@ -18,8 +18,8 @@ def command(edition: str | None, as_json: bool) -> None:
     {"id": 1, "rule": "...", "edition": "...", "input": {}}
     {"id": 1, "result": ...} or {"id": 1, "error": "..."} or {"id": 1, "unsupported": true}
     """
+    from tariff.catalog.protocol import answer
     from tariff.ground import rulebook
-    from tariff.protocol import answer
 
     served = rulebook.edition(edition)
     while line := sys.stdin.buffer.readline(MAX_LINE):

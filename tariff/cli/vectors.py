@@ -11,8 +11,8 @@ from tariff.cli import options, terminal
 def command(out: str, rules: tuple[str, ...], editions: tuple[str, ...], as_json: bool) -> None:
     """Write test vectors and JSON Schemas."""
     with terminal.progress():
-        from tariff.catalog import FORMAT
-        from tariff.conformance.vectors import vectors
+        from tariff.ground.values import FORMAT
+        from tariff.oracle.vectors import vectors
 
         written = vectors(out, rules=rules, editions=editions)
     if as_json:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
 
-from tariff.files.posted import posted_csv
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL, midnight
 from tariff.ground.market import PRODUCTS, ZONES, Market, Zone
 from tariff.ground.numbers import N
+from tariff.postings.writing import posted_csv
 from tariff.reserves import settlement_price
 
 DAY = date(2024, 7, 16)

@@ -7,8 +7,8 @@ from typing import Any
 
 from tariff.examples import fleet, prices
 from tariff.examples.cases import FOLDER
-from tariff.files.output import write_files
-from tariff.files.sources import InMemory
+from tariff.tables.output import write_files
+from tariff.tables.sources import InMemory
 
 
 def audit_files(name: str) -> tuple[list[InMemory], InMemory]:

@@ -17,6 +17,7 @@ from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.numbers import Unit, decimal, exact
 
+FORMAT = 1  # of every JSON document that a command prints
 T = TypeVar("T")
 Hook = Callable[[Any, Any], Any]
 
@@ -175,6 +176,14 @@ def plain(value: Any) -> Any:
     if attrs.has(type(value)):
         return plain(attrs.asdict(value, recurse=False))
     return decimal(exact(value))
+
+
+def document(result: Any, **first: Any) -> dict[str, Any]:
+    """A result's public fields as a versioned JSON document."""
+    public = {
+        f.name: getattr(result, f.name) for f in attrs.fields(type(result)) if f.name[0] != "_"
+    }
+    return dict(plain({"format": FORMAT, **first, **public}))
 
 
 def parse_json(text: str | bytes) -> Any:

@@ -10,13 +10,13 @@ from typing import Any
 import sympy
 from attrs import frozen
 
-from tariff.catalog import RULES
+from tariff.catalog.protocol import comparable
+from tariff.catalog.rules import RULES
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.values import structure
 from tariff.proofs.obligation import Claim, Identity, Obligation, nonnegative
-from tariff.protocol import comparable
 
 _UNEVALUATED = {n: partial(getattr(sympy, n), evaluate=False) for n in ("Piecewise", "Min", "Max")}
 

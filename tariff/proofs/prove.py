@@ -6,10 +6,10 @@ from typing import Any
 
 from attrs import frozen
 
-from tariff.catalog import document
+from tariff.catalog.index import section_order
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
-from tariff.index import section_order
+from tariff.ground.values import document
 from tariff.proofs.curves import curve_obligations
 from tariff.proofs.formulas import formula_obligations
 from tariff.proofs.obligation import Obligation

@@ -9,7 +9,7 @@ from tariff.ground.errors import TariffError, missing_extra
 
 if TYPE_CHECKING:
     from tariff.auditing.audit import Audit
-    from tariff.curves import Curve
+    from tariff.catalog.curve import Curve
     from tariff.settlement.result import Settlement
 
 _REPORTS = {".html": "jinja2", ".xlsx": "xlsxwriter"}
@@ -35,8 +35,8 @@ def check_report(path: str | os.PathLike[str]) -> None:
 def write_report(result: "Audit | Settlement", path: str | os.PathLike[str]) -> None:
     """Write an audit or a settlement as one self-contained .html page, or as an .xlsx workbook."""
     suffix = _usable(path, _REPORTS)
-    from tariff.files.output import whole
     from tariff.reports.content import content_of
+    from tariff.tables.output import whole
 
     with whole(path) as scratch:
         if suffix == ".html":
@@ -52,8 +52,8 @@ def write_report(result: "Audit | Settlement", path: str | os.PathLike[str]) -> 
 def save_curve(curve: "Curve", path: str | os.PathLike[str]) -> None:
     """Save a picture of a demand curve as .png, .svg or .pdf."""
     suffix = _usable(path, _PICTURES)
-    from tariff.files.output import whole
     from tariff.reports.charts import curve_chart
+    from tariff.tables.output import whole
 
     with whole(path) as scratch:
         scratch.write_bytes(curve_chart(curve, suffix[1:]))

@@ -18,9 +18,9 @@ from tariff.ground.numbers import decimal
 
 if TYPE_CHECKING:
     from tariff.auditing.activations import Activation
-    from tariff.auditing.findings import Finding
     from tariff.auditing.reserves import Recovered
-    from tariff.curves import Curve
+    from tariff.catalog.curve import Curve
+    from tariff.findings.finding import Finding
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,

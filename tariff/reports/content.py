@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from attrs import frozen
 
 from tariff.auditing.audit import Audit
-from tariff.auditing.findings import episodes
+from tariff.findings.finding import episodes
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
 from tariff.ground.market import zone_list

@@ -6,12 +6,8 @@ from typing import Any, NamedTuple, cast
 import polars as pl
 from attrs import Factory, define, evolve
 
-from tariff.allowances import allowance, product_eligibility
-from tariff.auditing.findings import Fault, Finding, Kind
-from tariff.auditing.periods import Period
-from tariff.files import cells
-from tariff.files.column import Column, rows_where
-from tariff.files.times import TIME
+from tariff.findings.finding import Finding, Kind, UndatedFinding
+from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES
@@ -19,9 +15,13 @@ from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
 from tariff.reserves import capacity_headroom, upper_operating_limit
+from tariff.reserves.allowances import allowance, product_eligibility
 from tariff.settlement.coverage import MAX_FINDINGS
 from tariff.settlement.resources import Unit
 from tariff.settlement.schedules import CAPACITY, Fleet, Rows
+from tariff.tables import cells
+from tariff.tables.column import Column, rows_where
+from tariff.tables.times import TIME
 
 
 class _State(NamedTuple):
@@ -165,9 +165,9 @@ class Checker:
         kind: Kind = "violation",
     ) -> None:
         table = rows.table
-        fault = Fault(kind, check, section, [ZONES[table["place"][index]]], message)
+        finding = UndatedFinding(kind, check, section, [ZONES[table["place"][index]]], message)
         name = self.fleet.names[table["number"][index]]
-        self.findings.append(fault.at(table[TIME][index], rows.market, name))
+        self.findings.append(finding.at(table[TIME][index], rows.market, name))
 
 
 def _starts_in_time(unit: Unit, edition: Edition) -> bool:

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import polars as pl
 from attrs import Factory, define
 
-from tariff.auditing.findings import Fault, Finding
-from tariff.files.column import Column
-from tariff.files.table import ROW, Origin, Table
-from tariff.files.times import TIME
+from tariff.findings.finding import Finding, UndatedFinding
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONES
 from tariff.settlement.engine import CHUNK, Balanced, Engine
 from tariff.settlement.pricing import Awards
 from tariff.settlement.schedules import HOURS, Rows, scheduled
+from tariff.tables.column import Column
+from tariff.tables.table import ROW, Origin, Table
+from tariff.tables.times import TIME
 
 MAX_FINDINGS = 100_000  # of one sort that a settlement lists
 _BITS, _WANTED = pl.col("bits").fill_null(0).cast(pl.Int128), pl.col("wanted")
@@ -88,10 +88,10 @@ class Coverage:
     def _note(self, key: int, message: str) -> None:
         (number, hour), fleet = divmod(key, HOURS), self.engine.fleet
         zones = [ZONES[fleet.zones[number]]]
-        fault = Fault(
+        finding = UndatedFinding(
             "data", "partial hour", "15.4.6.3", zones, f"{message} Only the rest is settled."
         )
-        self.findings.append(fault.at(hour * HOUR, "day_ahead", fleet.names[number]))
+        self.findings.append(finding.at(hour * HOUR, "day_ahead", fleet.names[number]))
 
     def _zeros(self, absent: pl.DataFrame) -> Rows:
         number, fleet = (absent["key"] // HOURS).cast(pl.UInt32), self.engine.fleet

@@ -6,14 +6,14 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from tariff.auditing.periods import Period
-from tariff.files.column import Column
+from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import CHARGES, Charge
 from tariff.settlement.ledger import Rounding, Sums, regroup
 from tariff.settlement.pricing import Awards, Pricer
 from tariff.settlement.schedules import HOURS, Fleet, Rows
+from tariff.tables.column import Column
 
 CHUNK = 1 << 19
 

@@ -5,17 +5,17 @@ from datetime import datetime
 
 from attrs import frozen
 
-from tariff.catalog import RULES
-from tariff.files.times import TIME, instant
+from tariff.catalog.rules import RULES
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.numbers import N, rounded, total
-from tariff.settlement.books import Books
 from tariff.settlement.charges import CHARGES
 from tariff.settlement.coverage import Coverage
 from tariff.settlement.engine import charges
 from tariff.settlement.pricing import Awards
 from tariff.settlement.schedules import HOURS
+from tariff.settlement.settler import Settler
+from tariff.tables.times import TIME, instant
 
 
 @frozen
@@ -42,8 +42,8 @@ class Explanation:
     amount: N
 
 
-def explain(books: Books, resource: str, hour: datetime | str) -> Iterator[Explanation]:
-    engine = books.engine
+def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[Explanation]:
+    engine = settler.engine
     if resource not in engine.fleet.numbers:
         raise unknown("resource", resource, engine.fleet.names)
     start = instant(hour.isoformat() if isinstance(hour, datetime) else hour, "hour")
@@ -51,7 +51,7 @@ def explain(books: Books, resource: str, hour: datetime | str) -> Iterator[Expla
         raise TariffError(f"{stamp(start)} is not on the hour")
     key = engine.fleet.numbers[resource] * HOURS + start // HOUR
     day_ahead, real_time = (
-        books.select(m, lambda keys: keys == key) for m in ("day_ahead", "real_time")
+        settler.select(m, lambda keys: keys == key) for m in ("day_ahead", "real_time")
     )
     if not day_ahead and not real_time:
         raise TariffError(
@@ -60,10 +60,10 @@ def explain(books: Books, resource: str, hour: datetime | str) -> Iterator[Expla
     awards = Awards.of(day_ahead)
     priced = (
         [each for rows in day_ahead for each in engine.quantities(rows, None)]
-        if books.only != "real_time"
+        if settler.only != "real_time"
         else []
     )
-    if books.only != "day_ahead":
+    if settler.only != "day_ahead":
         real_time += Coverage(engine, awards, engine.real_time(real_time, awards)).absent_rows()
         priced += [each for rows in real_time for each in engine.quantities(rows, awards)]
 

@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 import polars as pl
 from attrs import frozen
 
-from tariff.files.column import Column
-from tariff.files.formatting import moments
 from tariff.ground.clock import HOUR
 from tariff.settlement.charges import CHARGES
 from tariff.settlement.schedules import HOURS
+from tariff.tables.column import Column
+from tariff.tables.formatting import moments
 
 Rounding: TypeAlias = Literal["hour", "interval", "day", "never"]
 Grouping: TypeAlias = Literal["resource", "day", "hour", "product", "settlement"]

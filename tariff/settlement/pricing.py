@@ -6,9 +6,6 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from tariff.files.column import Column
-from tariff.files.table import ROW, Origin, place
-from tariff.files.times import TIME
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
@@ -17,6 +14,9 @@ from tariff.ground.numbers import N
 from tariff.regulation import regulation_performance_factor
 from tariff.settlement.rates import Rates
 from tariff.settlement.schedules import CAPACITY, HOURS, Rows, scheduled
+from tariff.tables.column import Column
+from tariff.tables.table import ROW, Origin, place
+from tariff.tables.times import TIME
 
 
 @frozen

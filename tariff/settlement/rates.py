@@ -7,17 +7,17 @@ from typing import Any, cast
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.auditing.findings import Finding
-from tariff.auditing.interval import ISLAND, agreement, examine, posted_prices
-from tariff.auditing.locations import posted_locations
-from tariff.auditing.periods import Period, stretches
-from tariff.files.column import Column, rows_where
-from tariff.files.prices import Prices
+from tariff.findings.finding import Finding
+from tariff.findings.locations import posted_locations
+from tariff.findings.periods import Period, stretches
+from tariff.findings.reserve_prices import ISLAND, agreement, examine, posted_prices
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
 from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES, Market
 from tariff.ground.numbers import CENT
+from tariff.postings.prices import Prices
 from tariff.reserves.prices import ProductPrices
+from tariff.tables.column import Column, rows_where
 
 MAX_INTERVALS = 64  # in one hour, so that one integer can record which have been seen
 
@@ -100,9 +100,11 @@ def with_long_island(rates: Rates, timeline: list[Period]) -> tuple[Rates, list[
             posted = posted_prices(
                 [prices.grid[p].at(first + i) for i in range(len(ZONES)) for p in PRODUCTS]
             )
-            for fault in examine(posted, prices.market, None, edition).faults:
-                if fault.check == ISLAND:
-                    paid = fault._replace(message=f"{fault.message} The mainland's is used here.")
+            for finding in examine(posted, prices.market, None, edition).findings:
+                if finding.check == ISLAND:
+                    paid = finding._replace(
+                        message=f"{finding.message} The mainland's is used here."
+                    )
                     findings.append(paid.at(part.time(index), prices.market))
                     due[first + ZONES.index(LONG_ISLAND)] = agreement(posted, edition)[1][mainland]
     rows = pl.Series(list(due), dtype=pl.UInt32)

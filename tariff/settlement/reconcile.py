@@ -7,14 +7,14 @@ from typing import Literal, TypeAlias
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.files.column import Column, rows_where
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import PLACES, ZERO, N, decimal, dollars
-from tariff.settlement.books import Books
 from tariff.settlement.ledger import Ledger, Rounding, regroup
 from tariff.settlement.schedules import HOURS
+from tariff.settlement.settler import Settler
 from tariff.settlement.statement import Statement
+from tariff.tables.column import Column, rows_where
 
 Line: TypeAlias = tuple[int, str, str]  # key, product and settlement
 
@@ -52,16 +52,18 @@ class Difference:
 
 
 def reconcile(
-    books: Books, ledger: Ledger, statement: Statement, tolerance: N
+    settler: Settler, ledger: Ledger, statement: Statement, tolerance: N
 ) -> tuple[list[Difference], str | None]:
     """The differences, largest first, and a note if there are too many to list."""
-    if "hour" in statement.by and books.engine.rounding == "day":
+    if "hour" in statement.by and settler.engine.rounding == "day":
         raise TariffError("the statement is by hour, so it cannot be compared with rounding by day")
     lines, ours = ledger.lines(statement.by)
     ours, theirs = Column.aligned([ours, statement.amounts])
     billed = statement.lines.with_columns(billed=theirs.summable(len(statement.lines)))
-    if books.only and "settlement" in statement.by:
-        billed = billed.filter((pl.col("settlement") == "day_ahead") == (books.only == "day_ahead"))
+    if settler.only and "settlement" in statement.by:
+        billed = billed.filter(
+            (pl.col("settlement") == "day_ahead") == (settler.only == "day_ahead")
+        )
     billed = billed.group_by(_KEYS).agg(pl.sum("billed"), count=pl.len())
     both = lines.with_columns(expected=ours.numerators).join(
         billed, on=_KEYS, how="full", coalesce=True
@@ -70,7 +72,7 @@ def reconcile(
         Column.measured(both[n].fill_null(0), ours.denominator) for n in ("expected", "billed")
     )
     gap = paid - expected
-    if books.engine.rounding == "never":  # no statement can write out a third of a cent
+    if settler.engine.rounding == "never":  # no statement can write out a third of a cent
         tolerance = max(tolerance, N(1, 10**PLACES))
     both = both.with_columns(size=gap.numerators.abs()).with_row_index()
     both = both.filter(rows_where(gap > tolerance) | rows_where(gap < -tolerance))
@@ -80,12 +82,12 @@ def reconcile(
     rows = zip(listed.select(_KEYS).rows(), paid.gather(listed["index"]).values(), strict=True)
     amounts = {line: amount or ZERO for line, amount in rows}
     largest = {line: amounts[line] for line in list(amounts)[:DIAGNOSED]}
-    causes = _causes(books, statement, largest, tolerance)
+    causes = _causes(settler, statement, largest, tolerance)
     differences = []
     for line, index, count in zip(amounts, listed["index"], listed["count"], strict=True):
         (number, hour), due = divmod(line[0], HOURS), expected.at(index) or ZERO
         cause = (
-            causes.get(line) if number < len(books.engine.fleet.names) else "no schedule names it"
+            causes.get(line) if number < len(settler.engine.fleet.names) else "no schedule names it"
         )
         if abs(amounts[line] + due) <= tolerance:
             cause = "the sign is reversed"
@@ -112,11 +114,11 @@ def reconcile(
 
 
 def _causes(
-    books: Books, statement: Statement, billed: Mapping[Line, N], tolerance: N
+    settler: Settler, statement: Statement, billed: Mapping[Line, N], tolerance: N
 ) -> dict[Line, str]:
     """Settle the lines again with each common mistake, and see which gives the billed amount."""
     causes: dict[Line, str] = {}
-    for cause, amounts in _mistaken(books, statement, billed) if billed else ():
+    for cause, amounts in _mistaken(settler, statement, billed) if billed else ():
         for line, amount in billed.items():
             if amount and line in amounts and abs(amounts[line] - amount) <= tolerance:
                 causes.setdefault(line, cause)
@@ -124,17 +126,17 @@ def _causes(
 
 
 def _mistaken(
-    books: Books, statement: Statement, lines: Mapping[Line, N]
+    settler: Settler, statement: Statement, lines: Mapping[Line, N]
 ) -> Iterator[tuple[str, dict[Line, N]]]:
     hourly = "hour" in statement.by
     shifts = (-1, 0, 1) if hourly else (0,)
     near = pl.Series([line[0] + shift for line in lines for shift in shifts]).implode()
     day_ahead, real_time = (
-        books.select(market, lambda keys: regroup(keys, statement.by).is_in(near))
+        settler.select(market, lambda keys: regroup(keys, statement.by).is_in(near))
         for market in ("day_ahead", "real_time")
     )
 
-    def amounts(variant: Books) -> dict[Line, N]:
+    def amounts(variant: Settler) -> dict[Line, N]:
         try:
             keys, column = variant.settle(day_ahead, real_time).ledger.lines(statement.by)
         except TariffError:  # the mistake needs a price that the files lack
@@ -144,13 +146,15 @@ def _mistaken(
             for line, v in zip(keys.select(_KEYS).rows(), column.values(), strict=True)
         }
 
-    engine, pricer = books.engine, books.engine.pricer
+    engine, pricer = settler.engine, settler.engine.pricer
     pairs = zip(pricer.day_ahead.mistakes(), pricer.real_time.mistakes(), strict=True)
-    for (cause, early), (_, late) in pairs:
-        slipped = evolve(engine, pricer=evolve(pricer, day_ahead=early, real_time=late))
-        yield cause, amounts(evolve(books, engine=slipped))
+    for (cause, hourly_rates), (_, interval_rates) in pairs:
+        slipped = evolve(
+            engine, pricer=evolve(pricer, day_ahead=hourly_rates, real_time=interval_rates)
+        )
+        yield cause, amounts(evolve(settler, engine=slipped))
     if hourly:
-        right = amounts(books)
+        right = amounts(settler)
         for shift, word in ((1, "before"), (-1, "after")):
             moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
             yield f"it is the amount for the hour {word}", moved
@@ -158,5 +162,5 @@ def _mistaken(
     for rounding in (r for r in roundings if r != engine.rounding):
         yield (
             f"it was rounded by {rounding}",
-            amounts(evolve(books, engine=evolve(engine, rounding=rounding))),
+            amounts(evolve(settler, engine=evolve(engine, rounding=rounding))),
         )

@@ -4,15 +4,16 @@ from typing import Any, get_args
 
 import attrs
 
-from tariff.files import cells
-from tariff.files.amounts import numbers
-from tariff.files.sources import Reader, Source
-from tariff.files.table import Layout, Table
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import BidMode
 from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
+from tariff.postings.zones import load_zone
 from tariff.settlement.schedules import RESOURCE_HEADINGS
+from tariff.tables import cells
+from tariff.tables.amounts import numbers
+from tariff.tables.sources import Reader, Source
+from tariff.tables.table import Layout, Table
 
 _CHOICES = {"kind": ResourceKind, "bid_mode": BidMode, "local_generator": LocalGenerator}
 _NUMBERS = ("response_rate", "uol_n_mw", "uol_e_mw", "start_minutes")
@@ -70,7 +71,7 @@ def _column(table: Table, name: str) -> list[Any]:
     optional = name not in _REQUIRED
     if name in _NUMBERS:
         return numbers(table, name, blank=optional, signed=False).values()
-    read: Any = {"resource": cells.name, "zone": cells.load_zone}.get(name, cells.yes_or_no)
+    read: Any = {"resource": cells.name, "zone": load_zone}.get(name, cells.yes_or_no)
     if name in _CHOICES:
         options = get_args(_CHOICES[name])
         read = cells.choice({option: option for option in options}, f"one of {', '.join(options)}")

@@ -9,24 +9,23 @@ from typing import Any
 import polars as pl
 from attrs import field, frozen
 
-from tariff.auditing.findings import Finding
-from tariff.auditing.periods import edition_at
-from tariff.auditing.scope import count
-from tariff.catalog import document
-from tariff.files import formatting, output
-from tariff.files.column import Column
-from tariff.files.sources import Input
+from tariff.findings.finding import Finding
+from tariff.findings.periods import edition_at
+from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR, local
 from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, decimal, dollars, total
-from tariff.ground.values import reader
-from tariff.settlement.books import Books
+from tariff.ground.values import document, reader
 from tariff.settlement.charges import CHARGES, SETTLEMENTS
 from tariff.settlement.explanation import Explanation, explain
 from tariff.settlement.ledger import Grouping, Ledger, Rounding
 from tariff.settlement.reconcile import Difference
 from tariff.settlement.schedules import CAPACITY, HOURS
+from tariff.settlement.settler import Settler
+from tariff.tables import formatting, output
+from tariff.tables.column import Column
+from tariff.tables.sources import Input
 
 Totals = Mapping[str, Mapping[str, N]]
 
@@ -44,7 +43,7 @@ class Settlement:
     unchecked: tuple[str, ...] = field(repr=False)
     readings: tuple[str, ...] = field(repr=False)
     inputs: tuple[Input, ...] = field(repr=False)
-    _books: Books = field(repr=False, eq=False)
+    _settler: Settler = field(repr=False, eq=False)
     _ledger: Ledger = field(repr=False, eq=False)
 
     @property
@@ -83,7 +82,7 @@ class Settlement:
 
     def explain(self, resource: str, hour_beginning: datetime | str) -> tuple[Explanation, ...]:
         """Every line of one resource's hour, down to its intervals, prices and section."""
-        return tuple(explain(self._books, resource, hour_beginning))
+        return tuple(explain(self._settler, resource, hour_beginning))
 
     def write_lines(self, path: str | os.PathLike[str], by: Sequence[str] | None = None) -> None:
         """Write the lines as CSV, which `statement=` reads back."""
@@ -109,7 +108,7 @@ class Settlement:
         )
         if "hour" in by and finest == "day":
             raise TariffError("amounts that are rounded by day have no hourly lines")
-        fleet = self._books.engine.fleet
+        fleet = self._settler.engine.fleet
         for ledger in self._ledger.slices(len(fleet.zones)) if "resource" in by else [self._ledger]:
             lines, amounts = ledger.lines(by)
             keep = amounts.numerators != 0
@@ -118,7 +117,7 @@ class Settlement:
     def _labelled(
         self, lines: pl.DataFrame, amounts: Column, by: Sequence[Grouping]
     ) -> pl.DataFrame:
-        engine = self._books.engine
+        engine = self._settler.engine
         number, start = lines["key"] // HOURS, lines["key"] % HOURS * HOUR
         columns = {}
         if "resource" in by:

@@ -5,18 +5,19 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 from attrs import Factory, define, frozen
 
-from tariff.auditing.periods import UNCOVERED, Period
-from tariff.files import cells
-from tariff.files.ahead import ahead
-from tariff.files.amounts import numbers
-from tariff.files.column import Column, rows_where
-from tariff.files.sources import Reader, Source
-from tariff.files.table import Layout, Table
-from tariff.files.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, timed
+from tariff.findings.periods import UNCOVERED, Period
 from tariff.ground.clock import HOUR
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, Market
+from tariff.postings.zones import load_zone
+from tariff.tables import cells
+from tariff.tables.amounts import numbers
+from tariff.tables.column import Column, rows_where
+from tariff.tables.read_ahead import read_ahead
+from tariff.tables.sources import Reader, Source
+from tariff.tables.table import Layout, Table
+from tariff.tables.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, timed
 
 CAPACITY = (*PRODUCTS, "regulation")  # what is paid by the MW and the hour
 HOURS = 1 << 21  # a key is resource * HOURS + hours since 1970
@@ -60,7 +61,7 @@ class Fleet:
     def identify(self, table: Table) -> tuple[pl.Series, pl.Series]:
         """Each row's resource and zone, by number."""
         names, codes = cells.distinct(table, "resource", cells.name)
-        zone = cells.each(table, "zone", cells.load_zone, pl.UInt8)
+        zone = cells.each(table, "zone", load_zone, pl.UInt8)
         if any(name not in self.numbers for name in names):
             firsts = codes.arg_unique()
             for code, first_zone in zip(codes.gather(firsts), zone.gather(firsts), strict=True):
@@ -113,7 +114,7 @@ def scheduled(amounts: Mapping[str, Column]) -> pl.Series:
 def read_schedule(
     source: Source, market: Market, fleet: Fleet, reader: Reader, blank_is_zero: bool
 ) -> Iterator[Rows]:
-    for table in timed(ahead(reader.tables(source, _LAYOUTS[market])), "stamp", ("resource",)):
+    for table in timed(read_ahead(reader.tables(source, _LAYOUTS[market])), "stamp", ("resource",)):
         reader.note_ignored(table)
         if not len(table):
             continue

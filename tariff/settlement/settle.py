@@ -5,17 +5,15 @@ from typing import Any, Literal, cast
 
 import polars as pl
 
-from tariff.auditing.findings import Fault, Finding, in_order
-from tariff.auditing.periods import edition_at, periods
-from tariff.auditing.scope import AS_OF_2015, count, later_amendments
-from tariff.files.prices import read_prices
-from tariff.files.sources import Reader, Source
+from tariff.findings.finding import Finding, UndatedFinding, in_order
+from tariff.findings.periods import edition_at, periods
+from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR
 from tariff.ground.market import LONG_ISLAND, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
-from tariff.settlement.books import Books, Settled
+from tariff.postings.prices import read_prices
 from tariff.settlement.breaches import Checker
 from tariff.settlement.charges import CHARGES
 from tariff.settlement.engine import Engine
@@ -26,7 +24,9 @@ from tariff.settlement.reconcile import Difference, reconcile
 from tariff.settlement.resources import read_units
 from tariff.settlement.result import Settlement, totals_by
 from tariff.settlement.schedules import HOURS, Fleet
+from tariff.settlement.settler import Settled, Settler
 from tariff.settlement.statement import read_statement
+from tariff.tables.sources import Reader, Source
 
 
 def settle(
@@ -51,16 +51,16 @@ def settle(
     scaling = check(Share | None, "payment scaling factor")(payment_scaling_factor)
     checker = None if resources is None else Checker(read_units(resources, reader), fleet, timeline)
     reports = read_prices(prices, reader)
-    (early, wrong_early), (late, wrong_late) = (
+    (day_ahead_rates, wrong_day_ahead), (real_time_rates, wrong_real_time) = (
         with_long_island(Rates.of(reports, market), timeline)
         for market in ("day_ahead", "real_time")
     )
-    pricer = Pricer(early, late, scaling, missing_is_zero)
+    pricer = Pricer(day_ahead_rates, real_time_rates, scaling, missing_is_zero)
     engine = Engine(pricer, timeline, check(Rounding, "rounding")(rounding), fleet)
-    books = Books(day_ahead, real_time, engine, check(Market | None, "only")(only))
+    settler = Settler(day_ahead, real_time, engine, check(Market | None, "only")(only))
 
-    schedules = [books.read(market, reader) for market in ("day_ahead", "real_time")]
-    settled = books.settle(*(map(checker.watching, schedules) if checker else schedules))
+    schedules = [settler.read(market, reader) for market in ("day_ahead", "real_time")]
+    settled = settler.settle(*(map(checker.watching, schedules) if checker else schedules))
     keys = pl.concat([part.keys for part in settled.ledger.parts])
     hours = keys % HOURS * HOUR
     first, last = cast(int, hours.min() or 0), cast(int, hours.max() or 0)
@@ -69,12 +69,12 @@ def settle(
     ]
 
     findings = settled.findings + (checker.findings if checker else [])
-    findings += _on_long_island(wrong_early + wrong_late, books, keys)
+    findings += _on_long_island(wrong_day_ahead + wrong_real_time, settler, keys)
     differences: list[Difference] = []
     notes = [note for each in used for note in later_amendments(each, last)]
     if statement is not None:
         billed = read_statement(statement, statement_columns or {}, fleet, reader)
-        differences, overflow = reconcile(books, settled.ledger, billed, slack)
+        differences, overflow = reconcile(settler, settled.ledger, billed, slack)
         notes += filter(None, [overflow])
         if only and "settlement" not in billed.by:
             notes.append("The statement has no settlement column, so may cover both markets.")
@@ -84,7 +84,7 @@ def settle(
         rounding=engine.rounding,
         editions=tuple(dict.fromkeys(each.name for each in used)),
         totals=totals_by("resource", settled.ledger, fleet.names),
-        findings=(*in_order(findings), *(_finding(d, books, first) for d in differences)),
+        findings=(*in_order(findings), *(_finding(d, settler, first) for d in differences)),
         differences=tuple(differences),
         checked=(
             *(["eligibility, maximum levels and the capacity sum"] if checker else []),
@@ -99,27 +99,27 @@ def settle(
             *notes,
             *(checker.notes if checker else ["Eligibility and limits: give --resources."]),
             *(["What was billed: give --statement."] if statement is None else []),
-            *_left_out(books, settled, kinds),
+            *_left_out(settler, settled, kinds),
         ),
         readings=("time-factor", "real-time-pays-deviations", "rounding")
         + (("performance-floor",) if regulating else ())
         + (("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning") if checker else ()),
         inputs=tuple(reader.inputs),
-        books=books,
+        settler=settler,
         ledger=settled.ledger,
     )
 
 
-def _left_out(books: Books, settled: Settled, kinds: set[tuple[Any, ...]]) -> Iterator[str]:
-    if books.only:
-        yield f"{'Real-time' if books.only == 'day_ahead' else 'Day-Ahead'} payments, as asked."
+def _left_out(settler: Settler, settled: Settled, kinds: set[tuple[Any, ...]]) -> Iterator[str]:
+    if settler.only:
+        yield f"{'Real-time' if settler.only == 'day_ahead' else 'Day-Ahead'} payments, as asked."
     if settled.zero_rows:
         yield f"{count(settled.zero_rows, 'missing real-time row')} taken as zero, as asked."
     if settled.unawarded:
         yield f"{count(settled.unawarded, 'hour')} with no Day-Ahead row, taken as no award."
     if settled.unlisted:
         yield f"{count(settled.unlisted, 'more hour')} with real-time rows missing, not listed."
-    if coarse := books.engine.pricer.real_time.prices.coarse:
+    if coarse := settler.engine.pricer.real_time.prices.coarse:
         yield f"Exact interval lengths: the stamps in {coarse} have no seconds."
     if ("regulation", "balancing") in kinds:
         if ("regulation", "performance_charge") not in kinds:
@@ -131,13 +131,13 @@ def _left_out(books: Books, settled: Settled, kinds: set[tuple[Any, ...]]) -> It
     yield "Guarantee and margin assurance payments, whose attachments we do not hold."
 
 
-def _on_long_island(findings: list[Finding], books: Books, keys: pl.Series) -> list[Finding]:
+def _on_long_island(findings: list[Finding], settler: Settler, keys: pl.Series) -> list[Finding]:
     """Keep the findings about LONGIL's price for the hours in which it was paid."""
     if not findings:
         return []
-    there = pl.Series(books.engine.fleet.zones, dtype=pl.UInt8) == ZONES.index(LONG_ISLAND)
+    there = pl.Series(settler.engine.fleet.zones, dtype=pl.UInt8) == ZONES.index(LONG_ISLAND)
     hours = set((keys.filter(there.gather(keys // HOURS)) % HOURS).unique())
-    span = 25 if books.engine.rounding == "day" else 1  # then a key is a whole day
+    span = 25 if settler.engine.rounding == "day" else 1  # then a key is a whole day
     return [
         f
         for f in findings
@@ -146,8 +146,11 @@ def _on_long_island(findings: list[Finding], books: Books, keys: pl.Series) -> l
     ]
 
 
-def _finding(difference: Difference, books: Books, first: int) -> Finding:
-    fleet, time = books.engine.fleet, int(difference.time.timestamp()) if difference.time else first
+def _finding(difference: Difference, settler: Settler, first: int) -> Finding:
+    fleet, time = (
+        settler.engine.fleet,
+        int(difference.time.timestamp()) if difference.time else first,
+    )
     sections = {
         c.section
         for c in CHARGES
@@ -163,17 +166,17 @@ def _finding(difference: Difference, books: Books, first: int) -> Finding:
         if difference.product == "regulation"
         else "15.4"
     )
-    edition = edition_at(books.engine.timeline, time)
+    edition = edition_at(settler.engine.timeline, time)
     number = fleet.numbers.get(difference.resource)
     zones = [] if number is None else [ZONES[fleet.zones[number]]]
-    fault = Fault(
+    finding = UndatedFinding(
         "violation",
         "statement",
         edition.cite(section) if edition else section,
         zones,
         difference.message,
     )
-    return fault.at(
+    return finding.at(
         time,
         "day_ahead" if difference.settlement == "day_ahead" else "real_time",
         difference.resource,

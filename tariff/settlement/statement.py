@@ -6,17 +6,17 @@ from collections.abc import Mapping
 import polars as pl
 from attrs import frozen
 
-from tariff.files import cells
-from tariff.files.amounts import numbers
-from tariff.files.column import Column
-from tariff.files.formatting import FORMULA_START
-from tariff.files.sources import Reader, Source
-from tariff.files.table import Layout, Table
-from tariff.files.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock, timed
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, unknown
 from tariff.settlement.ledger import Grouping, midnights
 from tariff.settlement.schedules import HOURS, RESOURCE_HEADINGS, Fleet
+from tariff.tables import cells
+from tariff.tables.amounts import numbers
+from tariff.tables.column import Column
+from tariff.tables.formatting import FORMULA_START
+from tariff.tables.sources import Reader, Source
+from tariff.tables.table import Layout, Table
+from tariff.tables.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock, timed
 
 _HEADINGS = {
     "resource": RESOURCE_HEADINGS,

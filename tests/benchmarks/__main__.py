@@ -98,18 +98,18 @@ def _ready(frame, stamp):
 
 
 def settle(_):
-    early, late = data.day_ahead_prices(), prices()
+    day_ahead, real_time = data.day_ahead_prices(), prices()
     schedules = [
         data.schedule(frame["time"].unique().sort(), stamp, range(RESOURCES))
-        for frame, stamp in ((early, "hour_beginning"), (late, "interval_end"))
+        for frame, stamp in ((day_ahead, "hour_beginning"), (real_time, "interval_end"))
     ]
-    posted = [frame.rename({"time": "Time Stamp"}) for frame in (early, late)]
+    posted = [frame.rename({"time": "Time Stamp"}) for frame in (day_ahead, real_time)]
     end = pl.col("interval_end")
-    joined = _ready(late, "interval_end").with_columns(
+    joined = _ready(real_time, "interval_end").with_columns(
         seconds=end.diff().over("zone").dt.total_seconds().fill_null(300),
         hour_beginning=(end - pl.duration(seconds=1)).dt.truncate("1h"),
     )
-    frames = [_pandas(frame) for frame in (*schedules, _ready(early, "hour_beginning"), joined)]
+    frames = [_pandas(frame) for frame in (*schedules, _ready(day_ahead, "hour_beginning"), joined)]
     exact, floats = tariff.settle(*schedules, posted).total, baselines.settle(*frames).sum()
     assert abs(float(exact) - floats) < 1e-6 * abs(floats), "the baseline does another job"
     ours, from_pandas, theirs = best(
@@ -134,15 +134,15 @@ def scale(scratch):
     decade = data.write_archives(prices(), scratch / "decade", 10)
     compare("Audit ten years", ["audit", *decade[:12]], ["audit", *decade])
 
-    early = data.day_ahead_prices()
-    early.rename({"time": "Time Stamp"}).write_csv(scratch / "damasp.csv")
+    day_ahead = data.day_ahead_prices()
+    day_ahead.rename({"time": "Time Stamp"}).write_csv(scratch / "damasp.csv")
     posted = [
         word for path in (scratch / "damasp.csv", *decade[:12]) for word in ("--prices", path)
     ]
     commands = []
     for count in (RESOURCES, 10 * RESOURCES):
         paths = scratch / f"day-ahead-{count}.csv", scratch / f"real-time-{count}.csv"
-        data.write_schedule(paths[0], early["time"].unique().sort(), "hour_beginning", count)
+        data.write_schedule(paths[0], day_ahead["time"].unique().sort(), "hour_beginning", count)
         data.write_schedule(paths[1], prices()["time"].unique().sort(), "interval_end", count)
         commands.append(["settle", "--day-ahead", paths[0], "--real-time", paths[1], *posted])
     compare("Settle 100 million rows of CSV", *commands)

@@ -1,1 +1,0 @@
-"""Inputs for testing a rule: generated ones, and those at its edges."""

@@ -1,0 +1,1 @@
+"""The rules by name, and views of them."""

@@ -1,1 +1,0 @@
-"""Testing another implementation against the rules."""

@@ -1,0 +1,1 @@
+"""What audit and settlement share: findings, periods, and what went unchecked."""

@@ -1,0 +1,1 @@
+"""Testing another implementation: cases, conformance and vectors."""

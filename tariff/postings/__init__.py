@@ -1,0 +1,1 @@
+"""What NYISO publishes, and where to get it."""

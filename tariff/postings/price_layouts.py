@@ -1,0 +1,129 @@
+"""The headings of NYISO's price reports: daily files, OASIS exports, gridstatus and pre-2016."""
+
+from collections.abc import Iterator
+
+import polars as pl
+from attrs import evolve
+
+from tariff.ground.clock import HOUR
+from tariff.ground.errors import TariffError
+from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Market
+from tariff.tables.table import Layout, Table, squash
+from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
+
+# For each report, the fields that it must have and those that it may.
+FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "ancillary": (PRODUCTS, ("regulation", "movement")),
+    "lbmp": (("lbmp", "losses", "congestion"), ()),
+}
+POSTED = {
+    "stamp": "Time Stamp",
+    TIME_ZONE: "Time Zone",
+    "zone": "Name",
+    "ptid": "PTID",
+    "spinning": "10 Min Spinning Reserve ($/MWHr)",
+    "ten_minute": "10 Min Non-Synchronous Reserve ($/MWHr)",
+    "thirty_minute": "30 Min Operating Reserve ($/MWHr)",
+    "regulation": "NYCA Regulation Capacity ($/MWHr)",
+    "movement": "NYCA Regulation Movement ($/MW)",
+    "lbmp": "LBMP ($/MWHr)",
+    "losses": "Marginal Cost Losses ($/MWHr)",
+    "congestion": "Marginal Cost Congestion ($/MWHr)",
+}
+_OASIS = {  # each after DAM or RTD
+    "spinning": "10 Min Sync",
+    "ten_minute": "10 Min Non Sync",
+    "thirty_minute": "30 Min Non Sync",
+    "regulation": "NYCA Regulation Capacity",
+    "movement": "NYCA Regulation Movement",
+    "lbmp": "Zonal LBMP",
+    "losses": "Zonal Losses",
+    "congestion": "Zonal Congestion",
+}
+_OTHER = {
+    "stamp": ("Eastern Date Hour", "RTD End Time Stamp"),
+    "start": ("Interval Start", "Hour Beginning"),
+    "end": ("Interval End",),
+    TIME_ZONE: TIME_ZONE_HEADINGS,
+    "zone": ("Zone", "Zone Name"),
+    "ptid": ("Zone PTID",),
+    "spinning": ("10 Min Spin Reserves",),
+    "ten_minute": ("10 Min Non-Spin Reserves",),
+    "thirty_minute": ("30 Min Reserves",),
+    "regulation": ("Regulation Capacity",),
+    "movement": ("Regulation Movement",),
+    "version": tuple(f"{m} {r} Price Version" for m in ("DAM", "RTD") for r in ("AS", "Zonal")),
+}
+_SIDES = ("West", "East", "SENY")
+
+
+def _headings() -> dict[str, list[str]]:
+    headings = {column: [text.split(" (")[0]] for column, text in POSTED.items()}
+    for column, text in _OASIS.items():
+        headings[column] += [f"DAM {text}", f"RTD {text}"]
+    for column, texts in _OTHER.items():
+        headings.setdefault(column, []).extend(texts)
+    for side in _SIDES:
+        headings[f"{side} regulation"] = [f"{side} Regulation", f"{side} Regulation Capacity"]
+        for product in PRODUCTS:
+            full = f"{side} {headings[product][0]}"
+            headings[f"{side} {product}"] = [full[:end] for end in range(len(full), 20, -1)]
+    return headings
+
+
+LAYOUT = Layout(
+    "a NYISO price report",
+    _headings(),
+    required=(
+        ("stamp", "start", "end"),
+        ("zone", "ptid", "West spinning"),
+        (*PRODUCTS, "lbmp", "West spinning"),
+    ),
+    telltale=(*PRODUCTS, "lbmp", "West spinning"),
+    hint="; give damasp, rtasp or zonal LBMP files",
+)
+
+
+def with_stamp(table: Table) -> Table:
+    """Use the hour's start Day-Ahead and the interval's end in real time, as NYISO does."""
+    if "stamp" in table:
+        return table
+    column = "end" if "end" in table else "start"
+    if "start" in table and "end" in table and len(table):
+        top = evolve(table, frame=table.frame.head(24))
+        lengths = Clock().instants(top, "end")[0] - Clock().instants(top, "start")[0]
+        column = "start" if (lengths >= HOUR).any() else "end"
+    headings = {**table.headings, "stamp": table.headings[column]}
+    return evolve(table.adding(stamp=table[column]), headings=headings)
+
+
+def stated_market(table: Table) -> Market | None:
+    headings = [squash(heading) for heading in table.headings.values()]
+    stamp = table.headings["stamp"]
+    if stamp == table.headings.get("start") or any(h.startswith("dam") for h in headings):
+        return "day_ahead"
+    if stamp == table.headings.get("end") or any(h.startswith("rtd") for h in headings):
+        return "real_time"
+    return "real_time" if "movement" in table else None
+
+
+def by_zone(table: Table) -> Iterator[Table]:
+    """Give each row one zone. Before June 2016 a row held every location."""
+    if "zone" in table or "ptid" in table:
+        yield table if "zone" in table else table.adding(zone=table["ptid"])
+        return
+    for zone in ZONES:
+        side = "East" if zone in REGION_ZONES["EAST"] else "West"
+        sides = ["SENY", side] if zone in REGION_ZONES["SENY"] else [side]
+        found = {
+            field: column
+            for field in (*PRODUCTS, "regulation")
+            for column in [f"{s} {field}" for s in reversed(sides) if f"{s} {field}" in table]
+        }
+        for side in sides:
+            if 0 < sum(f"{side} {product}" in table for product in PRODUCTS) < len(PRODUCTS):
+                raise TariffError(f"{table.name}: {side} lacks a column for one of the products")
+        columns = {field: table[column] for field, column in found.items()}
+        headings = {**table.headings, **{f: table.headings[c] for f, c in found.items()}}
+        zoned = table.adding(zone=pl.repeat(zone, len(table), eager=True), **columns)
+        yield evolve(zoned, headings=headings)

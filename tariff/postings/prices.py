@@ -1,0 +1,187 @@
+"""NYISO's price reports, in each layout, as one grid of intervals by zone."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import groupby
+from pathlib import PurePath
+from typing import Literal, TypeAlias, cast
+
+import polars as pl
+from attrs import frozen
+
+from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local
+from tariff.ground.errors import TariffError
+from tariff.ground.market import ZONES, Market
+from tariff.postings import price_layouts
+from tariff.postings.zones import PLACES, any_zone, load_zone
+from tariff.tables import cells
+from tariff.tables.amounts import numbers
+from tariff.tables.column import Column
+from tariff.tables.read_ahead import read_ahead
+from tariff.tables.sources import Reader, Source
+from tariff.tables.table import ROW, Origin, Table, place
+from tariff.tables.times import COARSE, TIME, timed
+
+Report: TypeAlias = Literal["ancillary", "lbmp"]
+
+
+@frozen
+class Conflict:
+    """Two rows give different prices for one zone and interval, so neither is used."""
+
+    time: int
+    zone: str
+    places: tuple[str, ...]
+
+
+@frozen(slots=False)
+class Prices:
+    """One report for one market. `times` are NYISO's stamps, ascending."""
+
+    report: Report
+    market: Market
+    times: pl.Series
+    grid: Mapping[str, Column]  # by field; the row is interval * len(places) + zone
+    conflicts: tuple[Conflict, ...]
+    coarse: str | None  # a file whose stamps seem to have lost their seconds
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        return PLACES if self.report == "lbmp" else ZONES
+
+    def column(self, field: str, zone: str) -> Column:
+        step, start = len(self.places), self.places.index(zone)
+        return self.grid[field].with_rows(lambda rows: rows.gather_every(step, start))
+
+    @cached_property
+    def moments(self) -> pl.Series:
+        """An instant inside each interval, which gives its day, hour and edition."""
+        return self.times - 1 if self.market == "real_time" else self.times
+
+    @cached_property
+    def seconds(self) -> pl.Series:
+        """Each interval's length: since the stamp before, or null where stamps must be missing."""
+        into_hour = self.times - self.moments // HOUR * HOUR
+        since = self.times.diff()
+        seconds = pl.when((since <= into_hour) & (since <= LONGEST_INTERVAL)).then(since)
+        # No interval crosses an hour, so the first of an hour starts with it.
+        first = (since > into_hour).fill_null(True)
+        firsts = (
+            first & (into_hour <= LONGEST_INTERVAL) & (into_hour > NOMINAL_INTERVAL)
+        ).arg_true()
+        days_first = [i for i in firsts if local(self.times[i] - into_hour[i]).hour == 0]
+        opens = (first & (into_hour <= NOMINAL_INTERVAL)).scatter(days_first, True)
+        return pl.select(seconds.when(opens).then(into_hour)).to_series()
+
+
+@frozen
+class _Batch:
+    keys: pl.DataFrame  # TIME, zone, ROW, and version where the file has one
+    values: Mapping[str, Column]
+    origins: tuple[Origin, ...]
+    coarse: bool
+
+
+def read_prices(sources: Source | Iterable[Source], reader: Reader) -> list[Prices]:
+    """Read any mix of price files. Overlaps are merged, and the latest price version wins."""
+    batches: dict[tuple[Report, Market], list[_Batch]] = {}
+    stamped = map(
+        price_layouts.with_stamp, read_ahead(reader.tables(sources, price_layouts.LAYOUT))
+    )
+    tables = timed(
+        (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone", "version")
+    )
+    for report, market, table in _classified(t for t in tables if len(t)):
+        batches.setdefault((report, market), []).append(_batch(table, report, market))
+    return [_merge(*kind, batches.pop(kind)) for kind in sorted(batches)]
+
+
+def _classified(tables: Iterable[Table]) -> Iterator[tuple[Report, Market, Table]]:
+    for name, batches in groupby(tables, lambda table: table.name):
+        market = None
+        for table in batches:
+            market = market or _market(table, PurePath(name).name.lower())
+            if market == "day_ahead":
+                table.refuse(
+                    table[TIME] % HOUR != 0, "stamp", "is not on the hour, as Day-Ahead is"
+                )
+            yield "lbmp" if "lbmp" in table else "ancillary", market, table
+
+
+def _market(table: Table, name: str) -> Market:
+    """Go by the headings, then the stamps, then the file's name."""
+    if stated := price_layouts.stated_market(table):
+        return stated
+    if "rtlbmp" in name:
+        raise TariffError(
+            f"{table.name}: hourly averages are not audited; give realtime_zone files"
+        )
+    if "damasp" in name or "damlbmp" in name:
+        return "day_ahead"
+    real_time = (table[TIME] % HOUR != 0).any() or "rtasp" in name or "realtime" in name
+    return "real_time" if real_time else "day_ahead"
+
+
+def _batch(table: Table, report: Report, market: Market) -> _Batch:
+    needed, optional = price_layouts.FIELDS[report]
+    if missing := [price_layouts.LAYOUT.headings[f][0] for f in needed if f not in table]:
+        raise TariffError(f"{table.name}: no column {', '.join(missing)}")
+    read_zone = any_zone if report == "lbmp" else load_zone
+    zone = cells.each(table, "zone", read_zone, pl.UInt8)
+    if "ptid" in table:
+        other = cells.each(table, "ptid", lambda text: read_zone(text) if text else None, pl.UInt8)
+        table.refuse(zone != other, "ptid", "belongs to another zone than the row names")
+    keys = pl.DataFrame({TIME: table[TIME], "zone": zone, ROW: table[ROW]})
+    if "version" in table:
+        keys = keys.with_columns(version=numbers(table, "version").floats())
+    coarse = COARSE in table and market == "real_time"
+    if coarse:
+        collide = ~keys.select(pl.struct(pl.exclude(ROW)).is_first_distinct()).to_series()
+        cause = "comes twice: stamps have lost their seconds, as Excel does; use NYISO's own file"
+        table.refuse(collide, "stamp", cause)
+    values = {field: numbers(table, field) for field in needed + optional if field in table}
+    return _Batch(keys, values, table.origins, coarse)
+
+
+def _merge(report: Report, market: Market, batches: list[_Batch]) -> Prices:
+    places = PLACES if report == "lbmp" else ZONES
+    times = pl.concat([batch.keys[TIME].unique() for batch in batches]).unique().sort()
+    slot = pl.concat(
+        [times.search_sorted(b.keys[TIME]) * len(places) + b.keys["zone"] for b in batches]
+    )
+    source = pl.repeat(None, len(times) * len(places), dtype=pl.UInt32, eager=True)
+    source = source.scatter(slot, pl.int_range(len(slot), dtype=pl.UInt32, eager=True))
+    repeats = None if source.count() == len(slot) else _repeats(slot, batches)
+    grid, clashing = {}, set[int]()
+    for field in dict.fromkeys(field for batch in batches for field in batch.values):
+        values = Column.concat(
+            [b.values.get(field) or Column.missing(len(b.keys)) for b in batches]
+        )
+        grid[field] = values.gather(source)
+        if repeats is not None:
+            given = repeats.with_columns(value=values.numerators.gather(repeats["index"]))
+            ends = given.group_by("slot").agg(low=pl.min("value"), high=pl.max("value"))
+            grid[field].numerators.scatter(ends["slot"], ends["low"])
+            clashing.update(ends.filter(pl.col("low") != pl.col("high"))["slot"])
+    conflicts = []
+    if repeats is not None and clashing:
+        for column in grid.values():
+            column.numerators.scatter(sorted(clashing), None)
+        rows = repeats.filter(pl.col("slot").is_in(list(clashing))).sort("slot", "index")
+        for at, group in groupby(rows.select("slot", "batch", ROW).rows(), lambda row: row[0]):
+            where = tuple(place(batches[batch].origins, row) for _, batch, row in group)
+            interval, zone = divmod(cast(int, at), len(places))
+            conflicts.append(Conflict(times[interval], places[zone], where))
+    coarse = next((batch.origins[0].name for batch in batches if batch.coarse), None)
+    return Prices(report, market, times, grid, tuple(conflicts), coarse)
+
+
+def _repeats(slot: pl.Series, batches: list[_Batch]) -> pl.DataFrame:
+    """The rows that share a zone and interval, less those that a later version replaces."""
+    keyed = [b.keys.drop(TIME, "zone").with_columns(batch=i) for i, b in enumerate(batches)]
+    rows = pl.concat(keyed, how="diagonal").with_columns(slot=slot).with_row_index()
+    rows = rows.filter(slot.is_duplicated())
+    if "version" not in rows:
+        return rows
+    version = pl.col("version")
+    return rows.filter(version.is_null() | (version == version.max().over("slot")))

@@ -1,0 +1,15 @@
+"""Zones as NYISO's reports name them: by letter, name or PTID."""
+
+from tariff.ground.market import ZONE_ALIASES, ZONES
+from tariff.tables.cells import choice
+
+_EXTERNAL = {"HQ": 61844, "NPX": 61845, "OH": 61846, "PJM": 61847}
+PLACES: tuple[str, ...] = (*ZONES, *_EXTERNAL)  # a zone is held as its index here
+
+_ZONE_INDEX = {alias: ZONES.index(zone) for alias, zone in ZONE_ALIASES.items()}
+_EXTERNAL_INDEX = {
+    str(a): PLACES.index(name) for name, ptid in _EXTERNAL.items() for a in (name, ptid)
+}
+
+any_zone = choice(_ZONE_INDEX | _EXTERNAL_INDEX, "a zone's letter, name or PTID")
+load_zone = choice(_ZONE_INDEX, "the letter (A to K), name or PTID of a Load Zone")

@@ -1,0 +1,42 @@
+"""The eligibility and level rules together: what one resource may be scheduled for."""
+
+from functools import lru_cache
+
+from tariff.ground.edition import Edition
+from tariff.ground.market import Product
+from tariff.ground.numbers import ZERO, N
+from tariff.ground.resources import Eligibility, Resource
+from tariff.reserves.eligibility import Reserve, reserve_eligibility
+from tariff.reserves.limits import maximum_reserve_level
+
+
+@lru_cache(1024)
+def _eligibility(resource: Resource, reserve: Reserve, edition: Edition) -> Eligibility:
+    return reserve_eligibility(resource, reserve, edition=edition)
+
+
+def _ways(resource: Resource, product: Product) -> tuple[Reserve, ...]:
+    """The reserves that make up a product, the likelier for this resource first."""
+    if product != "thirty_minute":
+        return (product,)
+    both: tuple[Reserve, ...] = ("thirty_minute_synchronized", "thirty_minute_non_synchronized")
+    return both if resource.online else both[::-1]
+
+
+def product_eligibility(resource: Resource, product: Product, edition: Edition) -> Eligibility:
+    answers = [_eligibility(resource, way, edition) for way in _ways(resource, product)]
+    return max(answers, key=lambda answer: answer.eligible)
+
+
+def allowance(
+    resource: Resource, product: Product, response_rate: N, upper_limit_mw: N, edition: Edition
+) -> tuple[Eligibility, N]:
+    """Whether a resource may supply a product, and the most that it may be scheduled for."""
+    options = []
+    for way in _ways(resource, product):
+        answer = _eligibility(resource, way, edition)
+        level = ZERO
+        if answer.eligible:
+            level = maximum_reserve_level(way, response_rate, upper_limit_mw, edition=edition)
+        options.append((answer, level))
+    return max(options, key=lambda option: (option[0].eligible, option[1]))

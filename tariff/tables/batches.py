@@ -1,0 +1,75 @@
+"""Turning text files into batches of rows."""
+
+import logging
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from itertools import chain
+from pathlib import Path
+
+from attrs import Factory, define, evolve
+
+from tariff.tables import text
+from tariff.tables.table import Layout, NoHeader, Origin, Table
+
+_log = logging.getLogger("tariff")
+
+
+@define
+class Batcher:
+    """Joins NYISO's small daily files into large batches, which parse far faster."""
+
+    layout: Layout
+    header: text.Header | None = None
+    report: str = ""
+    head: bytes = b""
+    bodies: list[bytes] = Factory(list)
+    origins: list[Origin] = Factory(list)
+    lines: int = 0
+    size: int = 0
+
+    def add(self, blocks: Iterator[bytes], name: str) -> Iterator[Table]:
+        first = next(blocks, b"")
+        if not first.strip():
+            if self.layout.may_be_empty and next(blocks, None) is None:
+                return
+            raise NoHeader(f"{name}: the file is empty")
+        known = self.header if first.startswith(self.head) else None
+        header = known or text.find_header(first, self.layout)
+        if not known:
+            self.layout.match(header.cells, name)
+        body, (day, report) = first[header.size :], _dated(name)
+        second = next(blocks, None)
+        if day and second is None and body[:11].lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
+            if (header, report) != (self.header, self.report) or self.size > text.BLOCK:
+                yield from self.flush()
+            self.header, self.report, self.head = header, report, first[: header.size]
+            self.origins.append(Origin(name, self.lines + header.lines + 1, self.lines))
+            self.bodies.append(body)
+            self.lines += body.count(b"\n")
+            self.size += len(body)
+            return
+        row = header.lines + 1
+        for index, block in enumerate(chain([body], [second] if second else [], blocks)):
+            rows = range(row, row + block.count(b"\n"))
+            table = text.parse(block, header, rows, self.layout, (Origin(name),))
+            yield evolve(table, named_day=day, continues=index > 0)
+            row = rows.stop
+            _log.info("Reading %s: %s rows", Path(name).name, f"{row:,}")
+
+    def flush(self) -> Iterator[Table]:
+        if self.header and self.bodies:
+            body, origins = b"".join(self.bodies), tuple(self.origins)
+            rows = range(origins[0].first_row, origins[0].first_row + self.lines)
+            self.bodies, self.origins, self.lines, self.size = [], [], 0, 0
+            table = text.parse(body, self.header, rows, self.layout, origins)
+            yield evolve(table, as_posted=True)
+
+
+def _dated(name: str) -> tuple[date | None, str]:
+    """Split a name like 20220719rtasp.csv into its day and its report."""
+    if match := re.match(r"(\d{8})(.*)", Path(name).name):
+        with suppress(ValueError):
+            return date.fromisoformat(match[1]), match[2]
+    return None, ""

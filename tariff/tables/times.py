@@ -1,0 +1,216 @@
+"""From time stamps to instants, through New York's clock changes."""
+
+import re
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import cast
+
+import polars as pl
+from attrs import define, evolve
+
+from tariff.ground.clock import HOUR, NEW_YORK
+from tariff.ground.errors import TariffError
+from tariff.ground.numbers import require
+from tariff.tables import cells, dates
+from tariff.tables.cells import Unreadable
+from tariff.tables.table import ROW, Origin, Table, squash
+
+TIME = "time"  # seconds since 1970, UTC
+TIME_ZONE = "time_zone"
+COARSE = "coarse"  # present when a spreadsheet seems to have dropped the seconds
+TIME_ZONE_HEADINGS = (
+    "time_zone",
+    "tz",
+    "Eastern Date Hour Time Zone",
+    "RTD End Time Stamp Time Zone",
+)
+
+_FIRST, _LAST = 631_152_000, 7_258_118_400  # 1990 and 2200
+_NO_LABEL = ("", "et", "ept", "eastern", "useastern", "americanewyork")
+
+
+@define
+class Clock:
+    """Reads the stamps of one file, keeping to one order of day and month."""
+
+    day_first: bool | None = None
+    coarse: bool = False
+
+    def instants(self, table: Table, column: str) -> tuple[pl.Series, pl.Series | None]:
+        """Each row's instant and, if any stamp is in autumn's repeated hour, its later reading."""
+        series = table[column]
+        if series.has_nulls():
+            table.refuse(series.is_null(), column, "is empty")
+        if isinstance(series.dtype, pl.Datetime) and series.dtype.time_zone:
+            early, late = _seconds(series), None
+        else:
+            stamps, codes = self._distinct(table, column)
+            early, late = _resolve(table, column, stamps, codes)
+        if len(early) and not _FIRST <= cast(int, early.min()) <= cast(int, early.max()) < _LAST:
+            table.refuse(~early.is_between(_FIRST, _LAST - 1), column, "is not from 1990 to 2199")
+        return early, late
+
+    def _distinct(self, table: Table, column: str) -> tuple[pl.DataFrame, pl.Series]:
+        values, codes = encoded = cells.encode(table[column], repeats=True)
+        none = pl.lit(None, pl.Int64)
+        if values.dtype == pl.String:
+            values = _usual(values, table.as_posted)
+        if isinstance(values.dtype, pl.Datetime):
+            given = pl.lit(0, pl.Int64) if values.dtype.time_zone else none
+            return pl.select(wall=_seconds(values), offset=given, label=none), codes
+        texts = [cells.text_of(value) for value in values]
+        day_first = not table.as_posted and dates.is_day_first(texts, table.named_day)
+        if self.day_first is None:
+            if day_first is None:
+                raise TariffError(
+                    f"{table.name}: its dates could be day first or month first; "
+                    "write them year first, like 2022-07-05"
+                )
+            self.day_first = day_first
+        written, _ = cells.distinct(
+            table, column, lambda t: dates.read(t, bool(self.day_first)), encoded
+        )
+        self.coarse = bool(written) and all(stamp.seconds_dropped for stamp in written)
+        schema = dict.fromkeys(("wall", "offset", "label"), pl.Int64)
+        return pl.DataFrame([stamp[:3] for stamp in written], schema, orient="row"), codes
+
+
+def _usual(texts: pl.Series, as_posted: bool) -> pl.Series:
+    """Parse in one go if every stamp has one of the commonest spellings."""
+    posted = [("%m/%d/%Y %H:%M:%S", 19)] if as_posted else []
+    iso = [("%Y-%m-%d %H:%M:%S", 19), ("%Y-%m-%dT%H:%M:%S", 19), ("%Y-%m-%dT%H:%M:%S%:z", 25)]
+    for spelling, length in posted + iso:
+        if len(texts) and (texts.str.len_bytes() == length).all():
+            parsed = texts.str.to_datetime(spelling, strict=False, cache=False)
+            if not parsed.has_nulls():
+                return parsed
+    return texts
+
+
+def _seconds(moments: pl.Series) -> pl.Series:
+    per_second = {"ms": 10**3, "us": 10**6, "ns": 10**9}[cast(pl.Datetime, moments.dtype).time_unit]
+    return (moments.to_physical() + per_second // 2) // per_second
+
+
+@lru_cache(1 << 17)
+def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
+    """For an hour on New York's clock: its offset from UTC the first and the second time round,
+    and the offset just before it. The first two are None for the hour that spring skips."""
+    if not _FIRST - dates.DAY <= hour * HOUR <= _LAST + dates.DAY:
+        return 0, 0, 0  # refused later, with its row
+    wall = datetime(1970, 1, 1) + timedelta(hours=hour)
+    moments = wall, wall.replace(fold=1), wall - timedelta(seconds=1)
+    first, second, before = (
+        int((NEW_YORK.utcoffset(at) or timedelta()).total_seconds()) for at in moments
+    )
+    return (None, None, before) if first < second else (first, second, before)
+
+
+def _label(text: str) -> tuple[int | None, int | None]:
+    offset, label = dates.offset(text.upper()), dates.LABELS.get(text.upper())
+    if offset is None and label is None and squash(text) not in _NO_LABEL:
+        raise Unreadable("is not EST, EDT or an offset from UTC")
+    return offset, label
+
+
+def _resolve(
+    table: Table, column: str, stamps: pl.DataFrame, codes: pl.Series
+) -> tuple[pl.Series, pl.Series | None]:
+    wall, offset, label = pl.col("wall"), pl.col("offset"), pl.col("label")
+    heading = table.headings.get(column, "").upper()
+    if re.search(r"[(\[]\s*(UTC|GMT|Z)\s*[)\]]", heading):
+        stamps = stamps.with_columns(offset.fill_null(0))
+    elif re.search(
+        r"[(\[].*\b(UTC|GMT|[CMP][SDP]?T|CES?T|BST|CENTRAL|MOUNTAIN|PACIFIC)\b", heading
+    ):
+        raise TariffError(f"{table.name}: {table.headings[column]} must be in New York time or UTC")
+    hours, hour = cells.encode(stamps["wall"] // HOUR, repeats=True)
+    schema = dict.fromkeys(("first", "second", "before"), pl.Int64)
+    stamps = stamps.hstack(pl.DataFrame(list(map(_offsets, hours)), schema, orient="row")[hour])
+    if TIME_ZONE in table:
+        given, which = cells.distinct(table, TIME_ZONE, _label)
+        codes = codes + which * len(stamps) if len(given) > 1 else codes
+        filled = (
+            stamps.with_columns(offset.fill_null(pl.lit(o)), label.fill_null(pl.lit(n)))
+            for o, n in given
+        )
+        stamps = pl.concat([stamps.clear(), *filled], rechunk=True)
+    # 02:00 on a day of change is still a fair name, in the old time, for the moment of change.
+    change = (wall % HOUR == 0) & (label == pl.col("before"))
+    fits = (label == pl.col("first")) | (label == pl.col("second")) | change
+    stamps = stamps.select(
+        early=wall - pl.coalesce(offset, label, "first"),
+        late=wall - pl.coalesce(offset, label, "second"),
+        wrong=label.is_not_null() & ~fits.fill_null(False),
+    )
+    if stamps["wrong"].any():
+        cause = "has the wrong one of EST and EDT for New York on that date"
+        table.refuse(stamps["wrong"].gather(codes), column, cause)
+    early = stamps["early"].gather(codes)
+    table.refuse(early.is_null(), column, "does not exist: New York's clocks skip that hour")
+    late = None if stamps["early"].equals(stamps["late"]) else stamps["late"].gather(codes)
+    return early, None if late is None or late.equals(early) else late
+
+
+def instant(text: str, what: str) -> int:
+    """Read one stamp as a cell would be read."""
+    table = Table(pl.DataFrame({what: [text], ROW: [1]}), {}, (Origin(what),))
+    try:
+        early, late = Clock().instants(table, what)
+    except TariffError as error:
+        raise TariffError(str(error).removeprefix(f"{table.place(0)}: ")) from None
+    require(late is None, f"{what} {text!r} comes twice that night; add EDT or EST to it")
+    return int(early[0])
+
+
+def timed(tables: Iterable[Table], column: str, keys: tuple[str, ...]) -> Iterator[Table]:
+    """Add TIME to each table. `keys` name the series within which row order follows time."""
+    clock = Clock()
+    held: list[Table] = []
+    for table in tables:
+        if not table.continues:
+            yield from _by_row_order(held, column, keys)
+            clock, held = Clock(), []
+        if column not in table:
+            yield table
+            continue
+        early, late = clock.instants(table, column)
+        table = table.adding(**{TIME: early})
+        if clock.coarse:
+            table = table.adding(**{COARSE: pl.repeat(True, len(table), eager=True)})
+        if late is not None:
+            repeated = early.filter(early != late) // HOUR
+            around = pl.concat([repeated.unique() + hours for hours in range(-3, 5)])
+            near = (early // HOUR).is_in(around.implode())
+            held.append(table.adding(late=late).filter(near))
+            table = table.filter(~near)
+        yield table
+    yield from _by_row_order(held, column, keys)
+
+
+def _by_row_order(held: list[Table], column: str, keys: tuple[str, ...]) -> Iterator[Table]:
+    """Tell autumn's two 01:00 hours apart: in row order the clock must turn back exactly once."""
+    if not held:
+        return
+    table = evolve(held[0], frame=pl.concat([t.frame for t in held], how="diagonal_relaxed"))
+    time, late = pl.col(TIME), pl.col("late")
+    starts = pl.Series([origin.first_row for origin in table.origins])
+    file = starts.search_sorted(table[ROW].cast(pl.Int64), side="right")
+    series = [pl.lit(file), (time // dates.DAY).alias("day"), *(k for k in keys if k in table)]
+    repeated, step = time != late, time.diff()
+    both = repeated & repeated.shift()
+
+    def turns(back: pl.Expr) -> tuple[pl.Expr, pl.Expr]:
+        back = back.fill_null(False)
+        return (back.sum() == 1) & (back & both).any(), back.cum_sum() > 0
+
+    forward, after_turn = turns((step < 0) | ((step == 0) & both))
+    backward, before_turn = turns((step > 0) | ((step == 0) & both))
+    second = pl.when(forward).then(after_turn).when(backward).then(~before_turn).over(series)
+    placed = table.frame.select(
+        pl.when(~repeated).then(time).when(second).then(late).when(~second).then(time)
+    ).to_series()
+    cause = "comes twice that night, and row order does not say which; add a time_zone column"
+    table.refuse(placed.is_null(), column, cause)
+    yield table.adding(**{TIME: placed})
