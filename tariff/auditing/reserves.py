@@ -17,7 +17,7 @@ from tariff.ground.clock import NOMINAL_INTERVAL
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Requirement, Zone
 from tariff.ground.numbers import N
 from tariff.reserves import implied_shadow_prices
-from tariff.reserves.curves import curve_prices
+from tariff.reserves.curve_steps import curve_prices
 from tariff.reserves.prices import ProductPrices
 from tariff.tables.column import Column, rows_where
 

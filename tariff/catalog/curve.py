@@ -13,7 +13,7 @@ from tariff.ground.steps import CurveStep, visible
 from tariff.ground.values import document, reader
 from tariff.regulation.offers import regulation_steps
 from tariff.reserves import demand_curve, dynamic_demand_curve
-from tariff.reserves.curves import is_dynamic, takes_increment
+from tariff.reserves.curve_steps import is_dynamic, takes_increment
 from tariff.reserves.scarcity import ScarcityRequirement
 
 # NYISO posts targets; the tariff does not set them. These are from the 2020 slides.

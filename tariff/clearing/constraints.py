@@ -16,7 +16,7 @@ from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zo
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.steps import CurveStep, visible
 from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curves import curve_prices, is_dynamic, takes_increment
+from tariff.reserves.curve_steps import curve_prices, is_dynamic, takes_increment
 from tariff.reserves.locations import product_meets
 
 ONE = N(1)

@@ -6,7 +6,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.market import LONG_ISLAND, ZONES, Region, Requirement, Zone
 from tariff.ground.numbers import CENT, ZERO, N
 from tariff.reserves import price_location
-from tariff.reserves.curves import curve_prices
+from tariff.reserves.curve_steps import curve_prices
 
 
 @lru_cache(64)

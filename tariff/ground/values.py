@@ -174,16 +174,17 @@ def plain(value: Any) -> Any:
         items = sorted(value) if isinstance(value, set | frozenset) else value
         return [plain(item) for item in items]
     if attrs.has(type(value)):
-        return plain(attrs.asdict(value, recurse=False))
+        return {name: plain(item) for name, item in _public(value).items()}
     return decimal(exact(value))
 
 
 def document(result: Any, **first: Any) -> dict[str, Any]:
     """A result's public fields as a versioned JSON document."""
-    public = {
-        f.name: getattr(result, f.name) for f in attrs.fields(type(result)) if f.name[0] != "_"
-    }
-    return dict(plain({"format": FORMAT, **first, **public}))
+    return dict(plain({"format": FORMAT, **first, **_public(result)}))
+
+
+def _public(record: Any) -> dict[str, Any]:
+    return {f.name: getattr(record, f.name) for f in attrs.fields(type(record)) if f.name[0] != "_"}
 
 
 def parse_json(text: str | bytes) -> Any:

@@ -16,7 +16,7 @@ from tariff.ground.rule import Rule
 from tariff.ground.shapes import classify, members
 from tariff.oracle.sampling import REFUSED, Sampler, expected
 from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curves import takes_increment
+from tariff.reserves.curve_steps import takes_increment
 from tariff.reserves.eligibility import Reserve
 
 Input = dict[str, Any]

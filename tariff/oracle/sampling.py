@@ -18,7 +18,7 @@ from tariff.ground.market import REGION_ZONES, ZONES
 from tariff.ground.numbers import N, Unit
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import REQUIRED, Member, classify, members
-from tariff.reserves.curves import takes_increment
+from tariff.reserves.curve_steps import takes_increment
 
 T = TypeVar("T")
 

@@ -14,7 +14,7 @@ from tariff.ground.numbers import ZERO
 from tariff.ground.steps import CurveStep, price_at
 from tariff.proofs.obligation import Claim, Identity, Obligation, nonnegative
 from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curves import all_steps, is_dynamic, takes_increment
+from tariff.reserves.curve_steps import all_steps, is_dynamic, takes_increment
 from tariff.reserves.dynamic import dynamic_steps
 from tariff.reserves.scarcity import ScarcityRequirement
 

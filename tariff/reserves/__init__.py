@@ -6,8 +6,8 @@ from tariff.reserves.bids import (
     may_opt_out,
     real_time_availability_bid,
 )
+from tariff.reserves.curve_steps import adjusted_target_level
 from tariff.reserves.curves import (
-    adjusted_target_level,
     demand_curve,
     demand_curve_price,
     scarcity_demand_curve_price,

@@ -18,7 +18,7 @@ from tariff.ground.numbers import (
 )
 from tariff.ground.rule import cite, rule
 from tariff.ground.steps import CurveStep, price_at, visible
-from tariff.reserves.curves import curve_prices
+from tariff.reserves.curve_steps import curve_prices
 from tariff.reserves.locations import product_meets, spinning_requirement
 from tariff.reserves.prices import ProductPrices
 from tariff.reserves.supplemental import ProductAmounts

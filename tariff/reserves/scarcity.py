@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tariff.ground.edition import Edition
 from tariff.ground.market import REGION_ZONES, Zone, Zones
@@ -35,21 +35,23 @@ class ScarcityMapping:
 
     clause: str
     shadow_price: str
+    _separate: bool = field(eq=False, repr=False)
 
     @property
     def separate(self) -> bool:
         """Under (b) the region is a constraint of its own; under (a) it raises an existing one."""
-        return "(b)" in self.clause
+        return self._separate
 
 
 @rule("15.4.6.1.1", reading="shadow-price-numbers", needs="scarcity")
 def scarcity_mapping(zones: Zones, *, edition: Edition) -> ScarcityMapping:
     """Price an activation in the smallest reserve region that holds all of its zones."""
     region = edition.enclosing(zones)[-1]
-    paragraph = "a" if zones == REGION_ZONES[region] else "b"
+    separate = zones != REGION_ZONES[region]
     numeral = _NUMERALS[edition.reserves.regions.index(region)]
     requirement = edition.requirement(region, "thirty_minute")
-    return ScarcityMapping(f"15.4.6.1.1({paragraph})({numeral})", requirement.shadow_price)
+    clause = f"15.4.6.1.1({'b' if separate else 'a'})({numeral})"
+    return ScarcityMapping(clause, requirement.shadow_price, separate)
 
 
 @rule("15.4.6.2", "2.5", needs="scarcity")
