@@ -23,6 +23,7 @@ lint: .venv/dev
 
 docs: .venv/dev
 	$(BIN)/python -m tools.reference
+	$(BIN)/python -m tools.stubs
 
 benchmark: .venv/dev
 	$(BIN)/python -m tests.benchmarks $(ARGS)

@@ -5,6 +5,10 @@ from hypothesis import strategies as st
 from tariff import strategies
 from tariff.ground.market import PRODUCTS, REGIONS, ZONES
 
+BIDS = st.sampled_from([0, 1, 4, 25, 50])
+EVERY_BID = st.fixed_dictionaries(dict.fromkeys(PRODUCTS, BIDS))
+UNUSUAL = [{"bid_mode": "iso_committed_fixed"}, {"kind": "wind", "availability_bids": {}}]
+
 
 def tens(most, least=0):
     return st.integers(least, most // 10).map(lambda n: 10 * n)
@@ -25,15 +29,18 @@ def offers(draw, name):
         "energy_bid": [
             {"up_to_mw": minimum + sum(widths[: i + 1]), "price": p} for i, p in enumerate(prices)
         ],
-        "availability_bids": {
-            product: draw(st.sampled_from([0, 1, 4, 25, 50])) for product in PRODUCTS
-        },
+        "availability_bids": draw(
+            st.dictionaries(st.sampled_from(PRODUCTS), BIDS, min_size=1) | EVERY_BID
+        ),
     }
+    if minimum and draw(st.booleans()):
+        offer["energy_bid"].insert(0, {"up_to_mw": draw(tens(minimum)), "price": -10})
+    offer |= draw(st.sampled_from([{}] * 6 + UNUSUAL))
     if draw(st.booleans()):
         offer["regulation"] = {
             "mw": draw(tens(30)),
             "capacity_bid": draw(tens(40)),
-            "movement_bid": "0.25",
+            "movement_bid": draw(st.sampled_from(["0.25", "0", "0.6"])),
         }
     return offer
 

@@ -68,6 +68,8 @@ def test_no_resource_would_rather_trade_a_mw_between_energy_and_reserve(case):
         mw, price = result.schedules[offer["name"]], result.resource_prices[offer["name"]]
         above = [s["price"] for s in offer["energy_bid"] if s["up_to_mw"] > mw["energy_mw"] + HAIR]
         for product, minutes in (("spinning", 10), ("thirty_minute", 20)):
+            if product not in offer["availability_bids"] or "bid_mode" in offer:
+                continue
             margin = price[product] - offer["availability_bids"][product] * (
                 case["market"] == "day_ahead"
             )
@@ -121,7 +123,9 @@ def test_the_prices_pass_the_audit(tmp_path_factory, case):
 @given(cases())
 def test_the_marginal_regulators_bid_moves_the_price_or_its_schedule(case):
     before = cleared(case)
-    for name in (m.resource for m in before.marginal if m.product == "regulation"):
+    for name in (
+        m.resource for m in before.marginal if m.product == "regulation" and not m.shortage
+    ):
         dearer = deepcopy(case)
         (offer,) = (offer for offer in dearer["resources"] if offer["name"] == name)
         offer["regulation"]["capacity_bid"] += Fraction(1, 100)

@@ -32,9 +32,13 @@ def test_the_components_of_a_zero_price_cancel(case):
 
 
 @given(inputs("first_pass_limits"))
-def test_first_pass_limits_lie_in_the_operating_range(case):
+def test_first_pass_limits_can_be_reached_and_leave_the_range_only_when_they_must(case):
     limits = energy.first_pass_limits(**case)
-    assert case["minimum_mw"] <= limits.lower_mw <= limits.upper_mw <= case["upper_limit_mw"]
+    ramp = case["response_rate"] * (case["minutes_to_base_point"] + case["interval_minutes"])
+    low, high = case["metered_mw"] - ramp, case["metered_mw"] + ramp
+    assert low <= limits.lower_mw <= limits.upper_mw <= high
+    assert limits.lower_mw >= min(case["minimum_mw"], high)
+    assert limits.upper_mw <= max(case["upper_limit_mw"], low)
     assert limits.upper_mw - limits.lower_mw <= 2 * case["response_rate"] * case["interval_minutes"]
 
 

@@ -8,6 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tariff import energy as energy
+    from tariff import regulation as regulation
+    from tariff import reserves as reserves
+    from tariff import strategies as strategies
+    from tariff import testing as testing
     from tariff.auditing.audit import audit
     from tariff.catalog.curve import curve
     from tariff.catalog.diff import diff
@@ -72,12 +77,14 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name in ("reserves", "regulation", "energy"):
-        return import_module(f"tariff.{name}")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'tariff' has no attribute {name!r}")
-    return getattr(import_module(f"tariff.{_HOMES[name]}"), name)
+if not TYPE_CHECKING:  # so that a type checker refuses a misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name in ("reserves", "regulation", "energy", "strategies", "testing"):
+            return import_module(f"tariff.{name}")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'tariff' has no attribute {name!r}")
+        return getattr(import_module(f"tariff.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -16,6 +16,7 @@ import attrs
 
 from tariff.catalog.rules import find
 from tariff.ground import rulebook
+from tariff.ground.arguments import Number
 from tariff.ground.numbers import Factor, decimal
 from tariff.ground.values import plain, reader
 from tariff.oracle.conform import FOCUSED_EXAMPLES, describe
@@ -30,7 +31,7 @@ def check(
     *,
     edition: rulebook.EditionLike = None,
     number: Callable[[str], Any] = Fraction,
-    tolerance: object = 0,
+    tolerance: Number = 0,
     examples: int = FOCUSED_EXAMPLES,
     seed: int = 0,
 ) -> None:

@@ -75,7 +75,6 @@ def test_a_unit_cannot_be_on_and_off_line_at_once(tmp_path):
         ({"zone": "A"}, "is not the zone that --resources gives"),
         ({"kind": "dam"}, "row 2: kind 'dam' is not one of generator"),
         ({"uol_e_mw": "1"}, "row 2: uol_e_mw must not be below"),
-        ({"kind": "demand_side"}, "row 2: start_minutes is needed"),
     ],
 )
 def test_a_bad_list_of_resources(tmp_path, changes, message):
@@ -85,3 +84,18 @@ def test_a_bad_list_of_resources(tmp_path, changes, message):
 def test_a_misspelt_column_is_pointed_out(tmp_path):
     document = run_json(*one_hour(tmp_path, resources=listing(disqualifed="yes")))
     assert any("not read: disqualifed" in line for line in document["unchecked"])
+
+
+def test_demand_needs_no_start_time_but_an_off_line_generator_does(tmp_path):
+    assert breaches(tmp_path, kind="demand_side") == []
+    assert ("15.4.1.2.1", "eligibility") in breaches(
+        tmp_path, kind="demand_side", responds_in_ten_minutes="no"
+    )
+    words = one_hour(tmp_path, DAY_AHEAD.replace(",10,0,0", ",0,10,0"), resources=listing())
+    assert "row 2: start_minutes is needed" in run(*words).stderr
+
+
+def test_an_off_line_unit_has_one_product_or_the_other(tmp_path):
+    both, slower = (DAY_AHEAD.replace(",10,0,0", mw) for mw in (",0,5,5", ",0,0,10"))
+    assert breaches(tmp_path, both, start_minutes="10") == [("15.4.2.1", "eligibility")]
+    assert breaches(tmp_path, slower, start_minutes="10") == []

@@ -16,7 +16,7 @@ import pytest
 from tests.support import ROOT
 from tools import reference
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.M | re.S)
 
 
@@ -55,7 +55,8 @@ def test_the_examples_on_a_page(page, tmp_path, monkeypatch):
 
 
 def test_the_reference_is_up_to_date():
-    assert reference.PAGE.read_text() == reference.page(), "run: make docs"
+    pages = {path: path.read_text() for path in reference.FOLDER.iterdir()}
+    assert pages == reference.pages(), "run: make docs"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

@@ -103,7 +103,8 @@ def test_the_index_is_true_to_the_code():
     }
     assert {(number, name) for number, entry in index.items() for name in entry.rules} == cited
     for entry in index.values():
-        assert bool(entry.rules) == (entry.status == "implemented") and (entry.rules or entry.note)
+        assert bool(entry.rules) == ("implemented" in entry.status) and (entry.rules or entry.note)
+        assert ("not built" in entry.note) == (entry.status == "partly implemented")
         assert entry.status != "not built" or re.match("Unit commitment|Network flow", entry.note)
 
 

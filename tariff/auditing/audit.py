@@ -99,7 +99,12 @@ class Audit:
 def audit(
     prices: Source | Iterable[Source], *, activations: Source = None, edition: EditionLike = None
 ) -> Audit:
-    """Check posted prices against the tariff. Give paths, or pandas or Polars frames."""
+    """Check posted prices against the tariff. Each table is a path, or a pandas or Polars frame.
+
+    prices: NYISO's reports, or a list of them. Folders and archives are opened.
+    activations: a table of EDRP/SCR calls, with zones, start and end.
+    edition: a name, a file or an Edition; by default the one in force for each interval.
+    """
     timeline, reader = periods(edition), Reader()
     called = None if activations is None else read_activations(activations, reader)
     reports = read_prices(prices, reader)

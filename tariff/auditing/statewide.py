@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from statistics import median_low
-from typing import cast
 
 import polars as pl
 
@@ -48,7 +47,9 @@ def check_lbmp(stretch: Stretch) -> tuple[list[Finding], int]:
     """Returns the findings, and how many intervals had fewer than two zones to compare."""
     fields = ("lbmp", "losses", "congestion")
     columns = {
-        zone: cast(Column, implied_reference_price(*(stretch.column(f, zone) for f in fields)))
+        zone: Column.lift(
+            implied_reference_price(*(stretch.column(f, zone).number for f in fields))
+        )
         for zone in stretch.prices.places
     }
     low, high = _ends(columns)

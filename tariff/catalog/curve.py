@@ -6,6 +6,7 @@ from typing import Any, Literal
 from attrs import frozen
 
 from tariff.ground import rulebook
+from tariff.ground.arguments import Number
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCT_NAMES, Product, Region
 from tariff.ground.numbers import MW, ZERO, N, decimal, require, total
@@ -54,12 +55,12 @@ def curve(
     region: str = "NYCA",
     product: str = "thirty_minute",
     *,
-    target_mw: object = None,
-    supplemental_mw: object = 0,
-    seny_increment_mw: object = None,
+    target_mw: Number | None = None,
+    supplemental_mw: Number = 0,
+    seny_increment_mw: Number | None = None,
     scarcity: Sequence[object] = (),
-    contingencies_mw: Sequence[object] | None = None,
-    excess_load_mw: object = 0,
+    contingencies_mw: Sequence[Number] | None = None,
+    excess_load_mw: Number = 0,
     edition: rulebook.EditionLike = None,
 ) -> Curve:
     """The demand curve of a reserve requirement, or of `product="regulation"`."""

@@ -15,7 +15,14 @@ from tariff.ground.values import FORMAT, plain, structure
 
 @frozen
 class Section:
-    status: Literal["implemented", "procedural", "defined elsewhere", "not built", "out of scope"]
+    status: Literal[
+        "implemented",
+        "partly implemented",
+        "procedural",
+        "defined elsewhere",
+        "not built",
+        "out of scope",
+    ]
     rules: tuple[str, ...] = ()
     note: str = ""
 
@@ -23,6 +30,12 @@ class Section:
 def sections() -> dict[str, Section]:
     entries = rulebook.read_toml(rulebook.RULEBOOK / "sections.toml")
     return {number: structure(entry, Section, number) for number, entry in entries.items()}
+
+
+def evidence(reading: dict[str, str]) -> str:
+    """What bears a reading out, for people."""
+    kinds = {"data": "real data", "document": "another NYISO document", "text": "the text alone"}
+    return f"{kinds[reading['evidence']]}. {reading['shown_by']}".strip()
 
 
 def section_order(section: str) -> list[tuple[int, str]]:

@@ -25,6 +25,7 @@ class Evaluation:
     sections: tuple[str, ...]
     readings: tuple[str, ...]
     edition: str
+    notes: tuple[str, ...]
     trace: Step = field(repr=False)
 
     def to_json(self, explain: bool = False) -> dict[str, Any]:
@@ -53,6 +54,6 @@ def evaluate(rule: str, inputs: Mapping[str, Any], edition: EditionLike = None) 
     if clause := getattr(trace.result, "clause", None):
         sections.append(clause)
     readings = dict.fromkeys(reading for step in steps for reading in step.readings)
-    return Evaluation(
-        trace.result, tuple(dict.fromkeys(sections)), tuple(readings), chosen.name, trace
-    )
+    notes = dict.fromkeys(note for step in steps for note in step.notes)
+    cited = tuple(dict.fromkeys(sections))
+    return Evaluation(trace.result, cited, tuple(readings), chosen.name, tuple(notes), trace)

@@ -31,12 +31,12 @@ class RegulationOffer:
 
 @frozen(kw_only=True)
 class Offer(Resource):
-    """A resource with its commitment given. One in a fixed mode runs at `minimum_mw`."""
+    """A resource with its commitment given. If Self-Committed Fixed, it runs at `minimum_mw`."""
 
     name: str
     zone: Zone
     bus: str | None = None
-    kind: ResourceKind = "generator"
+    kind: Literal[ResourceKind, "wind"] = "generator"  # type: ignore[assignment]
     bid_mode: BidMode = "iso_committed_flexible"
     online: bool = True
     minimum_mw: SignedMW = ZERO
@@ -49,7 +49,10 @@ class Offer(Resource):
 
     @property
     def resource(self) -> Resource:
-        return Resource(**{field.name: getattr(self, field.name) for field in fields(Resource)})
+        """As the eligibility rules see it. To them, wind is a generator."""
+        given = {field.name: getattr(self, field.name) for field in fields(Resource)}
+        given["kind"] = "generator" if self.kind == "wind" else self.kind
+        return Resource(**given)
 
 
 @frozen(kw_only=True)

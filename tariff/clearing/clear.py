@@ -63,7 +63,11 @@ def over_intervals(
 
 
 def clear(case: Document, *, edition: EditionLike = None) -> Clearing:
-    """Clear a case, given as a JSON file or as the same data in a dict."""
+    """Clear offers into schedules and prices.
+
+    case: a JSON file, or the same data in a dict.
+    edition: a name, a file or an Edition; by default the case's, or the one in force at its time.
+    """
     read = read_case(case)
     return Clearing(
         tuple(over_intervals(read, edition, lambda _, m: _cleared(m, solve(m)))), read.series
@@ -76,9 +80,12 @@ def _cleared(market: Market, solution: Solution) -> Cleared:
     supplied, numbered = market.supplied(solution.schedules), pricing.numbered(market, solution)
     outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.constraints)
     marginal = list(pricing.marginal_units(market, solution))
-    if regulator := pricing.marginal_regulator(market, solution):
+    regulator = None
+    if found := pricing.marginal_regulator(market, solution):
+        regulator, shortage = found
         price, bid = solution.shadow_prices[REGULATION], regulator.bids[REGULATION]
-        marginal.append(Marginal(regulator.offer.name, REGULATION, price, bid, price - bid))
+        lost = price - bid - shortage
+        marginal.append(Marginal(regulator.offer.name, REGULATION, price, bid, lost, shortage))
     offers = [unit.offer for unit in market.units]
     return Cleared(
         edition=market.edition.name,

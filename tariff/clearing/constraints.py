@@ -5,7 +5,7 @@ from functools import cache
 from itertools import pairwise
 from typing import Final
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff import reserves
 from tariff.clearing.case import Interval, Limit, ReserveLimit
@@ -16,7 +16,7 @@ from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zo
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.steps import CurveStep, visible
 from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curve_steps import curve_prices, is_dynamic, takes_increment
+from tariff.reserves.curve_steps import all_steps, is_dynamic, scarcity_within, takes_increment
 from tariff.reserves.locations import product_meets
 
 ONE = N(1)
@@ -34,6 +34,7 @@ class Constraint:
     ladder: tuple[tuple[N | None, N], ...]  # each shortage step's MW and price, cheapest first
     weight: Callable[[Zone, str | None, Service], N]  # by zone, bus and service
     limit_mw: N | None = None  # of a flow
+    includes: "Constraint | None" = None  # part of this one's target, so its shortage is paid once
 
     def shortage_cost(self, short_mw: N) -> N:
         cost = ZERO
@@ -53,7 +54,8 @@ class Constraint:
 
 def constraints(interval: Interval, edition: Edition, notes: list[str]) -> list[Constraint]:
     """A requirement of 0 MW is left out, and so has a shadow price of zero."""
-    found = [*_reserves(interval, edition, notes), *_scarcity(interval, edition)]
+    scarcity = list(_scarcity(interval, edition))
+    found = [*_reserves(interval, edition, notes), *scarcity]
     if interval.regulation_target_mw:
         steps = visible(regulation_steps(interval.regulation_target_mw, edition))
         found.append(
@@ -64,9 +66,7 @@ def constraints(interval: Interval, edition: Edition, notes: list[str]) -> list[
     cost = interval.transmission_shortage_cost
     found += [_flow(limit, interval, cost, "17.1.1") for limit in interval.transmission_limits]
     if edition.has("dynamic"):
-        for c in interval.reserve_constraints:
-            top = max(curve_prices(c.region, c.product, (), edition))
-            found.append(_flow(c, interval, top, edition.curve(c.region, c.product).section))
+        found += _locational(interval, scarcity, edition)
     if unused := list(_unused(interval, edition)):
         notes.append(f"Not used in {edition.name}: {', '.join(unused)}.")
     names = [constraint.name for constraint in found]
@@ -78,15 +78,13 @@ def constraints(interval: Interval, edition: Edition, notes: list[str]) -> list[
     return found
 
 
-def scarcity_name(zones: frozenset[Zone]) -> str:
-    return f"scarcity {zone_list(zones)}"
-
-
-def is_separate(zones: frozenset[Zone], edition: Edition) -> bool:
-    """Whether a scarcity region is a requirement of its own."""
-    if edition.has("zonal_prices"):
-        return reserves.scarcity_mapping(zones, edition=edition).separate
-    return zones != REGION_ZONES["NYCA"]
+def scarcity_name(zones: frozenset[Zone], edition: Edition) -> str | None:
+    """The name of a scarcity region's own constraint. None if it only raises a posted target."""
+    mapping = reserves.scarcity_mapping(zones, edition=edition)
+    if mapping.separate:
+        return f"scarcity {zone_list(zones)}"
+    has_target = edition.has("zonal_prices") or zones == REGION_ZONES["NYCA"]
+    return None if has_target else mapping.shadow_price
 
 
 def _targeted(edition: Edition) -> list[Region]:
@@ -101,7 +99,8 @@ def _unused(interval: Interval, edition: Edition) -> Iterator[str]:
     used = _targeted(edition)
     for name in ("targets_mw", "supplemental_mw"):
         yield from (f"{name} for {r}" for r in getattr(interval, name) if r not in used)
-    if interval.seny_increment_mw and "SENY" not in used:
+    secured = (takes_increment(c.region, c.product, edition) for c in interval.reserve_constraints)
+    if interval.seny_increment_mw and "SENY" not in used and not any(secured):
         yield "seny_increment_mw"
     for name in ("contingencies_mw", "forecast_load_mw", "reserve_constraints"):
         if getattr(interval, name) not in (None, ()) and not edition.has("dynamic"):
@@ -176,8 +175,7 @@ def _scarcity(interval: Interval, edition: Edition) -> Iterator[Constraint]:
     regions = [each.zones for each in interval.scarcity]
     require(len(set(regions)) == len(regions), "scarcity: one region is listed twice")
     for each in interval.scarcity:
-        if each.requirement_mw and is_separate(each.zones, edition):
-            mw, name = each.requirement_mw, scarcity_name(each.zones)
+        if (mw := each.requirement_mw) and (name := scarcity_name(each.zones, edition)):
             steps = [CurveStep(mw, reserves.scarcity_demand_curve_price(mw, mw, edition=edition))]
 
             def inside(
@@ -185,7 +183,9 @@ def _scarcity(interval: Interval, edition: Edition) -> Iterator[Constraint]:
             ) -> N:
                 return ONE * (service in PRODUCTS and zone in zones)
 
-            yield _curved(name, name, edition.cite("15.4.7"), steps, inside)
+            yield _curved(
+                name, f"scarcity {zone_list(each.zones)}", edition.cite("15.4.7"), steps, inside
+            )
 
 
 def _curved(
@@ -195,18 +195,49 @@ def _curved(
     steps: Sequence[CurveStep],
     weight: Callable[[Zone, str | None, Service], N],
 ) -> Constraint:
+    return Constraint(
+        name, label, section, steps[-1].up_to_mw, _ladder(label, steps), cache(weight)
+    )
+
+
+def _ladder(label: str, steps: Sequence[CurveStep]) -> tuple[tuple[N | None, N], ...]:
     """The dearest step has no end, so no shadow price can pass it even with nothing scheduled."""
     require(
         all(a.price >= b.price for a, b in pairwise(steps)),
         f"{label}: its curve rises; see `tariff prove`",
     )
-    ladder = [
-        (None, steps[0].price),
-        *((b.up_to_mw - a.up_to_mw, b.price) for a, b in pairwise(steps)),
-    ]
-    return Constraint(
-        name, label, section, steps[-1].up_to_mw, tuple(reversed(ladder)), cache(weight)
-    )
+    widths = [(b.up_to_mw - a.up_to_mw, b.price) for a, b in pairwise(steps)]
+    return (*reversed(widths), (None, steps[0].price))
+
+
+def _locational(
+    interval: Interval, scarcity: Sequence[Constraint], edition: Edition
+) -> list[Constraint]:
+    """Each reserve constraint on its area's curve of 15.4.7.2: the reading dynamic-constraints."""
+    found, carried = [], {each.name: each for each in scarcity}
+    for c in interval.reserve_constraints:
+        flow = _flow(c, interval, None, edition.curve(c.region, c.product).section)
+        increment = interval.seny_increment_mw * takes_increment(c.region, c.product, edition)
+        target = max(flow.target_mw, increment)
+        steps = all_steps(c.region, c.product, target, ZERO, increment, interval.scarcity, edition)
+        called = total(
+            each
+            for part in scarcity_within(c.region, c.product, interval.scarcity)
+            for each in part
+        )
+        found.append(
+            evolve(
+                flow,
+                target_mw=flow.target_mw + called,
+                limit_mw=c.limit_mw - called,
+                ladder=_ladder(c.name, steps),
+            )
+        )
+    for index in sorted(range(len(found)), key=lambda index: -found[index].target_mw):
+        c = interval.reserve_constraints[index]
+        name = edition.requirement(c.region, c.product).shadow_price
+        found[index] = evolve(found[index], includes=carried.pop(name, None))
+    return found
 
 
 def _flow(limit: Limit, interval: Interval, cost: N | None, section: str) -> Constraint:

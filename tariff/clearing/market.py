@@ -50,9 +50,13 @@ class Market:
             for service in (service for service in SERVICES if schedule[service]):
                 place = (unit.offer.zone, unit.offer.bus, service)
                 places[place] = places.get(place, ZERO) + schedule[service]
-        return {
-            n.name: total(n.weight(*at) * mw for at, mw in places.items()) for n in self.constraints
+        met = {
+            c.name: total(c.weight(*at) * mw for at, mw in places.items()) for c in self.constraints
         }
+        for constraint in self.constraints:
+            if part := constraint.includes:
+                met[constraint.name] += max(ZERO, part.target_mw - met[part.name])
+        return met
 
     def cost(self, schedules: Sequence[Schedule]) -> N:
         """Bid cost for an hour, with each shortage charged at its demand curve."""
@@ -151,7 +155,8 @@ def solve(market: Market) -> Solution:
             places.setdefault((unit.offer.zone, unit.offer.bus, service), []).append(column)
     load = float(market.load_mw)
     balance = program.row(load, load, {own["energy"]: 1.0 for own in columns})
-    rows, shortages = {}, {}
+    rows: dict[Constraint, int] = {}
+    shortages: dict[Constraint, list[int]] = {}
     for constraint in market.constraints:
         steps = [
             (inf if mw is None else float(mw), float(price)) for mw, price in constraint.ladder
@@ -159,6 +164,7 @@ def solve(market: Market) -> Solution:
         shortages[constraint] = [program.column(price, 0, mw) for mw, price in steps or [(0, 0)]]
         weights = ((float(constraint.weight(*at)), group) for at, group in places.items())
         entries = {column: weight for weight, group in weights if weight for column in group}
+        entries |= dict.fromkeys(shortages[constraint.includes] if constraint.includes else (), 1.0)
         rows[constraint] = program.row(
             float(constraint.target_mw), inf, entries | dict.fromkeys(shortages[constraint], 1.0)
         )

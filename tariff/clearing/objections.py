@@ -13,10 +13,10 @@ from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars, rounded, tota
 from tariff.reserves import capacity_headroom
 
 Check = Literal["feasible", "least cost", "prices"]
-_Fault = tuple[Check, str, str]  # with its section and message
+_Objection = tuple[Check, str, str]  # with its section and message
 
 
-def objections(market: Market, theirs: Solution, posted: Posted, slack: N) -> list[_Fault]:
+def objections(market: Market, theirs: Solution, posted: Posted, slack: N) -> list[_Objection]:
     """Cost and prices are judged only if the schedules are feasible."""
     if faults := list(_infeasible(market, theirs, slack)):
         return faults
@@ -51,7 +51,7 @@ def _mw(amount: N) -> str:
     return f"{decimal(rounded(amount, 4))} MW"
 
 
-def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     section = SELECTION[market.interval.market]
     for unit, schedule in zip(market.units, theirs.schedules, strict=True):
         for cited, cause in _breaches(unit, schedule, market, slack):
@@ -100,7 +100,7 @@ def _breaches(
         yield "15.3.1.2(c)", "it has too little room above its minimum to regulate down"
 
 
-def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     ours = solve(market)
     section = SELECTION[market.interval.market]
     cost, least = market.cost(theirs.schedules), market.cost(ours.schedules)
@@ -131,7 +131,7 @@ def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
         )
 
 
-def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     section = FORMULA[market.interval.market]
     supplied = market.supplied(theirs.schedules)
     for name in sorted(theirs.shadow_prices.keys() - supplied.keys()):
@@ -147,6 +147,10 @@ def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]
             constraint.shortage_price(short - spare) or ZERO,
             constraint.shortage_price(short + spare + N(1, 10**9)),
         )
+        if short > spare:  # a constraint that includes this one may carry part of its price
+            price += total(
+                theirs.shadow_prices[c.name] for c in market.constraints if c.includes is constraint
+            )
         if price < low - CENT or (high is not None and price > high + CENT):
             state = (
                 f"{_mw(short)} short" if short > spare else f"met with {_mw(abs(short))} to spare"
@@ -161,7 +165,7 @@ def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]
             )
 
 
-def _regrets(market: Market, theirs: Solution, slack: N) -> Iterator[_Fault]:
+def _regrets(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     """Let each resource choose its own schedule at these prices, and see if it does better."""
     section = FORMULA[market.interval.market]
     prices = market.worth(theirs)

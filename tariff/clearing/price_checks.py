@@ -14,7 +14,7 @@ from tariff.ground.market import FORMULA, Product, Zone
 from tariff.ground.numbers import CENT, ZERO, N, SignedPrice, dollars, total
 
 _Priced = Literal["lbmp", Product]
-_Fault = tuple[str, str]  # a section and a message
+_Objection = tuple[str, str]  # a section and a message
 
 
 @frozen(kw_only=True)
@@ -25,7 +25,9 @@ class Posted:
     regulation_prices: Mapping[Literal["capacity", "movement"], SignedPrice] = Factory(dict)
 
 
-def misposted(market: Market, theirs: Solution, posted: Posted, spare_mw: N) -> Iterator[_Fault]:
+def misposted(
+    market: Market, theirs: Solution, posted: Posted, spare_mw: N
+) -> Iterator[_Objection]:
     """`spare_mw` is how far the sum of regulation schedules may be out."""
     lbmp = cache(partial(pricing.lbmp, market, theirs))
     reserve_prices = cache(partial(pricing.reserve_prices, market, theirs))
@@ -62,10 +64,15 @@ def _listed(market: Market, posted: Posted) -> Iterator[tuple[str, Zone, str | N
 
 def _wrong_regulation(
     market: Market, theirs: Solution, posted: Posted, spare_mw: N
-) -> Iterator[_Fault]:
+) -> Iterator[_Objection]:
     """Where several resources are marginal to within rounding, any of them may set the prices."""
-    marginal: list[Unit | None] = []
-    if pricing.regulation_short_mw(market, theirs) <= spare_mw:
+    margins = pricing.last_mw_margins(market, theirs)
+    least = min((margin for _, margin in margins), default=ZERO)
+    marginal: list[Unit | None] = [unit for unit, margin in margins if margin <= least + 5 * CENT]
+    short = pricing.regulation_short_mw(market, theirs) > spare_mw
+    if short and not margins:
+        marginal.append(None)
+    if not short or not margins:
         for scheduled in (True, False):
             found = pricing.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
             marginal += (unit for unit, _ in found)

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff import energy, regulation, reserves
-from tariff.clearing.constraints import REGULATION, is_separate, scarcity_name
+from tariff.clearing.constraints import REGULATION, scarcity_name
 from tariff.clearing.market import Market, Solution, own_choices
 from tariff.clearing.units import Schedule, Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
@@ -14,6 +14,7 @@ from tariff.ground.numbers import ZERO, N, total
 from tariff.reserves.locations import product_meets
 
 _CLOSE = N(1, 10**5)
+_LAST_MW = N(1, 100)
 
 
 @frozen
@@ -25,13 +26,17 @@ class Marginal:
     price: N
     bid: N
     lost_opportunity_cost: N
+    shortage: N = ZERO  # what a demand curve adds to those two
 
 
 def numbered(market: Market, solution: Solution) -> dict[str, N]:
-    """SP1 and the rest. Dynamic Reserves keeps only the statewide ones."""
-    zonal = market.edition.has("zonal_prices")
-    names = [r.shadow_price for r in market.edition.requirements if zonal or r.region == "NYCA"]
-    return {name: solution.shadow_prices.get(name, ZERO) for name in names}
+    """SP1 and the rest. Dynamic Reserves keeps the statewide ones, and any that scarcity needs."""
+    zonal, prices = market.edition.has("zonal_prices"), solution.shadow_prices
+    return {
+        r.shadow_price: prices.get(r.shadow_price, ZERO)
+        for r in market.edition.requirements
+        if zonal or r.region == "NYCA" or r.shadow_price in prices
+    }
 
 
 def reserve_prices(
@@ -39,11 +44,12 @@ def reserve_prices(
 ) -> dict[Product, N]:
     """The prices that a supplier at this place is paid."""
     edition, shadow = market.edition, solution.shadow_prices
-    called = [
-        {"zones": each.zones, "shadow_price": shadow.get(scarcity_name(each.zones), ZERO)}
+    scarce = {
+        each.zones: shadow.get(name, ZERO)
         for each in market.interval.scarcity
-        if is_separate(each.zones, edition)
-    ]
+        if (name := scarcity_name(each.zones, edition))
+    }
+    called = [{"zones": zones, "shadow_price": price} for zones, price in scarce.items()]
     system = numbered(market, solution)
     if edition.has("zonal_prices"):
         return {
@@ -58,19 +64,15 @@ def reserve_prices(
         }
         for c in market.interval.reserve_constraints
     ]
-    scarce = total(
-        shadow.get(scarcity_name(s.zones), ZERO)
-        for s in market.interval.scarcity
-        if zone in s.zones
-    )
+    adder = total(price for zones, price in scarce.items() if zone in zones)
+    activated = [each.zones for each in market.interval.scarcity]
+    statewide = {p: system[edition.requirement("NYCA", p).shadow_price] for p in PRODUCTS}
     by_formula = []
     for product in PRODUCTS:
-        met = (r.shadow_price for r in edition.requirements if product_meets(product, r.product))
-        statewide = total(system.get(name, ZERO) for name in met)
-        by_formula.append(
-            reserves.lmorp(product, statewide, constraints, edition=edition).price + scarce
-        )
-    final = reserves.cascaded_prices(*by_formula, edition=edition)
+        price = total(statewide[p] for p in PRODUCTS if product_meets(product, p))
+        at_bus = reserves.lmorp(product, price, constraints, activated, edition=edition)
+        by_formula.append(at_bus.price + adder)
+    final = reserves.cascaded_prices(by_formula[0], by_formula[1], by_formula[2], edition=edition)
     return {product: getattr(final, product) for product in PRODUCTS}
 
 
@@ -153,19 +155,52 @@ def regulation_short_mw(market: Market, solution: Solution) -> N:
     return market.interval.regulation_target_mw - scheduled
 
 
-def marginal_regulator(market: Market, solution: Solution) -> Unit | None:
-    """Of several, one that is scheduled, then one part loaded, then the dearest bid.
+def last_mw_margins(market: Market, solution: Solution) -> list[tuple[Unit, N]]:
+    """What each scheduled unit gains on its last MW of regulation, after all that it gives up."""
+    scheduled = [
+        (unit, schedule[REGULATION], price)
+        for unit, schedule, price in zip(
+            market.units, solution.schedules, market.worth(solution), strict=True
+        )
+        if schedule[REGULATION] > _CLOSE
+    ]
 
-    In a shortage there is none: see the reading regulation-in-clearing.
+    def profits(less_mw: N) -> Iterator[N]:
+        prices = [price for _, _, price in scheduled]
+        capped = [
+            evolve(unit, most_mw={**unit.most_mw, REGULATION: max(ZERO, mw - less_mw)})
+            for unit, mw, _ in scheduled
+        ]
+        chosen = own_choices(capped, prices, market.edition)
+        for unit, price, own in zip(capped, prices, chosen, strict=True):
+            yield total(price[service] * mw for service, mw in own.items()) - unit.cost(own)
+
+    return [
+        (unit, (whole - less) / min(mw, _LAST_MW))
+        for (unit, mw, _), whole, less in zip(
+            scheduled, profits(ZERO), profits(_LAST_MW), strict=True
+        )
+    ]
+
+
+def marginal_regulator(market: Market, solution: Solution) -> tuple[Unit, N] | None:
+    """The marginal unit, and how far a shortage lifts the price above its cost.
+
+    Of several, one that is scheduled, then one part loaded, then the dearest bid. In a shortage it
+    is the one whose last MW costs most: see the reading regulation-in-clearing.
     """
-    if REGULATION not in solution.shadow_prices or regulation_short_mw(market, solution) > _CLOSE:
+    if REGULATION not in solution.shadow_prices:
         return None
+    if regulation_short_mw(market, solution) > _CLOSE:
+        margins = last_mw_margins(market, solution)
+        return min(margins, key=lambda m: (m[1], -m[0].bids[REGULATION]), default=None)
     for scheduled in (True, False):
         if found := regulation_margin(market, solution, 10 * _CLOSE, scheduled=scheduled):
-            return max(
+            first = max(
                 found, key=lambda f: (f[1] < f[0].most_mw[REGULATION], f[0].bids[REGULATION])
-            )[0]
-    return None
+            )
+            return first[0], ZERO
+    return min(last_mw_margins(market, solution), key=lambda m: m[1], default=None)
 
 
 def regulation_prices(market: Market, solution: Solution, marginal: Unit | None) -> dict[str, N]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from inspect import unwrap
 from typing import Literal, TypeAlias
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff import regulation, reserves
 from tariff.clearing.case import Interval, Offer
@@ -14,13 +14,15 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.resources import BidStep, Eligibility, spans
-from tariff.reserves.allowances import allowance
+from tariff.reserves.allowances import allowance, product_eligibility
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
 Schedule: TypeAlias = Mapping[Service, N]
 
 _NO_OFFER = Eligibility(False, "15.3.2.1", "it made no regulation offer")
+_NOT_BID = Eligibility(False, "15.4.2.1", "it made no Availability Bid for it")
+_WIND = Eligibility(False, "15.4.1.2", "wind supplies only energy")
 _REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected")
 
 
@@ -70,36 +72,28 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
     )
     _check_range(offer, limit, edition)
 
-    resource = offer.resource
     eligibility: dict[Service, Eligibility] = {"regulation": _NO_OFFER}
     most: dict[Service, N] = {"regulation": ZERO}
     bids: dict[Service, N] = {}
-    for product in PRODUCTS:
-        eligibility[product], most[product] = allowance(
-            resource, product, offer.response_rate, limit, edition
+    offered = _availability_bids(offer, interval, edition)
+    if offered is None:
+        notes.append(
+            f"{offer.name} is left out: it has no Availability Bid (15.4.2.1). "
+            'If it is wind, which needs none, give it "kind": "wind".'
         )
-        if eligibility[product].eligible and interval.market == "real_time":
-            bids[product] = reserves.real_time_availability_bid()
-        elif eligibility[product].eligible:
-            bid = reserves.day_ahead_availability_bid(
-                offer.availability_bids.get(product), edition=edition
+        barred = dict.fromkeys(SERVICES[1:], _REJECTED)
+        return Unit(offer, limit, ZERO, ZERO, (), barred, dict.fromkeys(barred, ZERO), {})
+    resource = offer.resource
+    for product in PRODUCTS:
+        eligibility[product], most[product] = _WIND, ZERO
+        if offer.kind != "wind":
+            answer, level = allowance(
+                resource, product, offer.response_rate, limit, edition, offered
             )
-            if bid.price is None:
-                notes.append(
-                    f"{offer.name} is left out: it has no {product} Availability Bid (15.4.2.1)."
-                )
-                return Unit(
-                    offer,
-                    limit,
-                    ZERO,
-                    ZERO,
-                    (),
-                    dict.fromkeys(SERVICES[1:], _REJECTED),
-                    dict.fromkeys(SERVICES[1:], ZERO),
-                    {},
-                )
-            bids[product] = bid.price
-
+            unbid = answer.eligible and product not in offered
+            eligibility[product], most[product] = (_NOT_BID, ZERO) if unbid else (answer, level)
+        if eligibility[product].eligible:
+            bids[product] = offered[product]
     if regulating := offer.regulation:
         answer = eligibility["regulation"] = regulation.regulation_eligibility(
             offer.bid_mode,
@@ -109,6 +103,8 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
             regulating.disqualified,
             edition=edition,
         )
+        if offer.kind == "wind":
+            answer = eligibility["regulation"] = evolve(_WIND, clause="15.3.1.2(c)")
         multiplier = interval.movement_multiplier
         require(
             multiplier is not None or not regulating.movement_bid,
@@ -122,7 +118,8 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
         else:
             notes.append(f"{offer.name} may not regulate: {answer.reason} ({answer.clause}).")
     flexible = offer.bid_mode in FLEXIBLE
-    steps = offer.energy_bid if offer.online and flexible else ()
+    on_its_bid = offer.online and offer.bid_mode != "self_committed_fixed"  # 4.4.1.2.4
+    steps = tuple(step for _, step in spans(offer.energy_bid, offer.minimum_mw) if on_its_bid)
     floor = minimum = offer.minimum_mw if offer.online else ZERO
     if flexible and not steps and offer.minimum_mw < 0:
         floor, minimum = offer.minimum_mw, ZERO
@@ -131,17 +128,30 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
     return Unit(offer, limit, minimum, floor, steps, eligibility, most, bids)
 
 
+def _availability_bids(
+    offer: Offer, interval: Interval, edition: Edition
+) -> Mapping[Product, N] | None:
+    """The price of each reserve that is offered, or None if the whole Bid is rejected."""
+    if offer.kind == "wind":  # see the reading availability-bids
+        require(not offer.availability_bids, "availability_bids: wind supplies no reserve")
+        return {}
+    if interval.market == "real_time":
+        return dict.fromkeys(PRODUCTS, reserves.real_time_availability_bid())
+    assigned = reserves.day_ahead_availability_bid(None, edition=edition).price
+    if assigned is not None:
+        return {product: offer.availability_bids.get(product, assigned) for product in PRODUCTS}
+    capable = (product_eligibility(offer.resource, p, edition).eligible for p in PRODUCTS)
+    return None if not offer.availability_bids and any(capable) else offer.availability_bids
+
+
 def _check_range(offer: Offer, limit: N, edition: Edition) -> None:
     if offer.minimum_mw < 0:
         require(offer.kind == "storage", "minimum_mw: only storage withdraws")
         require(edition.has("storage"), f"edition {edition.name} has no rule for withdrawal")
     require(offer.minimum_mw <= limit, "minimum_mw is above its Upper Operating Limit")
-    if bid := offer.energy_bid:
-        require(bid[0].up_to_mw > offer.minimum_mw, "energy_bid: it must start above minimum_mw")
-        if not unwrap(energy_bid_well_formed)(
-            bid, edition=edition
-        ):  # its numbers are checked already
-            steps = edition.energy.bid_steps
-            raise TariffError(
-                f"energy_bid: at most {steps} steps, with MW rising and price not falling"
-            )
+    well_formed = unwrap(energy_bid_well_formed)  # its numbers are checked already
+    if offer.energy_bid and not well_formed(offer.energy_bid, edition=edition):
+        steps = edition.energy.bid_steps
+        raise TariffError(
+            f"energy_bid: at most {steps} steps, with MW rising and price not falling"
+        )

@@ -12,6 +12,7 @@ from tariff.clearing.market import Market, Solution
 from tariff.clearing.objections import Check, objections
 from tariff.clearing.price_checks import Posted
 from tariff.clearing.units import SERVICES
+from tariff.ground.arguments import Number
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.numbers import MW, SignedMW, SignedPrice, require
 from tariff.ground.rulebook import EditionLike
@@ -70,7 +71,7 @@ _UNREAD = {"format", *fields_dict(Cleared)} - fields_dict(_Claimed).keys()
 
 
 def verify(
-    case: Document, solution: Document, *, edition: EditionLike = None, tolerance: object = "0.001"
+    case: Document, solution: Document, *, edition: EditionLike = None, tolerance: Number = "0.001"
 ) -> Verification:
     """Judge a solution to a case. MW may be out by `tolerance`, and prices by a cent."""
     read, slack = read_case(case), reader(MW, "tolerance")(tolerance)
@@ -98,6 +99,9 @@ def verify(
 def _solution(claimed: _Claimed, market: Market) -> Solution:
     names = [unit.offer.name for unit in market.units]
     prices = {**claimed.shadow_prices, **claimed.other_shadow_prices}
+    for each in market.constraints:  # scarcity may go by its zones, as well as by its number
+        if each.label in prices and each.name not in prices:
+            prices[each.name] = prices.pop(each.label)
     idle = dict.fromkeys(("regulation", *(r.shadow_price for r in market.edition.requirements)))
     for what, given, wanted, allowed in (
         ("resource", claimed.schedules, names, {}),

@@ -147,6 +147,7 @@ def _show(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:
         splits = [
             f"{m.resource}, {m.product}: {money([m.price])} = bid {money([m.bid])} "
             f"+ lost opportunity {money([m.lost_opportunity_cost])}"
+            + (f" + shortage {money([m.shortage])}" if m.shortage else "")
             for m in cleared.marginal
         ]
         terminal.bullets(f"Marginal units{under}", [] if brief else splits)

@@ -33,6 +33,9 @@ def command(rule: str, text: str, explain: bool, edition: str | None, as_json: b
     else:
         print(_brief(plain(found.result)))
         print(terminal.printable(f"MST {', '.join(found.sections)}; edition {found.edition}"))
+    if not as_json:
+        for note in found.notes:
+            print(terminal.printable(f"Note: {note}"))
 
 
 def _brief(value: Any) -> str:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 @options.edition("all that ship", multiple=True)
 @options.output_format
 def command(editions: tuple[str, ...], as_json: bool) -> None:
-    """Prove that the rules match the printed formulas.
+    """Prove that the rules match formulas transcribed from the tariff.
 
     Also proves cascading, the order of regions and the shape of every curve. A failure comes with
     a counterexample.
@@ -35,9 +35,7 @@ def _show(result: "Proofs") -> None:
     skipped: dict[str, dict[str, None]] = {}
     for o in result.obligations:
         if o.status == "does not apply":
-            skipped.setdefault(o.edition, {})[
-                o.claim.removesuffix(" equals the printed formula")
-            ] = None
+            skipped.setdefault(o.edition, {})[o.claim.removesuffix(" equals a formula")] = None
         elif o.status != "failed":
             proved.setdefault((o.section, o.claim, o.status, o.assumptions), []).append(o.edition)
     for (section, claim, status, assumptions), names in proved.items():

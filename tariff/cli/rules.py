@@ -15,7 +15,7 @@ from tariff.cli import options, terminal
 @options.output_format
 def command(name: str | None, view: str | None, edition: str | None, as_json: bool) -> None:
     """List the rules, or describe one rule or section."""
-    from tariff.catalog.index import rulebook_index
+    from tariff.catalog.index import evidence, rulebook_index
 
     index = rulebook_index(name, edition)
     if as_json:
@@ -28,6 +28,7 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
             terminal.heading(f"{key} ({reading['section']})")
             for part in ("unclear", "reading", "why"):
                 terminal.say(f"{part.capitalize()}: {reading[part]}", indent=2)
+            terminal.say(f"Evidence: {evidence(reading)}", indent=2)
     elif view == "sections":
         _sections(index["sections"])
     elif name:

@@ -7,7 +7,7 @@ from attrs import frozen
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import MW, ZERO, Minutes, N, Rate, clamp, greatest, least, require, when
-from tariff.ground.rule import rule
+from tariff.ground.rule import caution, rule
 
 Treatment: TypeAlias = Literal["blocked_on", "flexible", "excluded"]
 
@@ -21,13 +21,25 @@ class DispatchLimits:
 
 
 def _reach(low: N, high: N, ramp_mw: N, minimum_mw: N, upper_limit_mw: N) -> DispatchLimits:
-    """Widen a range by a ramp each way, within the operating range."""
+    """Widen a range by a ramp each way. A resource outside its operating range ramps toward it."""
     require(minimum_mw <= upper_limit_mw, "minimum_mw: must not exceed upper_limit_mw")
     require(low <= high, "lower_mw: must not exceed upper_mw")
-    return DispatchLimits(
-        clamp(low - ramp_mw, minimum_mw, upper_limit_mw),
-        clamp(high + ramp_mw, minimum_mw, upper_limit_mw),
-    )
+    reach = low - ramp_mw, high + ramp_mw
+    return DispatchLimits(clamp(minimum_mw, *reach), clamp(upper_limit_mw, *reach))
+
+
+def _superseded(edition: Edition) -> None:
+    if edition.energy.pricing_pass != 3:
+        caution(
+            f"This is the three-pass text of 2015, known to be superseded: in {edition.name}, "
+            "15.4.6.1 prices from the second pass, and we do not hold the amended 17.1.2."
+        )
+
+
+@rule("15.4.6.1", "17.1.2.1.2.3", reading="pricing-pass", needs="energy")
+def real_time_pricing_pass(*, edition: Edition) -> Literal[2, 3]:
+    """The RTD pass whose shadow prices are used for settlement."""
+    return edition.energy.pricing_pass
 
 
 @rule("17.1.2.1.2.1.1", reading="dispatch-limits", needs="energy")
@@ -47,7 +59,7 @@ def first_pass_limits(
     return _reach(start_mw, start_mw, response_rate * interval_minutes, minimum_mw, upper_limit_mw)
 
 
-@rule("17.1.2.1.2.2.1", reading="dispatch-limits", needs="energy")
+@rule("17.1.2.1.2.2.1", reading=("dispatch-limits", "pricing-pass"), needs="energy")
 def second_pass_limits(
     first_pass: DispatchLimits,
     prior_pricing_base_point_mw: MW,
@@ -57,18 +69,25 @@ def second_pass_limits(
     minimum_mw: MW,
     upper_limit_mw: MW,
     minutes: Minutes,
+    *,
+    edition: Edition,
 ) -> DispatchLimits:
-    """Widen the first pass's limits by ramping from the pricing base point, less any lag."""
-    start_mw = prior_pricing_base_point_mw
-    ramped = _reach(start_mw, start_mw, response_rate * minutes, minimum_mw, upper_limit_mw)
+    """Widen the first pass's limits by ramping from the pricing base point, less any lag.
+
+    Pricing base points come from the third pass, which is known to be superseded after 2016-06.
+    """
+    _superseded(edition)
+    require(minimum_mw <= upper_limit_mw, "minimum_mw: must not exceed upper_limit_mw")
+    down_mw = greatest(prior_pricing_base_point_mw - response_rate * minutes, minimum_mw)
+    up_mw = least(prior_pricing_base_point_mw + response_rate * minutes, upper_limit_mw)
     above_mw = metered_mw - earlier_physical_base_point_mw
     return DispatchLimits(
-        least(first_pass.lower_mw, ramped.lower_mw + greatest(above_mw, ZERO)),
-        greatest(first_pass.upper_mw, ramped.upper_mw - greatest(-above_mw, ZERO)),
+        least(first_pass.lower_mw, down_mw + greatest(above_mw, ZERO)),
+        greatest(first_pass.upper_mw, up_mw - greatest(-above_mw, ZERO)),
     )
 
 
-@rule("17.1.2.1.2.1.1", "17.1.2.1.2.2.1", needs="energy")
+@rule("17.1.2.1.2.1.1", "17.1.2.1.2.2.1", reading="dispatch-limits", needs="energy")
 def later_dispatch_limits(
     first: DispatchLimits, response_rate: Rate, minimum_mw: MW, upper_limit_mw: MW, minutes: Minutes
 ) -> DispatchLimits:
@@ -109,15 +128,22 @@ def fixed_base_point_signal(
     return fixed_base_point(scheduled_mw, prior_signal_mw, response_rate, minutes)
 
 
-@rule("17.1.2.1.2.1", "17.1.2.1.2.2", "17.1.2.1.2.3", needs="energy")
+@rule("17.1.2.1.2.1", "17.1.2.1.2.2", "17.1.2.1.2.3", reading="pricing-pass", needs="energy")
 def fixed_block_treatment(
     rtd_pass: Literal[1, 2, 3],
     committed: bool,
     starts_in_ten_minutes: bool,
     physical_base_point_mw: MW | None = None,
     hybrid_base_point_mw: MW | None = None,
+    *,
+    edition: Edition,
 ) -> Treatment:
-    """How an RTD pass treats a Fixed Block Unit. The third needs the first two's base points."""
+    """How an RTD pass treats a Fixed Block Unit. The third needs the first two's base points.
+
+    The third pass is known to be superseded after 2016-06.
+    """
+    if rtd_pass == 3:
+        _superseded(edition)
     if not committed:
         return "flexible" if starts_in_ten_minutes else "excluded"
     if rtd_pass != 3:

@@ -1,5 +1,7 @@
 """Demand response conversion (4.4.2.5, 4.4.2.6) and two computed definitions (2.1, 2.5)."""
 
+from itertools import pairwise
+
 from attrs import frozen
 
 from tariff.ground.numbers import (
@@ -37,6 +39,14 @@ class Capability:
     has_energy_bid: bool = True
 
 
+@frozen
+class CapacityRun:
+    """An RTD run, normal or in a corrective mode, and its Available Operating Capacity."""
+
+    normal: bool
+    available_mw: MW
+
+
 @rule("4.4.2.5", "4.4.2.6", needs="energy")
 def demand_reduction_conversion(reduction_mw: MW, day_ahead_mw: MW) -> Conversion:
     """A reduction settles as the Day-Ahead schedule first, and the rest as SCR or EDRP."""
@@ -64,17 +74,28 @@ def available_operating_capacity(suppliers: tuple[Capability, ...]) -> MW:
     )
 
 
-@rule("2.5", needs="energy")
+@rule("2.1", needs="energy")
+def available_capacity_used(runs: tuple[CapacityRun, ...]) -> MW:
+    """A run sets scarcity by the Available Operating Capacity of the last normal RTD run.
+
+    `runs` are the RTD runs that were complete before it, oldest first.
+    """
+    normal = [run.available_mw for run in runs if run.normal]
+    require(bool(normal), "runs: none of them is a normal run")
+    return normal[-1]
+
+
+@rule("2.5", reading="bid-below-minimum", needs="energy")
 def economic_operating_point(
     lbmp: SignedPrice, minimum_mw: SignedMW, bid: tuple[BidStep, ...], scheduled_mw: SignedMW
 ) -> SignedMW:
-    """Where a bid that starts at `minimum_mw` meets the LBMP; in a tie, nearest the schedule."""
+    """Where a bid meets the LBMP, from `minimum_mw` up; in a tie, nearest the schedule."""
     require(bool(bid), "bid: give at least one step")
+    require(bid[-1].up_to_mw >= minimum_mw, "bid: it ends below minimum_mw")
     low_mw = high_mw = minimum_mw
-    price = bid[0].price
+    for before, step in pairwise(bid):
+        require(step.price >= before.price, "bid: prices must not fall as output rises")
     for _, step in spans(bid, minimum_mw):
-        require(step.price >= price, "bid: prices must not fall as output rises")
-        price = step.price
-        low_mw = when(price < lbmp, step.up_to_mw, low_mw)
-        high_mw = when(price <= lbmp, step.up_to_mw, high_mw)
+        low_mw = when(step.price < lbmp, step.up_to_mw, low_mw)
+        high_mw = when(step.price <= lbmp, step.up_to_mw, high_mw)
     return clamp(scheduled_mw, low_mw, high_mw)

@@ -25,9 +25,20 @@ _SPECIAL: dict[str, tuple[str, tuple[ProxyConstraint, ...]]] = {
 @rule("4.4.4", needs="energy")
 def proxy_bus(bus: str, *, edition: Edition) -> ProxyBus:
     """Look up a Proxy Generator Bus, by name or PTID."""
+    return edition.energy.proxy_buses[_bus_name(bus, edition)]
+
+
+def interface_of(bus: str, edition: Edition) -> str:
+    for interface, buses in edition.energy.interfaces.items():
+        if _bus_name(bus, edition) in buses:
+            return interface
+    raise TariffError(f"edition {edition.name} does not list {bus} in energy.interfaces")
+
+
+def _bus_name(bus: str, edition: Edition) -> str:
     for name, row in edition.energy.proxy_buses.items():
         if bus in (name, str(row.ptid)):
-            return row
+            return name
     raise unknown("Proxy Generator Bus", bus, edition.energy.proxy_buses)
 
 
@@ -47,11 +58,13 @@ def proxy_pricing_rule(
         raise TariffError(f"{section}.1 leaves the rules for dynamic scheduling to be determined")
     variable = row.variably_scheduled if scheduling is None else scheduling == "variable"
     require(row.variably_scheduled or not variable, f"scheduling: {bus} is hourly only (4.4.4)")
-    cite(section + (".2" if variable else ".3"))
+    table = ".2" if variable else ".3"
+    if constraint != "none" and constraint not in special:
+        cite(_SPECIAL["general"][0] + table)
+        return 2 if variable else 3
+    cite(section + table)
     if constraint == "none":
         return 1
-    if constraint not in special:
-        return 2 if variable else 3
     if direction == "import":
         return 4 if variable else 6
     return 5 if variable else 7
@@ -89,6 +102,20 @@ def border_lbmp(lbmp: SignedPrice, external_interface_congestion: SignedPrice) -
 def unconstrained_rtd_lbmp(rtd_lbmp: SignedPrice, proxy_congestion: SignedPrice) -> SignedPrice:
     """RTD's LBMP without the congestion of any Proxy Generator Bus Constraint."""
     return rtd_lbmp - proxy_congestion
+
+
+@rule("17.1.6.2", reading="interfaces", needs="energy")
+def interface_constraint_applies(constrained_bus: str, bus: str, *, edition: Edition) -> bool:
+    """A constraint on an Interface applies at every Proxy Generator Bus of that Interface."""
+    return interface_of(constrained_bus, edition) == interface_of(bus, edition)
+
+
+@rule("17.1.6.5", needs="energy")
+def zero_price_imposed(
+    rule_number: RuleNumber, rtd_lbmp: SignedPrice, rtc_lbmp: SignedPrice
+) -> bool:
+    """Whether a rule sets the price to a zero that RTD did not find, which needs components."""
+    return rule_number in (4, 6) and (rtc_lbmp <= 0) & (rtd_lbmp > 0)
 
 
 @rule("17.1.6.5", needs="energy")

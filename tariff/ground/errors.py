@@ -20,7 +20,7 @@ def unknown(what: str, given: object, known: Iterable[object]) -> TariffError:
 
 def shown(value: object) -> str:
     """Quote a user's value in a message, escaped and cut short."""
-    text = repr(value) if isinstance(value, str) else str(value)
+    text = repr(str(value)) if isinstance(value, str) else str(value)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 

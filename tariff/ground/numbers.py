@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from functools import reduce
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Annotated, Any, TypeAlias, cast
 
 from attrs import frozen
@@ -33,6 +33,7 @@ SignedMW: TypeAlias = Annotated[N, Unit("MW")]
 MWh: TypeAlias = Annotated[N, Unit("MWh", low=0)]
 Rate: TypeAlias = Annotated[N, Unit("MW/min", low=0)]
 Price: TypeAlias = Annotated[N, Unit("$/MWh", low=0)]
+MovementPrice: TypeAlias = Annotated[N, Unit("$/MW", low=0)]
 SignedPrice: TypeAlias = Annotated[N, Unit("$/MWh")]
 Dollars: TypeAlias = Annotated[N, Unit("$")]
 Seconds: TypeAlias = Annotated[N, Unit("seconds", low=0)]
@@ -69,23 +70,39 @@ def exact(value: object) -> N:
         return cast(N, value)
     if isinstance(value, Integral) and not isinstance(value, bool):
         return Fraction(int(value))
+    if isinstance(value, Real) and not isinstance(value, bool):  # such as NumPy's float32
+        return _from_text(str(value))
     raise TariffError(f"expected a number, got {shown(value)}")
 
 
 def _from_text(text: str) -> N:
-    if "/" in text:
-        top, _, bottom = text.partition("/")
-        if "/" not in bottom and (divisor := _from_text(bottom)):
-            return _from_text(top) / divisor
+    top, slash, bottom = text.partition("/")
+    if not slash:
+        return _decimal(text, text)
+    if not (divisor := _decimal(bottom, text)):
+        raise TariffError(f"expected a number, got {shown(text)}")
+    return _decimal(top, text) / divisor
+
+
+def _decimal(part: str, whole: str) -> N:
     try:
-        number = Decimal(text)
+        number = Decimal(part)
     except InvalidOperation:
-        raise TariffError(f"expected a number, got {shown(text)}") from None
+        raise TariffError(f"expected a number, got {shown(whole)}") from None
     if not number.is_finite():
-        raise TariffError(f"expected a finite number, got {shown(text)}")
-    if len(text) > MAX_DIGITS or abs(number.adjusted()) > MAX_DIGITS:
-        raise TariffError(f"{shown(text)} has more than {MAX_DIGITS} digits")
+        raise TariffError(f"expected a finite number, got {shown(whole)}")
+    if len(part) > MAX_DIGITS or abs(number.adjusted()) > MAX_DIGITS:
+        raise TariffError(f"{shown(whole)} has more than {MAX_DIGITS} digits")
     return Fraction(*number.as_integer_ratio())
+
+
+def native(value: Any) -> Any:
+    """A NumPy truth value, integer or text as Python's own, and an array as a list."""
+    if not hasattr(value, "dtype") or not hasattr(value, "ndim"):
+        return value
+    if value.ndim:
+        return list(value)
+    return value if value.dtype.kind == "f" else value.item()
 
 
 def _is_symbolic(value: object) -> bool:

@@ -1,9 +1,12 @@
-"""The typed parts of an edition. Each class is one table of an edition file."""
+"""The typed parts of an edition. Each class is one table of an edition file.
+
+A value added after the first release has a default, so that older files still open.
+"""
 
 from collections.abc import Mapping
 from typing import Literal
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from tariff.ground.market import BidMode, Product, Region
 from tariff.ground.numbers import MW, Days, Factor, Minutes, Price, Share
@@ -42,6 +45,7 @@ class Reserves:
     aggregates_are_non_synchronized: bool
     missing_bid_rejects: bool
     energy_bid_may_rise: bool
+    dispatchable_range_binds_demand: bool = True
 
 
 @frozen
@@ -179,3 +183,8 @@ class Energy:
     shortage_cost_filing_days: Days
     external_zones: Mapping[str, str]
     proxy_buses: Mapping[str, ProxyBus]
+    pricing_pass: Literal[2, 3] = 3
+    unscheduled_flow_days: int = 30
+    interfaces: Mapping[str, tuple[str, ...]] = Factory(dict)  # each one's buses
+    flow_follows_schedule: tuple[str, ...] = ()  # interfaces, as is the next
+    hourly_for_wheels_only: tuple[str, ...] = ()

@@ -1,6 +1,7 @@
 """Suppliers' resources and their stepped bids."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Literal, Protocol, TypeAlias, TypeVar
 
 from attrs import field, frozen
@@ -18,7 +19,8 @@ class Resource:
 
     `storage` is inverter-based. `btm_aggregate` is a Behind-the-Meter resource of several units
     dispatched as one. `start_minutes` is the time to start, synchronize and raise output, or for
-    demand to fall. `local_generator` says what, if anything, a demand-side resource runs.
+    demand to fall; demand that `responds_in_ten_minutes` needs none. `local_generator` says what,
+    if anything, a demand-side resource runs. Idle storage is on line.
     """
 
     kind: ResourceKind
@@ -35,10 +37,8 @@ class Resource:
 
     @property
     def dispatchable(self) -> bool:
-        """In its dispatchable range now. Demand and storage need not be on line for that."""
-        return self.in_dispatchable_range and (
-            self.online or self.kind in ("demand_side", "storage")
-        )
+        """In its dispatchable range now. Demand need not be on line for that."""
+        return self.in_dispatchable_range and (self.online or self.kind == "demand_side")
 
 
 @frozen
@@ -67,8 +67,10 @@ S = TypeVar("S", bound=_Stepped)
 
 
 def spans(steps: Sequence[S], start_mw: N) -> Iterator[tuple[N, S]]:
-    """Pair each step of a bid with the MW at which it starts."""
+    """Pair each step of a bid that ends above `start_mw` with the MW at which it starts."""
+    for before, step in pairwise(steps):
+        require(step.up_to_mw > before.up_to_mw, "bid: each step must end above the one before")
     for step in steps:
-        require(step.up_to_mw > start_mw, "bid: each step must end above the one before")
-        yield start_mw, step
-        start_mw = step.up_to_mw
+        if (step.up_to_mw > start_mw) is not False:  # a proof assumes that it is
+            yield start_mw, step
+            start_mw = step.up_to_mw

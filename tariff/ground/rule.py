@@ -4,15 +4,17 @@ import inspect
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from functools import cached_property, wraps
-from typing import Any, TypeVar
+from typing import Any, ParamSpec, TypeVar, cast
 
 from attrs import Factory, define, frozen
 
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown, unknown
+from tariff.ground.shapes import describe, members
 from tariff.ground.values import reader
 
+P = ParamSpec("P")
 R = TypeVar("R")
 
 
@@ -26,6 +28,7 @@ class Step:
     values: dict[str, Any]
     result: Any = None
     steps: list["Step"] = Factory(list)
+    notes: list[str] = Factory(list)
 
     def walk(self, depth: int = 0) -> list[tuple[int, "Step"]]:
         """This step and all below it, each with its depth."""
@@ -44,6 +47,7 @@ class Rule:
     also: tuple[str, ...]  # further sections that it implements, each for only some inputs
     readings: tuple[str, ...]
     needs: str | None  # the provision without which an edition has no such rule
+    added: tuple[str, ...]  # optional inputs that a program written for an earlier release lacks
 
     @property
     def name(self) -> str:
@@ -64,6 +68,21 @@ class Rule:
     @cached_property
     def readers(self) -> dict[str, Callable[[Any], Any]]:
         return {name: reader(p.annotation, name) for name, p in self.inputs.items()}
+
+    def manual(self) -> str:
+        """What `help` shows."""
+        lines = [f"{name}: {describe(*member)}" for name, member in members(self).items()]
+        lines.append("edition: a name, a file or an Edition (default the latest in force)")
+        lines.append(f"Returns {describe(self.signature.return_annotation)}.")
+        readings = f" Readings: {', '.join(self.readings)}." if self.readings else ""
+        cited = f"MST {', '.join(self.sections)}.{readings}"
+        return "\n\n".join([inspect.cleandoc(self.body.__doc__ or ""), cited, "\n".join(lines)])
+
+    def as_called(self) -> inspect.Signature:
+        """The signature that callers see. Types are in the stubs, and units in the manual."""
+        inputs = [p.replace(annotation=p.empty) for p in self.inputs.values()]
+        edition = inspect.Parameter("edition", inspect.Parameter.KEYWORD_ONLY, default=None)
+        return inspect.Signature([*inputs, edition])
 
     def applies_to(self, edition: Edition) -> bool:
         return self.needs is None or edition.has(self.needs)
@@ -116,12 +135,14 @@ def rule(
     also: tuple[str, ...] = (),
     reading: str | tuple[str, ...] = (),
     needs: str | None = None,
-) -> Callable[[Callable[..., R]], Callable[..., R]]:
+    added: tuple[str, ...] = (),
+) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Cite a function as a rule. Every rule takes `edition=`, by default the latest in force."""
 
-    def decorate(body: Callable[..., R]) -> Callable[..., R]:
+    def decorate(typed: Callable[P, R]) -> Callable[P, R]:
+        body: Callable[..., R] = typed
         entry = Rule(
-            body, sections, also, (reading,) if isinstance(reading, str) else reading, needs
+            body, sections, also, (reading,) if isinstance(reading, str) else reading, needs, added
         )
         REGISTRY[entry.name] = entry
         names = tuple(entry.inputs)
@@ -142,7 +163,9 @@ def rule(
                 return body(**values)
             return entry.apply(values, rulebook.edition(edition))
 
-        return call
+        call.__doc__ = entry.manual()
+        call.__signature__ = entry.as_called()  # type: ignore[attr-defined]
+        return cast(Callable[P, R], call)
 
     return decorate
 
@@ -151,3 +174,9 @@ def cite(section: str, reading: str | None = None, **values: Any) -> None:
     """Show in an explanation which clause a rule consulted, and what it found there."""
     if (parent := _parent.get()) is not None:
         parent.steps.append(Step("", (section,), (reading,) if reading else (), values))
+
+
+def caution(note: str) -> None:
+    """Give an explanation something that whoever relies on the result must know."""
+    if (parent := _parent.get()) is not None:
+        parent.notes.append(note)

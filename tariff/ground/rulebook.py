@@ -47,6 +47,8 @@ class Reading:
     unclear: str
     reading: str
     why: str
+    evidence: Literal["data", "document", "text"]  # real data, another NYISO document, or neither
+    shown_by: str = ""
 
 
 def read_toml(path: Path) -> dict[str, Any]:

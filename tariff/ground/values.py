@@ -15,7 +15,7 @@ from cattrs.gen import make_dict_structure_fn
 
 from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown, unknown
-from tariff.ground.numbers import Unit, decimal, exact
+from tariff.ground.numbers import Unit, decimal, exact, native
 
 FORMAT = 1  # of every JSON document that a command prints
 T = TypeVar("T")
@@ -26,7 +26,7 @@ _LISTS = (list, tuple, set, frozenset)
 
 
 def _expect(value: Any, kinds: type | tuple[type, ...], what: str) -> Any:
-    if not isinstance(value, kinds):
+    if not isinstance(value, kinds) and not isinstance(value := native(value), kinds):
         raise TariffError(f"expected {what}, got {shown(value)}")
     return value
 
@@ -65,7 +65,7 @@ def _literal(kind: Any) -> Hook:
     options = get_args(kind)
 
     def read(value: Any, _: Any) -> Any:
-        if isinstance(value, bool) or value not in options:
+        if isinstance(value := native(value), bool) or value not in options:
             raise unknown("value", value, options)
         return options[options.index(value)]
 

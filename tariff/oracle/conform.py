@@ -15,6 +15,7 @@ from attrs import frozen
 from tariff.catalog.index import section_order
 from tariff.catalog.rules import RULES, find
 from tariff.ground import rulebook
+from tariff.ground.arguments import Number
 from tariff.ground.numbers import Factor, require
 from tariff.ground.values import document, plain, reader
 from tariff.oracle.edges import answers
@@ -95,7 +96,7 @@ def conform(
     *,
     rules: Sequence[str] = (),
     editions: Sequence[rulebook.EditionLike] = (),
-    tolerance: object = 0,
+    tolerance: Number = 0,
     known: str | os.PathLike[str] | None = None,
     examples: int | None = None,
     seed: int = 0,

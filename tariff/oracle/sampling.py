@@ -87,8 +87,18 @@ class Sampler:
                 }
             case "region", _:
                 return self.one_of(regions)
-            case "bus", _:
+            case "bus" | "constrained_bus", _:
                 return self.one_of(list(self.edition.energy.proxy_buses))
+            case "activated", _:
+                return [self.zones() for _ in range(self.pick(3))]
+            case "quarter_hours", (_, bid):
+                return (
+                    [self.value(bid)] * 3 + [self.value(bid)]
+                    if self.pick(2)
+                    else [self.value(bid)] * 4
+                )
+            case "daily_mw", (_, flow):
+                return [self.value(flow) for _ in range(30 + self.pick(3))]
             case "zones", _:
                 return self.zones()
             case "errors_mw" | "errors_30_minute_mw" | "errors_60_minute_mw", (_, error):

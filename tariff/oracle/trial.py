@@ -117,6 +117,12 @@ class Trial:
             return "unsupported"
         if "result" in reply and not any(differences(answer, reply["result"], self.tolerance)):
             return "passed"
+        older = {name: value for name, value in given.items() if name not in rule.added}
+        if older != given and (
+            "error" in reply
+            or not any(differences(expected(rule, edition, older), reply["result"], self.tolerance))
+        ):
+            return "unsupported"  # written before the rule had this input
         covering = [entry for entry in self.known if entry.covers(rule.name, edition.name, given)]
         self.used.update(covering)
         return "known" if covering else "failed"

@@ -1,6 +1,6 @@
-"""Each rule, run on symbols, equals the formula that the tariff prints.
+"""Each rule, run on symbols, equals a formula that was transcribed apart from the code.
 
-The formulas were transcribed apart from the code, with the text's own numbers.
+Few are printed in the tariff. Most put its prose into symbols, and some restate a reading of ours.
 """
 
 from collections.abc import Iterator, Mapping
@@ -16,7 +16,7 @@ from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.values import structure
-from tariff.proofs.obligation import Claim, Identity, Obligation, nonnegative
+from tariff.proofs.obligation import SOURCES, Claim, Identity, Obligation, Source, nonnegative
 
 _UNEVALUATED = {n: partial(getattr(sympy, n), evaluate=False) for n in ("Piecewise", "Min", "Max")}
 
@@ -26,7 +26,8 @@ class Formula:
     rule: str
     editions: tuple[str, ...]
     section: str
-    printed: Any
+    source: Source
+    equals: Any
     input: Any = None
     nonnegative: tuple[str, ...] = ()
     real: tuple[str, ...] = ()
@@ -41,20 +42,23 @@ class Formula:
     def premises(self) -> tuple[Any, ...]:
         return (
             *nonnegative(*(self.symbols[n] for n in self.nonnegative)),
-            *map(self._parse, self.assume),
+            *map(self.parse, self.assume),
         )
 
     @cached_property
+    def texts(self) -> Mapping[str, str]:
+        """The formula for each field of the result; "" stands for a plain one."""
+        return self.equals if isinstance(self.equals, Mapping) else {"": self.equals}
+
+    @cached_property
     def expressions(self) -> dict[str, Any]:
-        """The printed formula for each field of the result; "" stands for a plain one."""
-        fields = self.printed if isinstance(self.printed, Mapping) else {"": self.printed}
-        return {field: self._parse(text) for field, text in fields.items()}
+        return {field: self.parse(text) for field, text in self.texts.items()}
 
     def computed(self, edition: Edition) -> dict[str, Any]:
         result = comparable(RULES[self.rule].run(self._bound(self.input or {}), edition))
         return {field: result[field] if field else result for field in self.expressions}
 
-    def _parse(self, text: str) -> Any:
+    def parse(self, text: str) -> Any:
         return sympy.sympify(text, locals=self.symbols | _UNEVALUATED, rational=True)
 
     def _bound(self, value: Any) -> Any:
@@ -77,17 +81,15 @@ def formula_obligations(edition: Edition) -> Iterator[Obligation]:
     text: Edition | None = edition
     while text and text not in rulebook.editions():
         text = text.extends
-    groups: dict[tuple[str, str], list[Formula]] = {}
+    groups: dict[tuple[str, str, Source], list[Formula]] = {}
     for formula in formulas():
         if text and text.name in formula.editions:
-            groups.setdefault((formula.rule, formula.section), []).append(formula)
-    for name in sorted({f.rule for f in formulas()} - {rule for rule, _ in groups}):
+            groups.setdefault((formula.rule, formula.section, formula.source), []).append(formula)
+    for name in sorted({f.rule for f in formulas()} - {key[0] for key in groups}):
         why = "the edition has no such formula" if text else "the file extends no shipped edition"
-        yield Claim(RULES[name].sections[0], f"{name} equals the printed formula", "").skipped(
-            edition, why
-        )
-    for (name, section), group in groups.items():
-        claim = Claim(section, f"{name} equals the printed formula", _assumptions(group))
+        yield Claim(RULES[name].sections[0], f"{name} equals a formula", "").skipped(edition, why)
+    for (name, section, source), group in groups.items():
+        claim = Claim(section, f"{name} equals {SOURCES[source]}", _assumptions(group), source)
         if text and text is not edition and any(_changed(f, text, edition) for f in group):
             yield claim.skipped(edition, f"the file changes this formula from that of {text.name}")
         else:

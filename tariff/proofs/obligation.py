@@ -1,15 +1,22 @@
 """One thing to be proved, and what came of it."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import sympy
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.proofs.deciding import Undecided, counterexample
+
+Source: TypeAlias = Literal["printed", "prose", "reading"]
+SOURCES: dict[Source, str] = {
+    "printed": "the printed formula",
+    "prose": "a formula transcribed from prose",
+    "reading": "a formula that restates our reading",
+}
 
 
 @frozen
@@ -24,6 +31,7 @@ class Obligation:
     cases: int = 0
     detail: str = ""  # why it fails or does not apply
     counterexample: Mapping[str, N | str] | None = None
+    source: Source | None = None  # of the formula, if the claim is that a rule equals one
 
 
 class Identity(NamedTuple):
@@ -43,11 +51,13 @@ class Claim(NamedTuple):
     section: str
     text: str
     assumptions: str
+    source: Source | None = None
 
     def result(self, edition: Edition, status: Any, *rest: Any) -> Obligation:
-        return Obligation(
+        found = Obligation(
             edition.name, edition.cite(self.section), self.text, self.assumptions, status, *rest
         )
+        return evolve(found, source=self.source)
 
     def skipped(self, edition: Edition, why: str) -> Obligation:
         return self.result(edition, "does not apply", 0, why)

@@ -9,7 +9,7 @@ import sympy
 
 from tariff import reserves
 from tariff.ground.edition import Edition
-from tariff.ground.market import PRODUCTS, REGION_ZONES, REGIONS, ZONES, Region
+from tariff.ground.market import PRODUCTS, REGION_ZONES, REGIONS, ZONES, Region, Zone
 from tariff.proofs.obligation import Claim, Identity, Obligation, nonnegative
 
 _ANY = "any shadow prices that are not negative"
@@ -49,7 +49,7 @@ def _shadow_prices(edition: Edition) -> dict[str, Any]:
     return {r.shadow_price: sympy.Symbol(r.shadow_price) for r in edition.requirements}
 
 
-def _own_zones(region: Region, edition: Edition) -> list[str]:
+def _own_zones(region: Region, edition: Edition) -> list[Zone]:
     return [zone for zone in ZONES if reserves.price_location(zone, edition=edition) == region]
 
 

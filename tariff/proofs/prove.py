@@ -30,10 +30,14 @@ class Proofs:
     @property
     def verdict(self) -> str:
         counts = Counter(obligation.status for obligation in self.obligations)
+        proved = Counter(o.source for o in self.obligations if o.status == "proved symbolically")
         return (
             f"{counts['failed']} failed, {counts['proved symbolically']} proved symbolically, "
             f"{counts['proved by exhaustion']} by exhaustion; "
-            f"{counts['does not apply']} do not apply."
+            f"{counts['does not apply']} do not apply. Of the symbolic proofs, "
+            f"{proved['printed']} are against a printed formula, {proved['prose']} against one "
+            f"from prose, {proved['reading']} against our own reading, and {proved[None]} are "
+            "invariants."
         )
 
     def to_json(self) -> dict[str, Any]:

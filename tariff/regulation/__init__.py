@@ -6,6 +6,7 @@ from tariff.regulation.energy import (
     regulation_revenue_adjustment,
 )
 from tariff.regulation.offers import (
+    regulation_bid_complete,
     regulation_bid_price,
     regulation_capacity_price,
     regulation_demand_curve_price,
@@ -26,6 +27,7 @@ __all__ = [
     "limited_storage_energy_settlement",
     "payable_regulation",
     "regulation_balancing_payment",
+    "regulation_bid_complete",
     "regulation_bid_price",
     "regulation_capacity_price",
     "regulation_day_ahead_payment",

@@ -2,7 +2,7 @@
 
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, BidMode
-from tariff.ground.numbers import MW, ZERO, Factor, N, Price, SignedPrice
+from tariff.ground.numbers import MW, ZERO, Factor, MovementPrice, N, Price, SignedPrice
 from tariff.ground.resources import Eligibility
 from tariff.ground.rule import rule
 from tariff.ground.steps import CurveStep, price_at
@@ -31,22 +31,41 @@ def regulation_eligibility(
     return Eligibility(bar is None, clause, bar or "it meets every condition")
 
 
+@rule("15.3.2.1", needs="regulation")
+def regulation_bid_complete(
+    capacity_mw: MW | None,
+    capacity_bid: Price | None,
+    movement_bid: MovementPrice | None,
+    names_resource_and_location: bool,
+) -> bool:
+    """A bid gives its MW, both of its prices, and the resource with its location."""
+    amounts = (capacity_mw, capacity_bid, movement_bid)
+    return names_resource_and_location and all(amount is not None for amount in amounts)
+
+
 @rule("15.3.2", needs="regulation")
-def regulation_bid_price(capacity_bid: Price, movement_bid: Price, multiplier: Factor) -> Price:
+def regulation_bid_price(
+    capacity_bid: Price, movement_bid: MovementPrice, multiplier: Factor
+) -> Price:
     """Suppliers are ranked by the capacity bid plus the movement bid times the multiplier."""
     return capacity_bid + movement_bid * multiplier
 
 
-@rule("15.3.4.1", "15.3.5.1", "15.3.8", needs="regulation")
+@rule("15.3.4.1", "15.3.5.1", "15.3.8", reading="regulation-in-clearing", needs="regulation")
 def regulation_capacity_price(
-    shadow_price: Price, marginal_movement_bid: Price, multiplier: Factor, suspended: bool = False
+    shadow_price: Price,
+    marginal_movement_bid: MovementPrice,
+    multiplier: Factor,
+    suspended: bool = False,
 ) -> SignedPrice:
     """The shadow price less the marginal resource's movement part; zero during a pickup."""
     return ZERO if suspended else shadow_price - marginal_movement_bid * multiplier
 
 
 @rule("15.3.5.1", "15.3.8", needs="regulation")
-def regulation_movement_price(marginal_movement_bid: Price, suspended: bool = False) -> Price:
+def regulation_movement_price(
+    marginal_movement_bid: MovementPrice, suspended: bool = False
+) -> MovementPrice:
     """The marginal resource's movement bid; zero during a pickup."""
     return ZERO if suspended else marginal_movement_bid
 

@@ -6,6 +6,7 @@ from tariff.ground.numbers import (
     SECONDS_PER_HOUR,
     ZERO,
     Dollars,
+    MovementPrice,
     Price,
     Seconds,
     Share,
@@ -33,7 +34,7 @@ def regulation_balancing_payment(
 
 @rule("15.3.5.2", reading="time-factor", needs="regulation")
 def regulation_movement_payment(
-    movement_mw: MW, price: Price, performance_factor: Share
+    movement_mw: MW, price: MovementPrice, performance_factor: Share
 ) -> Dollars:
     """Pay for each MW of movement instructed in an interval, scaled by performance."""
     return price * movement_mw * performance_factor

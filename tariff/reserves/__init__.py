@@ -28,6 +28,7 @@ from tariff.reserves.limits import (
     csr_injection_headroom,
     csr_withdrawal_headroom,
     maximum_reserve_level,
+    non_synchronized_product,
     upper_operating_limit,
 )
 from tariff.reserves.locations import meets_requirement, price_location, spinning_requirement
@@ -83,6 +84,7 @@ __all__ = [
     "may_opt_out",
     "meets_requirement",
     "net_load_forecast_error",
+    "non_synchronized_product",
     "payable_reserve",
     "peak_day_resource_cost",
     "price_location",

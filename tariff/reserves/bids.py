@@ -17,9 +17,9 @@ class AvailabilityBid:
     price: Price | None
 
 
-@rule("15.4.2.1")
+@rule("15.4.2.1", reading="availability-bids")
 def day_ahead_availability_bid(submitted: Price | None, *, edition: Edition) -> AvailabilityBid:
-    """A capable resource that submits none is given $0, or has its whole Bid rejected."""
+    """A capable resource that submits none at all is given $0, or has its whole Bid rejected."""
     if submitted is not None:
         return AvailabilityBid(True, submitted)
     if edition.reserves.missing_bid_rejects:

@@ -3,7 +3,7 @@
 from attrs import frozen
 
 from tariff.ground.edition import Edition
-from tariff.ground.market import Product, Region
+from tariff.ground.market import Product, Region, Zones
 from tariff.ground.numbers import (
     MW,
     ZERO,
@@ -114,27 +114,43 @@ def dynamic_steps(
     return steps
 
 
-@rule("15.4.5.1", "15.4.6.1", "15.4.7.2", reading="dynamic-constraints", needs="dynamic")
+@rule(
+    "15.4.5.1",
+    "15.4.6.1",
+    "15.4.7.2",
+    reading="dynamic-constraints",
+    needs="dynamic",
+    added=("activated",),
+)
 def reserve_constraint_price(
-    region: Region, product: Product, shadow_price: Price, *, edition: Edition
+    region: Region,
+    product: Product,
+    shadow_price: Price,
+    activated: tuple[Zones, ...] = (),
+    *,
+    edition: Edition,
 ) -> Price:
-    """A locational constraint's shadow price, held to the demand curve of the area it secures."""
+    """A locational constraint's shadow price, held to the demand curve of the area it secures.
+
+    `activated` lists the zones of each Scarcity Reserve Region, which can raise that curve.
+    """
     require(region != "NYCA", "region: a locational constraint secures EAST, SENY, NYC or LI")
-    return least(shadow_price, max(curve_prices(region, product, (), edition)))
+    return least(shadow_price, max(curve_prices(region, product, activated, edition)))
 
 
-@rule("15.4.5.1", "15.4.6.1", reading="dynamic-constraints", needs="dynamic")
+@rule("15.4.5.1", "15.4.6.1", reading="dynamic-constraints", needs="dynamic", added=("activated",))
 def lmorp(
     product: Product,
     system_price: Price,
     constraints: tuple[ReserveConstraint, ...],
+    activated: tuple[Zones, ...] = (),
     *,
     edition: Edition,
 ) -> Lmorp:
     """The NYCA price less shift factor times shadow price, over the constraints that it meets."""
     congestion = -total(
         c.shift_factor
-        * reserve_constraint_price(c.region, c.product, c.shadow_price, edition=edition)
+        * reserve_constraint_price(c.region, c.product, c.shadow_price, activated, edition=edition)
         for c in constraints
         if product_meets(product, c.product)
     )

@@ -3,9 +3,8 @@
 from typing import Literal, TypeAlias
 
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError
 from tariff.ground.market import FLEXIBLE
-from tariff.ground.numbers import N
+from tariff.ground.numbers import N, require
 from tariff.ground.resources import Eligibility, Resource
 from tariff.ground.rule import rule
 
@@ -54,28 +53,36 @@ def _needs_procedures(resource: Resource, reserve: Reserve, edition: Edition) ->
 
 def _synchronized_bar(resource: Resource, spinning: bool, edition: Edition) -> str | None:
     text = edition.reserves
-    if resource.kind == "storage":
-        return None
+    if resource.kind == "demand_side":
+        return _synchronized_demand_bar(resource, spinning, edition)
     if resource.kind == "btm_aggregate" and text.aggregates_are_non_synchronized:
         return "it is a Behind-the-Meter aggregate"
-    if resource.kind == "demand_side":
-        inverter = resource.local_generator == "inverter_storage"
-        admitted = resource.local_generator == "none" or (
-            inverter and text.inverter_storage_is_eligible
-        )
-        if text.local_generators_are_non_synchronized and not admitted:
-            return "it reduces demand with a Local Generator"
-        if spinning and not resource.in_dispatchable_range:
-            return "it is outside its dispatchable range"
-        limit = text.ten_minute_start if spinning else text.thirty_minute_start
-        return _too_slow(resource, limit) if text.synchronized_response_is_timed else None
     if not resource.online:
         return "it is off line"
+    if resource.kind == "storage":
+        return None
     if not resource.in_dispatchable_range:
         return "it is outside its dispatchable range"
     if spinning and text.synchronized_response_is_timed and not resource.responds_in_ten_minutes:
         return "it cannot change output within ten minutes"
     return None
+
+
+def _synchronized_demand_bar(resource: Resource, spinning: bool, edition: Edition) -> str | None:
+    text = edition.reserves
+    inverter = resource.local_generator == "inverter_storage"
+    admitted = resource.local_generator == "none" or (
+        inverter and text.inverter_storage_is_eligible
+    )
+    if text.local_generators_are_non_synchronized and not admitted:
+        return "it reduces demand with a Local Generator"
+    if spinning and text.dispatchable_range_binds_demand and not resource.in_dispatchable_range:
+        return "it is outside its dispatchable range"
+    if not text.synchronized_response_is_timed:
+        return None
+    return _too_slow(
+        resource, text.ten_minute_start if spinning else text.thirty_minute_start, edition
+    )
 
 
 def _non_synchronized_bar(resource: Resource, limit: N, edition: Edition) -> str | None:
@@ -84,10 +91,14 @@ def _non_synchronized_bar(resource: Resource, limit: N, edition: Edition) -> str
     )
     if resource.online and resource.kind != "demand_side" and not aggregate:
         return "it is on line"
-    return _too_slow(resource, limit)
+    return _too_slow(resource, limit, edition)
 
 
-def _too_slow(resource: Resource, limit: N) -> str | None:
-    if resource.start_minutes is None:
-        raise TariffError("start_minutes is needed to decide this resource's eligibility")
-    return None if resource.start_minutes <= limit else f"it needs more than {limit} minutes"
+def _too_slow(resource: Resource, limit: N, edition: Edition) -> str | None:
+    demand, quick = resource.kind == "demand_side", resource.responds_in_ten_minutes
+    if demand and not quick and limit == edition.reserves.ten_minute_start:
+        return "it cannot reduce demand within ten minutes"
+    if resource.start_minutes is not None:
+        return None if resource.start_minutes <= limit else f"it needs more than {limit} minutes"
+    require(demand and quick, "start_minutes is needed to decide this resource's eligibility")
+    return None

@@ -1,9 +1,13 @@
 """How much reserve a resource may be scheduled for (15.4.2.1, 15.4.3.1)."""
 
+from typing import Literal, TypeAlias
+
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import MW, Rate, SignedMW, least, require
+from tariff.ground.numbers import MW, Minutes, Rate, SignedMW, least, require
 from tariff.ground.rule import rule
 from tariff.reserves.eligibility import Reserve
+
+NonSynchronized: TypeAlias = Literal["ten_minute", "thirty_minute"]
 
 
 @rule("15.4.2.1", "15.4.3.1", "2.5", needs="limits")
@@ -26,6 +30,18 @@ def maximum_reserve_level(
         return upper_limit_mw
     capped = edition.has("storage") and edition.storage.levels_capped_at_upper_limit
     return least(level, upper_limit_mw) if capped else level
+
+
+@rule("15.4.2.1", "15.4.3.1", reading="one-non-synchronized-product", needs="limits")
+def non_synchronized_product(
+    start_minutes: Minutes, offered: frozenset[NonSynchronized], *, edition: Edition
+) -> NonSynchronized | None:
+    """Of the non-synchronized products offered, a resource has the best that its start allows."""
+    if "ten_minute" in offered and start_minutes <= edition.reserves.ten_minute_start:
+        return "ten_minute"
+    if "thirty_minute" in offered and start_minutes <= edition.reserves.thirty_minute_start:
+        return "thirty_minute"
+    return None
 
 
 @rule("15.4.2.1", "15.4.3.1", reading="withdrawal-is-negative", needs="limits")

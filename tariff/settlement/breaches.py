@@ -10,7 +10,7 @@ from tariff.findings.finding import Finding, Kind, UndatedFinding
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES
+from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES, Product
 from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
@@ -30,6 +30,7 @@ class _State(NamedTuple):
     unit: Unit
     online: bool
     emergency: bool
+    ten_minute: bool  # whether it has any scheduled
 
 
 @define
@@ -95,7 +96,7 @@ class Checker:
                 f"Capacity used by {' or '.join(absent)}, where a schedule lacks it."
             )
         mw: dict[str, Any] = {f"{n}_mw": rows.amounts.get(n, ZERO) for n in ("energy", *CAPACITY)}
-        headroom: Any = capacity_headroom(**mw, upper_limit_mw=limits, edition=edition)
+        headroom: Any = capacity_headroom(**mw, upper_limit_mw=limits.number, edition=edition)
         over = rows_where(headroom < 0)
         if "energy" in rows.amounts and not edition.has("storage"):
             if (withdrawing := rows_where(rows.amounts["energy"] < 0)).any():
@@ -140,10 +141,13 @@ class Checker:
             likely = pl.any_horizontal(*running, ~mw["ten_minute"] & ~quick)
             online = online.fill_null(pl.select(likely).to_series())
         emergency = flag("emergency").fill_null(False)
-        state = number.cast(pl.Int64) * 4 + online.cast(pl.Int64) * 2 + emergency.cast(pl.Int64)
+        state = number.cast(pl.Int64)
+        for bit in (online, emergency, rows.amounts["ten_minute"].numerators != 0):
+            state = state * 2 + bit.cast(pl.Int64)
         distinct, codes = cells.encode(state)
         return [
-            _State(self.units[self.fleet.names[s // 4]], bool(s & 2), bool(s & 1)) for s in distinct
+            _State(self.units[self.fleet.names[s // 8]], bool(s & 4), bool(s & 2), bool(s & 1))
+            for s in distinct
         ], codes
 
     def _room(self, rows: pl.Series) -> pl.Series:
@@ -200,7 +204,8 @@ def _allowed(state: _State, product: Any, edition: Edition) -> tuple[Eligibility
         elif limit is None:
             answer = product_eligibility(resource, product, edition)
         else:
-            return allowance(resource, product, unit.response_rate, limit, edition)
+            offered: tuple[Product, ...] = ("ten_minute",) if state.ten_minute else ()
+            return allowance(resource, product, unit.response_rate, limit, edition, offered)
     except TariffError as error:
         raise TariffError(f"{unit.place}: {error}") from None
     return answer, None if answer.eligible else ZERO

@@ -8,6 +8,7 @@ import polars as pl
 from tariff.findings.finding import Finding, UndatedFinding, in_order
 from tariff.findings.periods import edition_at, periods
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
+from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR
 from tariff.ground.market import LONG_ISLAND, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
@@ -37,14 +38,27 @@ def settle(
     resources: Source = None,
     statement: Source = None,
     statement_columns: Mapping[str, str] | None = None,
-    tolerance: object = "0.005",
+    tolerance: Number = "0.005",
     rounding: str = "hour",
     missing_is_zero: bool = False,
     only: Literal["day_ahead", "real_time"] | None = None,
-    payment_scaling_factor: object = None,
+    payment_scaling_factor: Number | None = None,
     edition: EditionLike = None,
 ) -> Settlement:
-    """Settle schedules at posted prices. Each table is a path, or a pandas or Polars frame."""
+    """Settle schedules at posted prices. Each table is a path, or a pandas or Polars frame.
+
+    day_ahead, real_time: the schedules, in MW.
+    prices: NYISO's posted prices, or a list of them.
+    resources: a table of resources, to check eligibility and limits against.
+    statement: what was billed, to reconcile against.
+    statement_columns: the statement's own headings, as {"amount": "Net $"}.
+    tolerance: the dollars by which a statement's line may differ.
+    rounding: when to round to the cent: "hour", "interval", "day" or "never".
+    missing_is_zero: take missing real-time rows and blank MW as zero.
+    only: settle one market, "day_ahead" or "real_time".
+    payment_scaling_factor: the PSF of 15.3.5.4.1; by default the edition's.
+    edition: a name, a file or an Edition; by default the one in force for each interval.
+    """
     timeline, reader, fleet = periods(edition), Reader(), Fleet()
     require(statement is not None or not statement_columns, "statement columns need a statement")
     slack = check(Price, "tolerance")(tolerance)

@@ -96,6 +96,11 @@ class Column(Columnar):
         joined = pl.concat([part.numerators.alias("") for part in parts], rechunk=True)
         return Column(joined, parts[0].denominator, max(part.bound for part in parts))
 
+    @property
+    def number(self) -> N:
+        """This column, typed as the one number that a rule takes it for."""
+        return cast(N, self)
+
     def with_rows(self, change: Callable[[pl.Series], pl.Series]) -> "Column":
         """Select, reorder or blank rows."""
         return Column(change(self.numerators), self.denominator, self.bound)
