@@ -5,8 +5,8 @@ from attrs import frozen
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone, zone_set
 from tariff.tables import cells
+from tariff.tables.layout import Layout
 from tariff.tables.sources import Reader, Source
-from tariff.tables.table import Layout
 from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 
 _LAYOUT = Layout(

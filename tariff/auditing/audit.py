@@ -107,7 +107,7 @@ def audit(
     """
     timeline, reader = periods(edition), Reader()
     called = None if activations is None else read_activations(activations, reader)
-    reports = read_prices(prices, reader)
+    reports = read_prices(prices, reader).reports
     if not reports:
         raise TariffError("the price files have a header but no rows")
     parts = [stretch for report in reports for stretch in stretches(report, timeline)]
@@ -144,7 +144,7 @@ def audit(
         findings=in_order(findings),
         shortages=tuple(_shortages(recovered)),
         checked=covered.checked,
-        unchecked=(*sorted(reader.notes), *covered.unchecked),
+        unchecked=(*(line for lines in reader.remarks() for line in lines), *covered.unchecked),
         readings=covered.readings,
         inputs=tuple(reader.inputs),
         recovered=tuple(recovered),

@@ -10,29 +10,42 @@ from typing import Any, TypeVar
 
 from attrs import frozen
 
-from tariff.clearing import pricing
+from tariff.clearing import frames, pricing
 from tariff.clearing.case import Case, Document, read_case
 from tariff.clearing.cleared import Cleared, Outcome
 from tariff.clearing.constraints import REGULATION, Constraint
 from tariff.clearing.market import Market, Solution, solve
 from tariff.clearing.pricing import Marginal
 from tariff.clearing.units import SERVICES
+from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
-from tariff.ground.numbers import ZERO, N, decimal, total
+from tariff.ground.numbers import ZERO, N, decimal, dollars, total
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import FORMAT, document
+from tariff.tables.results import Tabular
 
 T = TypeVar("T")
 
 
-@frozen
-class Clearing:
+@frozen(repr=False)
+class Clearing(Tabular):
     """A cleared case."""
 
     intervals: tuple[Cleared, ...]
     series: bool
+
+    @property
+    def verdict(self) -> str:
+        prices = [cleared.reference_price for cleared in self.intervals]
+        span = " to ".join(dict.fromkeys(map(dollars, (min(prices), max(prices)))))
+        short = dict.fromkeys(name for cleared in self.intervals for name in cleared.shortages)
+        shortage = f"short of {', '.join(short)}" if short else "no shortage"
+        return f"Cleared {count(len(prices), 'interval')} at {span}; {shortage}."
+
+    def _tables(self) -> dict[str, Callable[[], Any]]:
+        return {name: partial(table, self.intervals) for name, table in frames.TABLES.items()}
 
     def to_json(self) -> dict[str, Any]:
         each = [document(cleared) for cleared in self.intervals]

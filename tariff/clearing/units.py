@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from inspect import unwrap
 from typing import Literal, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import frozen
 
 from tariff import regulation, reserves
 from tariff.clearing.case import Interval, Offer
@@ -14,7 +14,7 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.resources import BidStep, Eligibility, spans
-from tariff.reserves.allowances import allowance, product_eligibility
+from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
@@ -22,7 +22,6 @@ Schedule: TypeAlias = Mapping[Service, N]
 
 _NO_OFFER = Eligibility(False, "15.3.2.1", "it made no regulation offer")
 _NOT_BID = Eligibility(False, "15.4.2.1", "it made no Availability Bid for it")
-_WIND = Eligibility(False, "15.4.1.2", "wind supplies only energy")
 _REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected")
 
 
@@ -85,7 +84,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
         return Unit(offer, limit, ZERO, ZERO, (), barred, dict.fromkeys(barred, ZERO), {})
     resource = offer.resource
     for product in PRODUCTS:
-        eligibility[product], most[product] = _WIND, ZERO
+        eligibility[product], most[product] = wind_eligibility(product), ZERO
         if offer.kind != "wind":
             answer, level = allowance(
                 resource, product, offer.response_rate, limit, edition, offered
@@ -104,7 +103,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) 
             edition=edition,
         )
         if offer.kind == "wind":
-            answer = eligibility["regulation"] = evolve(_WIND, clause="15.3.1.2(c)")
+            answer = eligibility["regulation"] = wind_eligibility("regulation")
         multiplier = interval.movement_multiplier
         require(
             multiplier is not None or not regulating.movement_bid,

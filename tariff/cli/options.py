@@ -16,6 +16,12 @@ output_format: Decorator = click.option(
     callback=lambda _context, _option, value: value == "json",
     help="Print for people (the default) or for programs.",
 )
+market: Decorator = click.option(
+    "--market",
+    type=click.Choice(["day-ahead", "real-time"]),
+    callback=lambda _context, _option, value: value and value.replace("-", "_"),
+    help="For price files that do not show their market.",
+)
 report: Decorator = click.option(
     "--report", "reports", metavar="FILE", multiple=True, help="Write a report: .html or .xlsx."
 )
@@ -39,7 +45,9 @@ def example(*names: str) -> Decorator:
 
 def keep_inputs(outputs: Iterable[str | None], inputs: Iterable[object]) -> None:
     """Refuse to write over a file that the same run reads, or to write one file twice."""
-    taken = {os.path.realpath(path) for path in inputs if isinstance(path, str)}
+    from tariff.tables.output import split_sheet
+
+    taken = {os.path.realpath(split_sheet(path)[0]) for path in inputs if isinstance(path, str)}
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:
             raise click.UsageError(f"{path} is already used in this run; choose another name")

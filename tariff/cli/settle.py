@@ -13,12 +13,21 @@ _FILES = ("day_ahead", "real_time", "resources", "statement")
 
 
 @click.command("settle")
+@click.argument("book", required=False)
 @click.option("--day-ahead", metavar="FILE", help="The Day-Ahead schedule.")
 @click.option("--real-time", metavar="FILE", help="The real-time schedule.")
 @click.option("--prices", metavar="FILE", multiple=True, help="Posted prices; may be repeated.")
 @click.option("--resources", metavar="FILE", help="Check eligibility and limits against this.")
 @click.option("--statement", metavar="FILE", help="Reconcile against what was billed.")
-@click.option("--statement-column", metavar="OURS=THEIRS", multiple=True, help="Map a heading.")
+@click.option(
+    "--hold",
+    type=click.Choice(["5min", "15min", "1h"]),
+    help="Each real-time row's MW holds for this whole period.",
+)
+@click.option(
+    "--column", metavar="FIELD=HEADING", multiple=True, help="Name a heading of your own."
+)
+@click.option("--statement-column", metavar="OURS=THEIRS", multiple=True, help="The same, there.")
 @click.option("--tolerance", default="0.005", metavar="DOLLARS", help="Per line; half a cent.")
 @click.option(
     "--rounding",
@@ -32,11 +41,14 @@ _FILES = ("day_ahead", "real_time", "resources", "statement")
 @click.option("--explain", nargs=2, metavar="RESOURCE HOUR", help="Show one hour's intervals.")
 @click.option("--out", metavar="FILE", help="Write the line items as CSV.")
 @click.option("--by", metavar="LIST", help="List lines by resource,day,hour,product,settlement.")
+@options.market
 @options.edition("the one in force for each interval")
 @options.report
 @options.example("clean", "faulty")
 @options.output_format
 def command(
+    book: str | None,
+    column: tuple[str, ...],
     statement_column: tuple[str, ...],
     only: str | None,
     explain: tuple[str, str] | None,
@@ -49,33 +61,45 @@ def command(
 ) -> None:
     """Settle reserve and regulation schedules at posted prices.
 
+    BOOK is a workbook or folder that holds any of the tables. Elsewhere, FILE may be one too, or
+    one sheet, like book.xlsx#DA. The plainest schedules have these columns:
+
     \b
     day-ahead: resource,zone,hour_beginning,spinning_mw,ten_minute_mw,thirty_minute_mw
     real-time: resource,zone,interval_end,spinning_mw,ten_minute_mw,thirty_minute_mw
     `tariff examples FOLDER` writes a sample of every file.
     """
     needed = ["day_ahead", "prices"] + (["real_time"] if only != "day-ahead" else [])
-    if example and any(given[name] for name in needed):
+    if example and (book or any(given[name] for name in needed)):
         raise click.UsageError("give schedules and prices, or --example, but not both")
-    if not example and (missing := [name for name in needed if not given[name]]):
+    if not example and not book and (missing := [name for name in needed if not given[name]]):
         raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
     if explain and by and not (out or as_json):
         raise click.UsageError("--explain and --by each take the whole terminal; choose one")
-    if not all("=" in pair for pair in statement_column):
-        raise click.BadParameter('write it like amount="Net $"', param_hint="--statement-column")
+    for flag, pairs in (("--column", column), ("--statement-column", statement_column)):
+        if not all("=" in pair for pair in pairs):
+            raise click.BadParameter('write it like amount="Net $"', param_hint=flag)
     options.keep_inputs(
-        [out, *reports], [*given["prices"], *(given[n] for n in (*_FILES, "edition"))]
+        [out, *reports], [book, *given["prices"], *(given[n] for n in (*_FILES, "edition"))]
     )
     grouping = [part.strip() for part in by.split(",")] if by else None
     with terminal.progress():
         from tariff.examples.tables import settle_files
         from tariff.reports import check_report, write_report
         from tariff.settlement.settle import settle
+        from tariff.tables.sources import IfPresent
 
         for path in reports:
             check_report(path)
         if example:
             given |= {k: v for k, v in settle_files(example).items() if not given[k]}
+        if book:
+            given |= {name: given[name] or book for name in _FILES[:2]}
+            given |= {name: given[name] or IfPresent(book) for name in _FILES[2:]}
+            given["prices"] = [IfPresent(book), *given["prices"]]
+        given["columns"] = {}
+        for field, heading in (pair.split("=", 1) for pair in column):
+            given["columns"].setdefault(field, []).append(heading)
         columns = dict(pair.split("=", 1) for pair in statement_column)
         market: Any = only and only.replace("-", "_")
         result = settle(**given, statement_columns=columns, only=market)
@@ -96,9 +120,9 @@ def command(
     elif explained is not None:
         _explain(explained)
         terminal.say()
-        terminal.verdict(result.verdict, result.ok)
+        terminal.verdict(result._headline, result.ok, result.caveats)
     elif lines is not None:
-        terminal.verdict(result.verdict, result.ok)
+        terminal.verdict(result._headline, result.ok, result.caveats)
         terminal.table([">amount" if c == "amount" else c for c in lines.columns], lines.rows())
     else:
         _show(result, made_up=bool(example))
@@ -108,7 +132,7 @@ def command(
 def _show(result: "Settlement", made_up: bool) -> None:
     from tariff.cli.findings import show_findings
 
-    terminal.verdict(result.verdict, result.ok)
+    terminal.verdict(result._headline, result.ok, result.caveats)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
     editions = ", ".join(result.editions) or "none"
     lead = "Made-up fleet and prices. " if made_up else ""
@@ -128,7 +152,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     if result.checked:
         terminal.say()
         terminal.say(f"Checked: {'; '.join(result.checked)}.")
-    terminal.bullets("Not checked", result.unchecked)
+    terminal.bullets("Not checked", result.unchecked[len(result.caveats) :])
 
 
 def _totals(title: str, totals: "Totals") -> None:

@@ -84,8 +84,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def verdict(text: str, ok: bool) -> None:
-    say(text, "bold green" if ok else "bold red")
+def verdict(text: str, ok: bool, caveats: Sequence[str] = ()) -> None:
+    say(text, "bold red" if not ok else "bold yellow" if caveats else "bold green")
+    for caveat in caveats[:8]:
+        say(f"! {caveat}", "yellow", 2, 4)
+    more(len(caveats) - 8)
 
 
 @contextmanager

@@ -42,6 +42,7 @@ def _shipped(name: str) -> InMemory:
 def _all() -> Iterator[InMemory]:
     for case in sorted(FOLDER.glob("*.json")):
         yield InMemory(f"made-up-{case.name}", case.read_bytes())
+    yield _shipped("made-up-book.xlsx")
     for name in ("clean", "faulty"):
         files, activations = audit_files(name)
         yield from (*files, activations)

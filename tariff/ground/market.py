@@ -20,6 +20,7 @@ BidMode: TypeAlias = Literal[
     "self_committed_fixed",
 ]
 
+MARKETS: tuple[Market, ...] = get_args(Market)
 ZONES: tuple[Zone, ...] = get_args(Zone)
 REGIONS: tuple[Region, ...] = get_args(Region)  # outermost first
 PRODUCTS: tuple[Product, ...] = get_args(Product)  # best first

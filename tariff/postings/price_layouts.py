@@ -1,15 +1,18 @@
 """The headings of NYISO's price reports: daily files, OASIS exports, gridstatus and pre-2016."""
 
+import re
 from collections.abc import Iterator
+from pathlib import PurePath
 
 import polars as pl
 from attrs import evolve
 
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
-from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Market
-from tariff.tables.table import Layout, Table, squash
-from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
+from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market
+from tariff.tables.layout import Layout, squash
+from tariff.tables.table import Table
+from tariff.tables.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 
 # For each report, the fields that it must have and those that it may.
 FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
@@ -30,7 +33,7 @@ POSTED = {
     "losses": "Marginal Cost Losses ($/MWHr)",
     "congestion": "Marginal Cost Congestion ($/MWHr)",
 }
-_OASIS = {  # each after DAM or RTD
+_OASIS = {  # each after the run that it comes from
     "spinning": "10 Min Sync",
     "ten_minute": "10 Min Non Sync",
     "thirty_minute": "30 Min Non Sync",
@@ -41,11 +44,14 @@ _OASIS = {  # each after DAM or RTD
     "congestion": "Zonal Congestion",
 }
 _OTHER = {
-    "stamp": ("Eastern Date Hour", "RTD End Time Stamp"),
+    "stamp": ("Eastern Date Hour", "RTD End Time Stamp", "RTC End Time Stamp"),
     "start": ("Interval Start", "Hour Beginning"),
     "end": ("Interval End",),
     TIME_ZONE: TIME_ZONE_HEADINGS,
     "zone": ("Zone", "Zone Name"),
+    "lbmp": ("LMP",),
+    "losses": ("Loss",),
+    "congestion": ("Congestion",),
     "ptid": ("Zone PTID",),
     "spinning": ("10 Min Spin Reserves",),
     "ten_minute": ("10 Min Non-Spin Reserves",),
@@ -54,13 +60,14 @@ _OTHER = {
     "movement": ("Regulation Movement",),
     "version": tuple(f"{m} {r} Price Version" for m in ("DAM", "RTD") for r in ("AS", "Zonal")),
 }
+_INSTEAD = "give rtasp or realtime_zone files"
 _SIDES = ("West", "East", "SENY")
 
 
 def _headings() -> dict[str, list[str]]:
     headings = {column: [text.split(" (")[0]] for column, text in POSTED.items()}
     for column, text in _OASIS.items():
-        headings[column] += [f"DAM {text}", f"RTD {text}"]
+        headings[column] += [f"{run} {text}" for run in ("DAM", "RTD", "RTC", "TWI")]
     for column, texts in _OTHER.items():
         headings.setdefault(column, []).extend(texts)
     for side in _SIDES:
@@ -81,6 +88,13 @@ LAYOUT = Layout(
     ),
     telltale=(*PRODUCTS, "lbmp", "West spinning"),
     hint="; give damasp, rtasp or zonal LBMP files",
+    usual={
+        "zone": ("Location", "Generator Name"),
+        "ptid": ("Generator PTID",),
+        "market": ("Market",),
+        "resource": ("Resource", "Unit"),
+    },
+    barred=dict.fromkeys((*PRODUCTS, "regulation", "movement"), r"^[^$]*\bmw\b|_mw"),
 )
 
 
@@ -97,14 +111,48 @@ def with_stamp(table: Table) -> Table:
     return evolve(table.adding(stamp=table[column]), headings=headings)
 
 
+def not_final(table: Table) -> str | None:
+    """What a table is, if it looks like prices but is not those that anyone is paid."""
+    name, said = PurePath(table.name).name.lower(), _said(table)
+    if "resource" in table:
+        return "it lists resources, so it is not a price report"
+    if re.search("ham(asp|lbmp)", name) or any(h.startswith(("rtc", "realtime15")) for h in said):
+        return f"these are RTC's hour-ahead prices, which are advisory; {_INSTEAD}"
+    hourly = "rtlbmp" in name and not (table[TIME] % HOUR != 0).any()
+    if hourly or any(h.startswith(("twi", "realtimehourly")) for h in said):
+        return f"these are hourly averages of real-time prices; {_INSTEAD}"
+    return None
+
+
+def by_generator(table: Table) -> bool:
+    """NYISO's generator LBMP files have the zonal files' headings, but no zone in them."""
+    if "lbmp" not in table or "ptid" not in table:
+        return False
+    ptids = table["ptid"].head(100).cast(pl.String).cast(pl.Float64, strict=False)
+    return (
+        not ptids.has_nulls()
+        and not ptids.is_in([float(p) for p in ZONE_PTIDS.values()]).any()
+        and not ptids.is_between(61844, 61847).all()
+    )
+
+
+def _said(table: Table) -> list[str]:
+    markets = table["market"].unique().to_list() if "market" in table else []
+    return [squash(text) for text in (*table.headings.values(), *markets)]
+
+
 def stated_market(table: Table) -> Market | None:
-    headings = [squash(heading) for heading in table.headings.values()]
-    stamp = table.headings["stamp"]
-    if stamp == table.headings.get("start") or any(h.startswith("dam") for h in headings):
+    """The market that the headings, or NYISO's name for the file, leave no doubt about."""
+    said, name = _said(table), PurePath(table.name).name.lower()
+    if any(h.startswith(("dam", "dayahead")) for h in said):
         return "day_ahead"
-    if stamp == table.headings.get("end") or any(h.startswith("rtd") for h in headings):
+    if table.headings["stamp"] == table.headings.get("end") or "movement" in table:
         return "real_time"
-    return "real_time" if "movement" in table else None
+    if any(h.startswith(("rtd", "realtime")) for h in said):
+        return "real_time"
+    if re.search(r"dam(asp|lbmp)|(?<![a-z])(dam?|day.?ahead)(?![a-z])", name):
+        return "day_ahead"
+    return "real_time" if re.search("rtasp|realtime", name) else None
 
 
 def by_zone(table: Table) -> Iterator[Table]:

@@ -1,28 +1,30 @@
 """NYISO's price reports, in each layout, as one grid of intervals by zone."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import groupby
-from pathlib import PurePath
 from typing import Literal, TypeAlias, cast
 
 import polars as pl
 from attrs import frozen
 
-from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local
+from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES, Market
 from tariff.postings import price_layouts
+from tariff.postings.generators import GeneratorPrices
 from tariff.postings.zones import PLACES, any_zone, load_zone
 from tariff.tables import cells
 from tariff.tables.amounts import numbers
 from tariff.tables.column import Column
+from tariff.tables.layout import Layout, squash
 from tariff.tables.read_ahead import read_ahead
 from tariff.tables.sources import Reader, Source
 from tariff.tables.table import ROW, Origin, Table, place
 from tariff.tables.times import COARSE, TIME, timed
 
 Report: TypeAlias = Literal["ancillary", "lbmp"]
+_QUARTER = HOUR // 4
 
 
 @frozen
@@ -82,44 +84,99 @@ class _Batch:
     coarse: bool
 
 
-def read_prices(sources: Source | Iterable[Source], reader: Reader) -> list[Prices]:
-    """Read any mix of price files. Overlaps are merged, and the latest price version wins."""
+@frozen
+class Posted:
+    """Every report that was read. `generators` has the real-time LBMP by PTID, if it was wanted."""
+
+    reports: list[Prices]
+    generators: GeneratorPrices
+
+    def report(self, report: Report, market: Market) -> Prices:
+        none = Prices(report, market, pl.Series(dtype=pl.Int64), {}, (), None)
+        return next((r for r in self.reports if (r.report, r.market) == (report, market)), none)
+
+
+def read_prices(
+    sources: Source | Iterable[Source],
+    reader: Reader,
+    *,
+    market: Market | None = None,
+    generators: bool = False,
+    layout: Layout = price_layouts.LAYOUT,
+) -> Posted:
+    """Read any mix of price files. Overlaps are merged, and the latest price version wins.
+
+    `market` is for the files that do not show their own.
+    """
     batches: dict[tuple[Report, Market], list[_Batch]] = {}
-    stamped = map(
-        price_layouts.with_stamp, read_ahead(reader.tables(sources, price_layouts.LAYOUT))
-    )
+    by_ptid = []
+    stamped = map(price_layouts.with_stamp, read_ahead(reader.tables(sources, layout)))
     tables = timed(
         (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone", "version")
     )
-    for report, market, table in _classified(t for t in tables if len(t)):
-        batches.setdefault((report, market), []).append(_batch(table, report, market))
-    return [_merge(*kind, batches.pop(kind)) for kind in sorted(batches)]
-
-
-def _classified(tables: Iterable[Table]) -> Iterator[tuple[Report, Market, Table]]:
-    for name, batches in groupby(tables, lambda table: table.name):
-        market = None
-        for table in batches:
-            market = market or _market(table, PurePath(name).name.lower())
-            if market == "day_ahead":
+    for _, same_file in groupby((t for t in tables if len(t)), lambda table: table.name):
+        its = None
+        for table in same_file:
+            unwanted = price_layouts.not_final(table)
+            if not unwanted and (buses := price_layouts.by_generator(table)) and not generators:
+                unwanted = "these are generators' LBMPs; give the zonal files"
+            if unwanted:
+                reader.decline(table, unwanted)
+                continue
+            its = its or _market(table, market, reader)
+            reader.notes.update(table.caveats)  # NYISO's own files always rely on row order
+            if its == "day_ahead":
                 table.refuse(
                     table[TIME] % HOUR != 0, "stamp", "is not on the hour, as Day-Ahead is"
                 )
-            yield "lbmp" if "lbmp" in table else "ancillary", market, table
+            else:
+                table = _without_advisory(table, reader)
+            report: Report = "lbmp" if "lbmp" in table else "ancillary"
+            if not buses:
+                batches.setdefault((report, its), []).append(_batch(table, report, its))
+            elif its == "real_time":
+                by_ptid.append(table)
+    reports = [_merge(*kind, batches.pop(kind)) for kind in sorted(batches)]
+    return Posted(reports, GeneratorPrices.of(by_ptid))
 
 
-def _market(table: Table, name: str) -> Market:
-    """Go by the headings, then the stamps, then the file's name."""
+def _market(table: Table, given: Market | None, reader: Reader) -> Market:
     if stated := price_layouts.stated_market(table):
         return stated
-    if "rtlbmp" in name:
-        raise TariffError(
-            f"{table.name}: hourly averages are not audited; give realtime_zone files"
-        )
-    if "damasp" in name or "damlbmp" in name:
-        return "day_ahead"
-    real_time = (table[TIME] % HOUR != 0).any() or "rtasp" in name or "realtime" in name
-    return "real_time" if real_time else "day_ahead"
+    if (table[TIME] % _QUARTER != 0).any():
+        return "real_time"
+    if given:
+        return given
+    if (table[TIME] % HOUR != 0).any():
+        guess = "real-time prices, though RTC's advisory ones have such stamps too"
+    else:
+        guess = "Day-Ahead prices, though hourly real-time averages look the same"
+    reader.caveats[
+        f"{table.name} names no market, so the guess is {guess}; --market says which."
+    ] = None
+    return "real_time" if guess.startswith("real") else "day_ahead"
+
+
+def _without_advisory(table: Table, reader: Reader) -> Table:
+    """Until its day is over, a real-time file ends with RTD's four advisory quarter hours."""
+    times = table[TIME].unique().sort()
+    step = pl.col(TIME).diff()
+    runs = times.to_frame().with_columns(
+        quarterly=(step == _QUARTER) & (pl.col(TIME) % _QUARTER == 0)
+    )
+    ends = runs.select(
+        (pl.col("quarterly").cast(pl.Int8).rolling_sum(3) == 3)
+        & (step.shift(-1) > _QUARTER).fill_null(True)
+    ).to_series()
+    for last in ends.fill_null(False).arg_true():
+        before = runs["quarterly"].head(last).fill_null(False).not_().arg_true()[-1]
+        if first := min(before + 1, last - 3) if before else 0:
+            span = f"{stamp(times[first])} to {stamp(times[last])}"
+            reader.caveats[
+                f"{table.name}: the stamps from {span} look advisory, and were left out."
+            ] = None
+            table = table.filter(~table[TIME].is_between(times[first], times[last]))
+    return table
 
 
 def _batch(table: Table, report: Report, market: Market) -> _Batch:
@@ -140,6 +197,10 @@ def _batch(table: Table, report: Report, market: Market) -> _Batch:
         cause = "comes twice: stamps have lost their seconds, as Excel does; use NYISO's own file"
         table.refuse(collide, "stamp", cause)
     values = {field: numbers(table, field) for field in needed + optional if field in table}
+    if (
+        squash(table.headings.get("congestion", "")) == "congestion"
+    ):  # gridstatus turns NYISO's sign around
+        values["congestion"] = -values["congestion"]
     return _Batch(keys, values, table.origins, coarse)
 
 

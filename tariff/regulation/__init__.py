@@ -3,6 +3,7 @@
 from tariff.regulation.energy import (
     limited_storage_energy_settlement,
     regulation_energy_mw,
+    regulation_energy_payment,
     regulation_revenue_adjustment,
 )
 from tariff.regulation.offers import (
@@ -34,6 +35,7 @@ __all__ = [
     "regulation_demand_curve_price",
     "regulation_eligibility",
     "regulation_energy_mw",
+    "regulation_energy_payment",
     "regulation_movement_payment",
     "regulation_movement_price",
     "regulation_performance_charge",

@@ -18,6 +18,7 @@ __all__ = [
     "regulation_demand_curve_price",
     "regulation_eligibility",
     "regulation_energy_mw",
+    "regulation_energy_payment",
     "regulation_movement_payment",
     "regulation_movement_price",
     "regulation_performance_charge",
@@ -91,6 +92,14 @@ def regulation_energy_mw(
     kind: Literal["generator", "demand_side"],
     actual_mw: Number,
     agc_base_point_mw: Number,
+    *,
+    edition: EditionLike = ...,
+) -> Fraction: ...
+def regulation_energy_payment(
+    day_ahead_energy_mw: Number,
+    injection_mw: Number,
+    lbmp: Number,
+    seconds: Number,
     *,
     edition: EditionLike = ...,
 ) -> Fraction: ...

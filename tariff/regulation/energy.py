@@ -13,6 +13,7 @@ from tariff.ground.numbers import (
     MWh,
     N,
     Seconds,
+    SignedMW,
     SignedPrice,
     clamp,
     greatest,
@@ -50,6 +51,14 @@ def regulation_energy_mw(
 ) -> MW:
     """A regulating generator is paid for output up to its AGC signal; demand is paid for none."""
     return least(actual_mw, agc_base_point_mw) if kind == "generator" else ZERO
+
+
+@rule("15.3.6.1", reading=("regulating-energy", "time-factor"), needs="regulation")
+def regulation_energy_payment(
+    day_ahead_energy_mw: SignedMW, injection_mw: SignedMW, lbmp: SignedPrice, seconds: Seconds
+) -> Dollars:
+    """Pay the real-time LBMP on a regulating generator's injection, less its Day-Ahead Energy."""
+    return (injection_mw - day_ahead_energy_mw) * lbmp * seconds / SECONDS_PER_HOUR
 
 
 @rule("15.3.6.1", needs="regulation")

@@ -38,6 +38,8 @@ _PRODUCTS = {
     "ten_minute": "#e69f00",
     "thirty_minute": "#009e73",
     "regulation": "#cc79a7",
+    "energy": "#d55e00",
+    "reserves": "#777777",
 }
 _BARS = 366
 _DAY = 24 * HOUR
@@ -180,6 +182,7 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
         else:  # few enough to stand side by side
             at = np.arange(len(days))
             axes.set(xticks=at, xticklabels=days, xlim=(-1, len(days)))
+        width = min(0.2, 0.9 / max(1, len(products)))
         above, below = np.zeros(len(days)), np.zeros(len(days))
         for index, product in enumerate(products):
             values = np.array([amounts.get((day, product), 0) for day in days])
@@ -188,7 +191,9 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
                 axes.bar(at, values, 0.9, np.where(values < 0, below, above), **style)
                 above, below = above + values.clip(min=0), below + values.clip(max=0)
             else:
-                axes.bar(at + (index - (len(products) - 1) / 2) * 0.2, values, 0.18, **style)
+                axes.bar(
+                    at + (index - (len(products) - 1) / 2) * width, values, 0.9 * width, **style
+                )
         axes.axhline(0, color="#424242", linewidth=0.8)
         _in_dollars(axes)
         figure.legend(loc="outside right upper")

@@ -65,3 +65,9 @@ def _has_ten_minute(resource: Resource, offered: Collection[Product], edition: E
     both = frozenset(get_args(NonSynchronized))
     start = resource.start_minutes or ZERO  # demand that is quick enough need not give one
     return non_synchronized_product(start, both, edition=edition) == "ten_minute"
+
+
+def wind_eligibility(service: str) -> Eligibility:
+    """See the reading availability-bids."""
+    clause = "15.3.1.2(c)" if service == "regulation" else "15.4.1.2"
+    return Eligibility(False, clause, "wind supplies only energy")

@@ -1,6 +1,7 @@
 """Checking each schedule row for eligibility, maximum levels and the capacity sum."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any, NamedTuple, cast
 
 import polars as pl
@@ -15,10 +16,13 @@ from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
 from tariff.reserves import capacity_headroom, upper_operating_limit
-from tariff.reserves.allowances import allowance, product_eligibility
+from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
+from tariff.settlement.charges import CAPACITY
 from tariff.settlement.coverage import MAX_FINDINGS
+from tariff.settlement.fleet import Fleet
 from tariff.settlement.resources import Unit
-from tariff.settlement.schedules import CAPACITY, Fleet, Rows
+from tariff.settlement.schedules import Rows
+from tariff.settlement.sites import Sites
 from tariff.tables import cells
 from tariff.tables.column import Column, rows_where
 from tariff.tables.times import TIME
@@ -35,7 +39,6 @@ class _State(NamedTuple):
 
 @define
 class Checker:
-    units: Mapping[str, Unit]
     fleet: Fleet
     timeline: list[Period]
     findings: list[Finding] = Factory(list)
@@ -43,13 +46,19 @@ class Checker:
 
     def watching(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         """Pass the batches on, checking each."""
+        sites = Sites(self.fleet)
         for rows in batches:
             for edition, part in rows.by_edition(self.timeline):
                 self._check(part, edition)
+                sites.add(part, edition)
             yield rows
+        self.findings += islice(sites.breaches(), max(0, MAX_FINDINGS - len(self.findings)))
+        self.notes |= sites.notes
 
     def _check(self, rows: Rows, edition: Edition) -> None:
         section = edition.cite(SELECTION[rows.market])
+        given = [name for name in ("regulation", "energy") if name in rows.amounts]
+        rows = evolve(rows, amounts={name: rows.mw(name) for name in (*PRODUCTS, *given)})
         states, codes = self._states(rows, edition)
         for product in (name for name in CAPACITY if name in rows.amounts):
             mw, name = rows.amounts[product], PRODUCT_NAMES.get(cast(Any, product), product)
@@ -115,7 +124,7 @@ class Checker:
     def _states(self, rows: Rows, edition: Edition) -> tuple[list[_State], pl.Series]:
         """The states that occur, and each row's index among them."""
         table, number = rows.table, rows.table["number"]
-        units = [self.units.get(name) for name in self.fleet.names]
+        units = [self.fleet.unit(n) for n in range(len(self.fleet.names))]
 
         def of_unit(values: Iterable[Any], dtype: Any) -> pl.Series:
             return pl.Series(list(values), dtype=dtype).gather(number)
@@ -146,7 +155,7 @@ class Checker:
             state = state * 2 + bit.cast(pl.Int64)
         distinct, codes = cells.encode(state)
         return [
-            _State(self.units[self.fleet.names[s // 8]], bool(s & 4), bool(s & 2), bool(s & 1))
+            _State(cast(Unit, units[s // 8]), bool(s & 4), bool(s & 2), bool(s & 1))
             for s in distinct
         ], codes
 
@@ -192,6 +201,8 @@ def _allowed(state: _State, product: Any, edition: Edition) -> tuple[Eligibility
     """Whether a resource may supply a product, and how much; None where no level is set."""
     unit, resource = state.unit, evolve(state.unit.resource, online=state.online)
     limit = _upper_limit(state, edition) if edition.has("limits") else None
+    if unit.wind:
+        return wind_eligibility(product), ZERO
     try:
         if product == "regulation":
             answer = regulation_eligibility(

@@ -6,12 +6,15 @@ import polars as pl
 from attrs import Factory, define
 
 from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONES
+from tariff.settlement.awards import Awards
 from tariff.settlement.engine import CHUNK, Balanced, Engine
-from tariff.settlement.pricing import Awards
-from tariff.settlement.schedules import HOURS, Rows, scheduled
+from tariff.settlement.fleet import HOURS
+from tariff.settlement.periods import Holder
+from tariff.settlement.schedules import Rows, scheduled
 from tariff.tables.column import Column
 from tariff.tables.table import ROW, Origin, Table
 from tariff.tables.times import TIME
@@ -25,13 +28,16 @@ class Coverage:
     engine: Engine
     awards: Awards
     balanced: Balanced
+    holder: Holder
     findings: list[Finding] = Factory(list)
 
     def absent_rows(self) -> Iterator[Rows]:
         """Require a row for each interval of an awarded hour, or yield zeros if that is allowed."""
         pricer, awards = self.engine.pricer, self.awards
         seen = pl.DataFrame({"key": self.balanced.sums.keys, "bits": self.balanced.bits})
-        for indices in scheduled(awards.mw).arg_true().to_frame("index").iter_slices(CHUNK):
+        for indices in (
+            scheduled(awards.mw, len(awards.keys)).arg_true().to_frame("index").iter_slices(CHUNK)
+        ):
             key = awards.keys.gather(indices["index"])
             near = seen.filter(pl.col("key").is_between(key[0], key[-1]))
             due = self._with_hours(
@@ -43,11 +49,15 @@ class Coverage:
                 raise TariffError(f"{self._award(index)} has no real-time price")
             absent = due.filter(_BITS != _WANTED).join(pricer.real_time.intervals, on="hour")
             absent = absent.filter(_BITS & pl.col("bit").cast(pl.Int128) == 0).sort("key", TIME)
+            advice = self._advice(absent[TIME])
             if len(absent) and not pricer.missing_is_zero:
+                advice = advice or "; add it, or say --missing-is-zero"
                 raise TariffError(
                     f"{self._award(absent['index'][0])} has no real-time row for the interval "
-                    f"ending {stamp(absent[TIME][0])}; add it, or say --missing-is-zero"
+                    f"ending {stamp(absent[TIME][0])}{advice}"
                 )
+            if advice:
+                pricer.caveats[f"Rows were taken as zero{advice}."] = None
             for at, seconds in due.filter(pl.col("covered") < HOUR).select("key", "covered").rows():
                 self._note(at, f"No real-time price for {HOUR - seconds:,} seconds of this hour.")
             yield from map(self._zeros, absent.iter_slices(CHUNK))
@@ -59,17 +69,27 @@ class Coverage:
         """
         award, unlisted = self.awards.find(keys := self.balanced.sums.keys), 0
         if not self.engine.pricer.missing_is_zero:
-            free = ~scheduled(self.awards.mw).gather(award)
+            free = ~scheduled(self.awards.mw, len(self.awards.keys)).gather(award)
             seen = pl.DataFrame({"key": keys, "bits": self.balanced.bits}).filter(free)
             short = self._with_hours(seen).filter(_BITS != _WANTED).sort("key")
+            lacking = short.head(100).join(self.engine.pricer.real_time.intervals, on="hour")
+            if len(short):
+                advice = self._advice(
+                    lacking.filter(_BITS & pl.col("bit").cast(pl.Int128) == 0)[TIME]
+                )
+                partial = f"In {count(len(short), 'hour')}, only intervals with rows were settled"
+                self.engine.pricer.caveats[f"{partial}{advice}."] = None
             unlisted = max(0, len(short) - MAX_FINDINGS)
-            for key, count in (
+            for key, absent in (
                 short.select("key", (_WANTED - _BITS).bitwise_count_ones())
                 .head(MAX_FINDINGS)
                 .rows()
             ):
-                self._note(key, f"No real-time row for {count} of this hour's intervals.")
+                self._note(key, f"No real-time row for {absent} of this hour's intervals.")
         return int((award == len(self.awards.keys) - 1).sum()), unlisted
+
+    def _advice(self, lacking: pl.Series) -> str:
+        return next(filter(None, map(self.holder.advice, lacking.head(100))), "")
 
     def _with_hours(self, frame: pl.DataFrame) -> pl.DataFrame:
         intervals = self.engine.pricer.real_time.intervals.group_by("hour")

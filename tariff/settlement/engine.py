@@ -1,19 +1,23 @@
 """Running the payment rules over whole schedules, one batch at a time."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.settlement.charges import CHARGES, Charge
+from tariff.settlement.awards import Awards
+from tariff.settlement.charges import Priced
+from tariff.settlement.fleet import HOURS, Fleet
 from tariff.settlement.ledger import Rounding, Sums, regroup
-from tariff.settlement.pricing import Awards, Pricer
-from tariff.settlement.schedules import HOURS, Fleet, Rows
+from tariff.settlement.pricing import Pricer
+from tariff.settlement.rates import MAX_INTERVALS
+from tariff.settlement.schedules import Rows
 from tariff.tables.column import Column
+from tariff.tables.times import TIME
 
 CHUNK = 1 << 19
 
@@ -34,56 +38,60 @@ class Engine:
     rounding: Rounding
     fleet: Fleet
 
-    def quantities(
+    def priced(
         self, rows: Rows, awards: Awards | None
-    ) -> Iterator[tuple[Edition, Rows, dict[str, Any]]]:
-        """Price a batch. Day-Ahead rows need no awards."""
+    ) -> Iterator[tuple[Edition, Rows, list[Priced]]]:
+        """Price a batch. Day-Ahead rows need no awards; real-time ones gain `interval`."""
         for edition, part in rows.by_edition(self.timeline):
             if awards is None:
-                yield edition, part, self.pricer.day_ahead_quantities(part)
-            else:
-                yield edition, part, self.pricer.real_time_quantities(part, awards, edition)
+                yield edition, part, list(self.pricer.price_day_ahead(part))
+                continue
+            if "interval" not in part.table:
+                found = self.pricer.real_time.find(part.table[TIME])
+                part = evolve(part, table=part.table.adding(interval=found))
+            interval = part.table["interval"]
+            yield edition, part, list(self.pricer.price_real_time(part, interval, awards, edition))
 
     def day_ahead(self, rows: Rows) -> Iterator[Sums]:
-        for edition, part, found in self.quantities(rows, None):
-            yield Sums(part.table["key"], self._amounts(found, part, edition))
+        for edition, part, priced in self.priced(rows, None):
+            sums = Sums(part.table["key"], _amounts(priced, part, edition))
+            yield sums.rounded() if self.rounding in ("interval", "hour") else sums
 
     def real_time(self, batches: Iterable[Rows], awards: Awards) -> Balanced:
-        parts: list[Sums] = []
-        merged = 0
+        rates, parts, merged = self.pricer.real_time, list[Sums](), 0
+        # A price interval that was split is put together again before it is rounded.
+        rejoined = self.rounding == "interval" and rates.stamps.is_duplicated().any()
         for rows in batches:
-            for edition, part, found in self.quantities(rows, awards):
+            for edition, part, priced in self.priced(rows, awards):
+                keys, interval = part.table["key"], part.table["interval"]
+                sums = Sums(keys, _amounts(priced, part, edition))
+                if rejoined:
+                    sums = Sums(
+                        keys * MAX_INTERVALS
+                        + rates.intervals["posted"].gather(interval).fill_null(0),
+                        sums.columns,
+                    )
+                elif self.rounding == "interval":
+                    sums = sums.rounded()
                 # Distinct bits add without carrying, so a repeat shows as a bit too few.
+                bit = rates.intervals["bit"].gather(interval).fill_null(0)
                 tally = {
-                    "bits": Column.measured(found["bit"]),
-                    "rows": Column.measured((found["bit"] != 0).cast(pl.Int32)),
+                    "bits": Column.measured(bit),
+                    "rows": Column.measured((bit != 0).cast(pl.Int32)),
                 }
-                parts.append(
-                    Sums(part.table["key"], self._amounts(found, part, edition) | tally).grouped()
-                )
+                parts.append(Sums(sums.keys, {**sums.columns, **tally}).thinned())
             if sum(len(part.keys) for part in parts) > 4 * merged + 32 * CHUNK:  # rows in no order
                 parts = [_merge(parts)]
                 merged = len(parts[0].keys)
         whole = _merge(parts)
+        if rejoined:
+            whole = whole.rounded().grouped(whole.keys // MAX_INTERVALS)
         columns = dict(whole.columns)
-        bits, count = (columns.pop(name, Column.of([])).numerators for name in ("bits", "rows"))
+        bits, count = (
+            columns.pop(name, Column.of([])).rounded(0).numerators for name in ("bits", "rows")
+        )
         repeated = whole.keys.filter(bits.bitwise_count_ones() != count)
         return Balanced(Sums(whole.keys, columns), bits, repeated)
-
-    def _amounts(self, found: Mapping[str, Any], rows: Rows, edition: Edition) -> dict[str, Column]:
-        by_row = self.rounding == "interval" or (self.rounding, rows.market) == (
-            "hour",
-            "day_ahead",
-        )
-        amounts = {}
-        for charge in charges(found):
-            try:
-                amount = charge.amount(found, edition)
-                amounts[str(CHARGES.index(charge))] = amount.rounded() if by_row else amount
-            except TariffError as error:
-                what = f"{charge.product} {charge.settlement}"
-                raise TariffError(f"{rows.table.name}: for {what}, {error}") from None
-        return amounts
 
     def finish(self, sums: Sums) -> Sums:
         if self.rounding == "day":
@@ -91,18 +99,15 @@ class Engine:
         return sums if self.rounding == "never" else sums.rounded()
 
 
-def charges(found: Mapping[str, Any]) -> list[Charge]:
-    """The charges that these quantities are enough for, if they have anything to settle."""
-    regulating = any(
-        found[name].bound for name in ("regulation", "regulation sold") if name in found
-    )
-    return [
-        charge
-        for charge in CHARGES
-        if all(name in found for name in charge.inputs.values())
-        and (charge.settlement == "day_ahead") == ("seconds" not in found)
-        and (regulating or charge.product != "regulation")
-    ]
+def _amounts(priced: list[Priced], rows: Rows, edition: Edition) -> dict[Any, Column]:
+    amounts = {}
+    for each in priced:
+        try:
+            amounts[each.charge] = each.amounts(edition)
+        except TariffError as error:
+            what = f"{each.charge.product} {each.charge.settlement}"
+            raise TariffError(f"{rows.table.name}: for {what}, {error}") from None
+    return amounts
 
 
 def _merge(parts: list[Sums]) -> Sums:

@@ -1,19 +1,22 @@
 """One resource's hour, taken down to its intervals and worked again in plain fractions."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from itertools import groupby
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff.catalog.rules import RULES
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError, shown, unknown
-from tariff.ground.numbers import N, rounded, total
-from tariff.settlement.charges import CHARGES
+from tariff.ground.market import PRODUCTS
+from tariff.ground.numbers import ZERO, N, rounded, total
+from tariff.reserves import self_supply_charge
+from tariff.settlement.awards import Awards
+from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
 from tariff.settlement.coverage import Coverage
-from tariff.settlement.engine import charges
-from tariff.settlement.pricing import Awards
-from tariff.settlement.schedules import HOURS
+from tariff.settlement.fleet import HOURS
 from tariff.settlement.settler import Settler
 from tariff.tables.times import TIME, instant
 
@@ -58,35 +61,72 @@ def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[E
             f"{shown(resource)} has no schedule for the hour beginning {stamp(start)}"
         )
     awards = Awards.of(day_ahead)
-    priced = (
-        [each for rows in day_ahead for each in engine.quantities(rows, None)]
+    priced = [
+        each
+        for rows in day_ahead
         if settler.only != "real_time"
-        else []
-    )
+        for each in engine.priced(rows, None)
+    ]
     if settler.only != "day_ahead":
-        real_time += Coverage(engine, awards, engine.real_time(real_time, awards)).absent_rows()
-        priced += [each for rows in real_time for each in engine.quantities(rows, awards)]
-
-    for charge in CHARGES:
-        terms = []
-        for edition, rows, found in (each for each in priced if charge in charges(each[2])):
+        real_time = list(settler.spread(real_time))
+        real_time += Coverage(
+            engine, awards, engine.real_time(real_time, awards), settler.holder
+        ).absent_rows()
+        priced += [each for rows in real_time for each in engine.priced(rows, awards)]
+    terms: dict[Charge, list[Term]] = {charge: [] for charge in CHARGES}
+    for edition, rows, own in priced:
+        for each in own:
             for index, time in enumerate(rows.table[TIME]):
-                values = {name: found[name].at(index) for name in charge.inputs.values()}
-                inputs = {argument: values[name] for argument, name in charge.inputs.items()}
-                terms.append(Term(local(time), inputs, charge.amount(values, edition)))
-        if any(mw for term in terms for name, mw in term.inputs.items() if name.endswith("_mw")):
-            amount = total(
-                rounded(t.amount) if engine.rounding == "interval" else t.amount for t in terms
-            )
+                if each.where is None or each.where[index]:
+                    terms[each.charge].append(Term(local(time), *each.row(index, edition)))
+    reserves = ZERO
+    for charge, found in terms.items():
+        if any(
+            value
+            for term in found
+            for name, value in term.inputs.items()
+            if "mw" in name or name == "charge"
+        ):
+            found.sort(key=lambda term: term.time.timestamp())
+            line = _line(found, settler)
+            reserves += line if charge.product in PRODUCTS else ZERO
             rule = RULES[charge.rule.__name__]
+            readings = (
+                *rule.readings,
+                "rounding",
+                *(
+                    ["held-periods"]
+                    if settler.holder.seconds and charge.settlement != "day_ahead"
+                    else []
+                ),
+            )
+            listed = tuple(_netted(t, reserves) if charge is SELF_SUPPLY else t for t in found)
+            section = priced[0][0].cite(charge.section)
             yield Explanation(
                 resource,
                 local(start),
                 charge.product,
                 charge.settlement,
                 rule.name,
-                priced[0][0].cite(charge.section),
-                (*rule.readings, "rounding"),
-                tuple(sorted(terms, key=lambda term: term.time.timestamp())),
-                rounded(amount) if engine.rounding == "hour" else amount,
+                section,
+                readings,
+                listed,
+                line,
             )
+
+
+def _line(terms: list[Term], settler: Settler) -> N:
+    rates, rounding = settler.engine.pricer.real_time, settler.engine.rounding
+    if rounding == "interval":  # the parts of one posted interval are rounded together
+        posted = [bisect_left(rates.stamps, term.time.timestamp()) for term in terms]
+        groups = groupby(zip(posted, terms, strict=True), lambda pair: pair[0])
+        return total(rounded(total(term.amount for _, term in group)) for _, group in groups)
+    amount = total(term.amount for term in terms)
+    return rounded(amount) if rounding == "hour" else amount
+
+
+def _netted(term: Term, market_value: N) -> Term:
+    """The charge beside the hour's reserve lines, and what is left of it after them."""
+    charge = term.inputs["charge"]
+    net = self_supply_charge(charge, market_value, True)
+    return evolve(term, inputs={"charge": charge, "market_value": market_value, "net_charge": net})

@@ -1,14 +1,14 @@
 """Settled amounts by resource and hour, and their sums by any grouping."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import polars as pl
 from attrs import frozen
 
 from tariff.ground.clock import HOUR
-from tariff.settlement.charges import CHARGES
-from tariff.settlement.schedules import HOURS
+from tariff.settlement.charges import CHARGES, Charge
+from tariff.settlement.fleet import HOURS
 from tariff.tables.column import Column
 from tariff.tables.formatting import moments
 
@@ -21,15 +21,23 @@ class Sums:
     """Exact columns that share their keys."""
 
     keys: pl.Series
-    columns: Mapping[str, Column]
+    columns: Mapping[Any, Column]  # by charge
 
     def grouped(self, keys: pl.Series | None = None) -> "Sums":
         """Add up the rows that have the same key."""
         keys = self.keys if keys is None else keys
-        wide = {name: column.summable(len(keys)) for name, column in self.columns.items()}
-        sums = pl.DataFrame({"key": keys, **wide}).group_by("key").sum()
-        columns = {n: Column.measured(sums[n], c.denominator) for n, c in self.columns.items()}
-        return Sums(sums["key"], columns)
+        wide = [
+            column.summable(len(keys)).alias(f"c{i}")
+            for i, column in enumerate(self.columns.values())
+        ]
+        key, *sums = pl.DataFrame([keys.alias("key"), *wide]).group_by("key").sum().get_columns()
+        pairs = zip(self.columns.items(), sums, strict=True)
+        return Sums(key, {name: Column.measured(own, c.denominator) for (name, c), own in pairs})
+
+    def thinned(self) -> "Sums":
+        """Grouped, unless the keys are so scattered that it would save little."""
+        sample = self.keys.head(1 << 14)
+        return self.grouped() if sample.n_unique() < len(sample) * 0.9 else self
 
     def filter(self, keep: pl.Series) -> "Sums":
         kept = {n: c.filter(keep) for n, c in self.columns.items()}
@@ -69,22 +77,27 @@ def regroup(keys: pl.Series, by: Sequence[Grouping]) -> pl.Series:
 
 @frozen
 class Ledger:
-    """Every line. A column is named by its charge's position in CHARGES."""
+    """Every line."""
 
     parts: tuple[Sums, ...]
+
+    @property
+    def charges(self) -> set[Charge]:
+        return {charge for part in self.parts for charge in part.columns}
 
     def lines(self, by: Sequence[Grouping]) -> tuple[pl.DataFrame, Column]:
         """Sums in long form: a frame of key, product and settlement, and each row's amount."""
         frames, columns = [], []
         for part in self.parts:
             sums = part.grouped(regroup(part.keys, by))
-            for name, column in sums.columns.items():
-                charge = CHARGES[int(name)]
+            for charge, column in sums.columns.items():
                 labels = {
                     g: pl.lit(getattr(charge, g) if g in by else "")
                     for g in ("product", "settlement")
                 }
-                frames.append(sums.keys.to_frame("key").with_columns(**labels, charge=int(name)))
+                frames.append(
+                    sums.keys.to_frame("key").with_columns(**labels, charge=CHARGES.index(charge))
+                )
                 columns.append(column)
         if not frames:
             schema = {

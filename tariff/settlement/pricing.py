@@ -1,7 +1,6 @@
-"""Joining schedule rows to their Day-Ahead awards and their prices."""
+"""Giving each charge on reserves and regulation its arguments, or naming what is missing."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterator
 
 import polars as pl
 from attrs import frozen
@@ -10,114 +9,111 @@ from tariff.ground.clock import HOUR, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONES
-from tariff.ground.numbers import N
+from tariff.ground.numbers import ZERO, N
 from tariff.regulation import regulation_performance_factor
+from tariff.settlement import charges
+from tariff.settlement.awards import Awards
+from tariff.settlement.charges import CAPACITY, Priced
+from tariff.settlement.energy import EnergyPricer
+from tariff.settlement.fleet import HOURS
 from tariff.settlement.rates import Rates
-from tariff.settlement.schedules import CAPACITY, HOURS, Rows, scheduled
+from tariff.settlement.schedules import Rows, scheduled
 from tariff.tables.column import Column
-from tariff.tables.table import ROW, Origin, place
 from tariff.tables.times import TIME
 
 
 @frozen
-class Awards:
-    """The whole Day-Ahead schedule, sorted by key, with a last row of zeros for other hours."""
-
-    keys: pl.Series
-    mw: Mapping[str, Column]
-    rows: pl.DataFrame  # batch and ROW, to name a row in an error
-    origins: list[tuple[Origin, ...]]
-
-    @staticmethod
-    def of(batches: Iterable[Rows]) -> "Awards":
-        keys, rows, amounts, origins = [], [], [], []
-        for index, batch in enumerate(batches):
-            keys.append(batch.table["key"])
-            rows.append(batch.table.frame.select(ROW, batch=pl.lit(index, pl.UInt32)))
-            amounts.append({n: c for n, c in batch.amounts.items() if n in CAPACITY})
-            origins.append(batch.table.origins)
-        names = {name for batch in amounts for name in batch} if amounts else set(CAPACITY)
-        if any(set(batch) != names for batch in amounts):
-            raise TariffError("only some of the Day-Ahead schedules have a regulation_mw column")
-        key = pl.concat([*keys, pl.Series("key", [2**62])], rechunk=True)
-        order = key.arg_sort()
-        mw = {
-            n: Column.concat([*(b[n] for b in amounts), Column.lift(0)]).gather(order)
-            for n in names
-        }
-        last = pl.select(pl.lit(0, pl.UInt32).alias(ROW), batch=pl.lit(0, pl.UInt32))
-        found = Awards(key.gather(order), mw, pl.concat([*rows, last])[order], origins)
-        if len(repeats := (found.keys.diff() == 0).arg_true()):
-            places = f"{found.place(repeats[0] - 1)} and {found.place(repeats[0])}"
-            raise TariffError(f"{places}: two rows for one resource and hour")
-        return found
-
-    def place(self, index: int) -> str:
-        row, batch = self.rows.row(index)
-        return place(self.origins[batch], row)
-
-    def find(self, keys: pl.Series) -> pl.Series:
-        index = self.keys.search_sorted(keys, "left")
-        absent = self.keys.gather(index) != keys
-        return index.set(absent, len(self.keys) - 1) if absent.any() else index
-
-
-@frozen
 class Pricer:
-    """Gives a batch of rows every quantity that its charges need, or names what is missing."""
-
     day_ahead: Rates
     real_time: Rates
+    energy: EnergyPricer
     payment_scaling_factor: N | None
     missing_is_zero: bool
+    caveats: dict[str, None]
 
-    def day_ahead_quantities(self, rows: Rows) -> dict[str, Any]:
+    def price_day_ahead(self, rows: Rows) -> Iterator[Priced]:
         hour = self.day_ahead.find(rows.table[TIME])
-        found: dict[str, Any] = {}
         for name in (name for name in CAPACITY if name in rows.amounts):
-            mw = found[f"{name} sold"] = rows.amounts[name]
-            found[f"{name} day-ahead price"] = _price(self.day_ahead, name, hour, rows, [mw])
-        return found
+            if (mw := rows.mw(name)).bound or name != "regulation":
+                price = _price(self.day_ahead, name, hour, rows, [mw])
+                yield Priced(charges.DAY_AHEAD[name], {"day_ahead_mw": mw, "price": price})
+        if charge := rows.amounts.get("reserve_charge"):
+            # The market value that reduces it is in the lines above: see the reading self-supply.
+            arguments = {"charge": charge.filled(), "market_value": ZERO, "qualifies": True}
+            yield Priced(charges.SELF_SUPPLY, arguments)
 
-    def real_time_quantities(self, rows: Rows, awards: Awards, edition: Edition) -> dict[str, Any]:
+    def price_real_time(
+        self, rows: Rows, interval: pl.Series, awards: Awards, edition: Edition
+    ) -> Iterator[Priced]:
         table, rates = rows.table, self.real_time
-        award, interval = awards.find(table["key"]), rates.find(table[TIME])
+        award = awards.find(table["key"])
         sold = {name: column.gather(award) for name, column in awards.mw.items()}
-        found: dict[str, Any] = dict(rows.amounts)
-        self._match_regulation(rows, sold, found)
-        seconds = rates.seconds.gather(interval)
-        for name, mw in sold.items():
-            found[f"{name} sold"] = mw
-            found[f"{name} price"] = _price(rates, name, interval, rows, [mw, found[name]])
-        if seconds.has_nulls():
+        none = Column.missing(len(table)).filled()
+        lengths = rates.seconds.gather(interval)
+        seconds = Column.measured(lengths.fill_null(0))
+        for name in (name for name in CAPACITY if name in sold or name in rows.amounts):
+            before, now = sold.get(name, none), self._held(rows, name, sold, awards)
+            if name == "regulation" and not (before.bound or now.bound):
+                continue
+            price = _price(rates, name, interval, rows, [before, now])
+            both = {"day_ahead_mw": before, "real_time_mw": now, "seconds": seconds}
+            yield Priced(
+                charges.BALANCING[name],
+                {"day_ahead_mw": before, "real_time_mw": now, "price": price, "seconds": seconds},
+            )
+            if name == "regulation" and "performance_index" in rows.amounts:
+                yield from self._performance(rows, interval, both, price, edition)
+        if lengths.has_nulls():
+            needed = scheduled(sold, len(table)) | scheduled(rows.amounts, len(table))
             cause = "has no known length, because the price stamp before it is missing"
-            table.refuse(seconds.is_null() & (scheduled(sold) | scheduled(found)), "stamp", cause)
-        found["seconds"] = Column.measured(seconds.fill_null(0))
-        found["bit"] = rates.intervals["bit"].gather(interval).fill_null(0)
+            table.refuse(lengths.is_null() & needed, "stamp", cause)
+        yield from self.energy.price(rows, rates, interval, sold, edition)
 
-        if "movement" in found:
-            found["movement price"] = _price(rates, "movement", interval, rows, [found["movement"]])
-        if "performance_index" in found and "regulation" in sold:
-            hour = self.day_ahead.find(table["key"] % HOURS * HOUR)
-            both = sold["regulation"] * found["regulation"]  # only then does that price count
-            found["regulation day-ahead price"] = _price(
-                self.day_ahead, "regulation", hour, rows, [both]
-            )
-            found["factor"] = regulation_performance_factor(
-                found["performance_index"], self.payment_scaling_factor, edition=edition
-            )
-        return found
+    def _held(self, rows: Rows, name: str, sold: dict[str, Column], awards: Awards) -> Column:
+        """Real-time MW. A book may leave a product out only where none was sold Day-Ahead."""
+        given = rows.amounts.get(name) or Column.missing(len(rows.table))
+        if name not in sold and given.bound and len(awards.keys) > 1:
+            self.caveats[
+                f"The Day-Ahead schedule has no {name}_mw, so none was taken as awarded."
+            ] = None
+        if name in sold and given.numerators.has_nulls():
+            absent = given.numerators.is_null() & (sold[name].numerators != 0)
+            if not self.missing_is_zero:
+                lack = f"{name} row for it" if name in rows.amounts else f"{name}_mw column"
+                rows.table.refuse(
+                    absent,
+                    "resource",
+                    f"has {name} Day-Ahead, but the real-time schedule has no {lack}",
+                )
+            elif absent.any():
+                self.caveats[f"Real-time {name} that is not given was taken as zero, as asked."] = (
+                    None
+                )
+        return given.filled()
 
-    def _match_regulation(self, rows: Rows, sold: dict[str, Column], found: dict[str, Any]) -> None:
-        """A schedule without a regulation column has none only if the other has none either."""
-        if ("regulation" in sold) == ("regulation" in found):
-            return
-        given, lacking = (sold, found) if "regulation" in sold else (found, sold)
-        if not self.missing_is_zero:
-            side = "real-time" if lacking is found else "Day-Ahead"
-            cause = f"has regulation, but the {side} schedule has no regulation_mw column"
-            rows.table.refuse(given["regulation"].numerators != 0, "resource", cause)
-        lacking["regulation"] = given["regulation"] * 0
+    def _performance(
+        self,
+        rows: Rows,
+        interval: pl.Series,
+        mw: dict[str, Column],
+        price: Column,
+        edition: Edition,
+    ) -> Iterator[Priced]:
+        index = rows.amounts["performance_index"].number
+        factor = regulation_performance_factor(index, self.payment_scaling_factor, edition=edition)
+        if movement := rows.amounts.get("movement"):
+            per_mw = _price(self.real_time, "movement", interval, rows, [movement])
+            yield Priced(
+                charges.MOVEMENT,
+                {"movement_mw": movement, "price": per_mw, "performance_factor": factor},
+            )
+        hour = self.day_ahead.find(rows.table["key"] % HOURS * HOUR)
+        both = mw["day_ahead_mw"] * mw["real_time_mw"]  # only then does that price count
+        prices = {
+            "day_ahead_price": _price(self.day_ahead, "regulation", hour, rows, [both]),
+            "real_time_price": price,
+        }
+        yield Priced(charges.PERFORMANCE, {"performance_factor": factor, **mw, **prices})
 
 
 def _price(rates: Rates, field: str, interval: pl.Series, rows: Rows, mw: list[Column]) -> Column:

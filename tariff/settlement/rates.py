@@ -13,11 +13,12 @@ from tariff.findings.periods import Period, stretches
 from tariff.findings.reserve_prices import ISLAND, agreement, examine, posted_prices
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
-from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES, Market
+from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES
 from tariff.ground.numbers import CENT
 from tariff.postings.prices import Prices
 from tariff.reserves.prices import ProductPrices
 from tariff.tables.column import Column, rows_where
+from tariff.tables.finder import Finder
 
 MAX_INTERVALS = 64  # in one hour, so that one integer can record which have been seen
 
@@ -28,26 +29,66 @@ class Rates:
 
     prices: Prices
     seconds: pl.Series
+    stamps: pl.Series  # NYISO's own, which differ from the times only where an interval was split
 
     @staticmethod
-    def of(reports: list[Prices], market: Market) -> "Rates":
-        none = Prices("ancillary", market, pl.Series(dtype=pl.Int64), {}, (), None)
-        prices = next((r for r in reports if (r.report, r.market) == ("ancillary", market)), none)
+    def of(prices: Prices) -> "Rates":
         if prices.coarse and (prices.times % NOMINAL_INTERVAL != 0).any():
             raise TariffError(
                 f"{prices.coarse}: the stamps have lost their seconds, as Excel does, so the "
                 "intervals' lengths are unknown; use NYISO's own file"
             )
-        return Rates(prices, prices.seconds.cast(pl.Int32))
+        return Rates(prices, prices.seconds.cast(pl.Int32), prices.times)
+
+    def split(self, period: int) -> "Rates":
+        """The same prices, with each interval cut where it straddles two periods."""
+        frame = pl.DataFrame(
+            {"stamp": self.stamps, "start": self.stamps - self.seconds}
+        ).with_row_index()
+        first = (pl.col("start").fill_null(pl.col("stamp") - 1) // period + 1) * period
+        frame = frame.with_columns(
+            edge=pl.int_ranges(first, pl.col("stamp") + period, period)
+        ).explode("edge")
+        frame = frame.with_columns(
+            time=pl.min_horizontal("edge", "stamp"),
+            start=pl.when(pl.col("start").is_not_null()).then(
+                pl.max_horizontal("start", pl.col("edge") - period)
+            ),
+        )
+        cells = frame["index"].repeat_by(len(ZONES)).explode().drop_nulls() * len(ZONES)
+        cells += pl.int_range(len(cells), dtype=pl.UInt32, eager=True) % len(ZONES)
+        prices = evolve(self.regridded(cells).prices, times=frame["time"])
+        return Rates(prices, (frame["time"] - frame["start"]).cast(pl.Int32), frame["stamp"])
+
+    def periods(self, period: int, ends: pl.Series) -> pl.DataFrame:
+        """For the periods with these ends: the first of their intervals, how many, and how long."""
+        if period not in self._periods:
+            frame = pl.DataFrame(
+                {"end": -(-self.prices.times // period) * period, "seconds": self.seconds}
+            )
+            found = (
+                frame.with_row_index("first")
+                .group_by("end")
+                .agg(pl.min("first"), pl.sum("seconds"), count=pl.len())
+            )
+            found = found.sort("end")
+            self._periods[period] = Finder(found["end"], period), found.drop("end")
+        finder, found = self._periods[period]
+        return found.select(pl.all().gather(finder.find(ends)).fill_null(0))
+
+    @cached_property
+    def _periods(self) -> dict[int, tuple[Finder, pl.DataFrame]]:
+        return {}
+
+    @cached_property
+    def _finder(self) -> Finder:
+        return Finder(
+            self.prices.times, NOMINAL_INTERVAL if self.prices.market == "real_time" else HOUR
+        )
 
     def find(self, times: pl.Series) -> pl.Series:
         """The interval with each of these stamps, or null."""
-        known = self.prices.times
-        if not len(known):
-            return pl.repeat(None, len(times), dtype=pl.UInt32, eager=True)
-        index = known.search_sorted(times, "left").clip(upper_bound=len(known) - 1)
-        absent = known.gather(index) != times
-        return index.set(absent, None) if absent.any() else index
+        return self._finder.find(times)
 
     def price(self, field: str, interval: pl.Series, place: pl.Series) -> Column:
         if field not in self.prices.grid:
@@ -62,7 +103,10 @@ class Rates:
         if (rank >= MAX_INTERVALS).any():
             raise TariffError(f"the prices have more than {MAX_INTERVALS} intervals in one hour")
         bits = pl.Series([1 << i for i in range(MAX_INTERVALS)], dtype=pl.UInt64)
-        return frame.with_columns(bit=bits.gather(rank), seconds=self.seconds)
+        posted = rank.gather(
+            self.stamps.search_sorted(self.stamps, "left")
+        )  # its first part's rank
+        return frame.with_columns(bit=bits.gather(rank), seconds=self.seconds, posted=posted)
 
     def regridded(self, rows: pl.Series) -> "Rates":
         grid = {field: column.gather(rows) for field, column in self.prices.grid.items()}
@@ -73,7 +117,7 @@ class Rates:
         count = len(self.prices.times)
         cell = pl.int_range(count * len(ZONES), eager=True)
         interval, place = cell // len(ZONES), cell % len(ZONES)
-        nominal = pl.repeat(NOMINAL_INTERVAL, count, dtype=pl.Int32, eager=True)
+        nominal = (self.stamps == self.prices.times).cast(pl.Int32) * NOMINAL_INTERVAL
         yield "every interval was taken as 300 seconds", evolve(self, seconds=nominal)
         for zone in ("A", "F", "G", "J"):
             rows = interval * len(ZONES) + ZONES.index(cast(Any, zone))

@@ -10,8 +10,8 @@ from attrs import evolve, frozen
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import PLACES, ZERO, N, decimal, dollars
+from tariff.settlement.fleet import HOURS
 from tariff.settlement.ledger import Ledger, Rounding, regroup
-from tariff.settlement.schedules import HOURS
 from tariff.settlement.settler import Settler
 from tariff.settlement.statement import Statement
 from tariff.tables.column import Column, rows_where
@@ -60,10 +60,6 @@ def reconcile(
     lines, ours = ledger.lines(statement.by)
     ours, theirs = Column.aligned([ours, statement.amounts])
     billed = statement.lines.with_columns(billed=theirs.summable(len(statement.lines)))
-    if settler.only and "settlement" in statement.by:
-        billed = billed.filter(
-            (pl.col("settlement") == "day_ahead") == (settler.only == "day_ahead")
-        )
     billed = billed.group_by(_KEYS).agg(pl.sum("billed"), count=pl.len())
     both = lines.with_columns(expected=ours.numerators).join(
         billed, on=_KEYS, how="full", coalesce=True
@@ -75,7 +71,13 @@ def reconcile(
     if settler.engine.rounding == "never":  # no statement can write out a third of a cent
         tolerance = max(tolerance, N(1, 10**PLACES))
     both = both.with_columns(size=gap.numerators.abs()).with_row_index()
-    both = both.filter(rows_where(gap > tolerance) | rows_where(gap < -tolerance))
+    allowed = Column.lift(tolerance)
+    if statement.by_interval:  # each line was rounded, and so was our sum for the hour
+        allowed = (
+            Column.measured(both["count"].fill_null(0) + (both["count"] > 1).fill_null(False))
+            * tolerance
+        )
+    both = both.filter(rows_where(gap > allowed) | rows_where(gap < -allowed))
     both = both.sort("size", *_KEYS, descending=[True, False, False, False])
 
     listed = both.head(LISTED)

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -17,34 +17,36 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, decimal, dollars, total
 from tariff.ground.values import document, reader
-from tariff.settlement.charges import CHARGES, SETTLEMENTS
+from tariff.settlement.charges import CHARGES, PRODUCTS_SETTLED, SETTLEMENTS
 from tariff.settlement.explanation import Explanation, explain
+from tariff.settlement.fleet import HOURS
 from tariff.settlement.ledger import Grouping, Ledger, Rounding
 from tariff.settlement.reconcile import Difference
-from tariff.settlement.schedules import CAPACITY, HOURS
 from tariff.settlement.settler import Settler
 from tariff.tables import formatting, output
 from tariff.tables.column import Column
+from tariff.tables.results import Tabular, frame_of, records
 from tariff.tables.sources import Input
 
 Totals = Mapping[str, Mapping[str, N]]
 
 
-@frozen
-class Settlement:
+@frozen(repr=False)
+class Settlement(Tabular):
     """What the tariff pays for a set of schedules. Payments to the supplier are positive."""
 
     rounding: Rounding
     editions: tuple[str, ...]
-    totals: Totals = field(repr=False)  # by resource: day_ahead, balancing, ... and total
-    findings: tuple[Finding, ...] = field(repr=False)
-    differences: tuple[Difference, ...] = field(repr=False)
-    checked: tuple[str, ...] = field(repr=False)
-    unchecked: tuple[str, ...] = field(repr=False)
-    readings: tuple[str, ...] = field(repr=False)
-    inputs: tuple[Input, ...] = field(repr=False)
-    _settler: Settler = field(repr=False, eq=False)
-    _ledger: Ledger = field(repr=False, eq=False)
+    totals: Totals  # by resource: day_ahead, balancing, ... and total
+    findings: tuple[Finding, ...]
+    differences: tuple[Difference, ...]
+    caveats: tuple[str, ...]  # what could change the amount, or hide a difference
+    checked: tuple[str, ...]
+    unchecked: tuple[str, ...]
+    readings: tuple[str, ...]
+    inputs: tuple[Input, ...]
+    _settler: Settler = field(eq=False)
+    _ledger: Ledger = field(eq=False)
 
     @property
     def ok(self) -> bool:
@@ -57,6 +59,10 @@ class Settlement:
 
     @property
     def verdict(self) -> str:
+        return " ".join([self._headline, *self.caveats])
+
+    @property
+    def _headline(self) -> str:
         kinds = Counter(f.kind for f in self.findings if f.check != "statement")
         counts = {"violation": kinds["violation"], "billing difference": len(self.differences)}
         found = [count(number, noun) for noun, number in counts.items() if number] or [
@@ -101,7 +107,26 @@ class Settlement:
         }
         return document(self, ok=self.ok, verdict=self.verdict) | cents
 
-    def _line_frames(self, chosen: Sequence[str] | None) -> Iterator[pl.DataFrame]:
+    def _tables(self) -> dict[str, Callable[[], pl.DataFrame]]:
+        def frame(name: str, totals: Totals) -> pl.DataFrame:
+            kinds = dict.fromkeys(next(iter(totals.values()), ["total"]), N)
+            found = frame_of(
+                ((label, *row.values()) for label, row in totals.items()), {name: str, **kinds}
+            )
+            return found.with_columns(found[name].str.to_date()) if name == "day" else found
+
+        return {
+            "totals": lambda: frame("resource", self.totals),
+            "lines": lambda: pl.concat(self._line_frames(None, typed=True), how="vertical_relaxed"),
+            "by_day": lambda: frame("day", self.by_day()),
+            "by_product": lambda: frame("product", self.by_product()),
+            "findings": lambda: records(Finding, self.findings),
+            "differences": lambda: records(Difference, self.differences),
+        }
+
+    def _line_frames(
+        self, chosen: Sequence[str] | None, typed: bool = False
+    ) -> Iterator[pl.DataFrame]:
         finest = "day" if self.rounding == "day" else "hour"
         by = reader(tuple[Grouping, ...], "by")(
             chosen or ("resource", finest, "product", "settlement")
@@ -112,10 +137,10 @@ class Settlement:
         for ledger in self._ledger.slices(len(fleet.zones)) if "resource" in by else [self._ledger]:
             lines, amounts = ledger.lines(by)
             keep = amounts.numerators != 0
-            yield self._labelled(lines.filter(keep), amounts.filter(keep), by)
+            yield self._labelled(lines.filter(keep), amounts.filter(keep), by, typed)
 
     def _labelled(
-        self, lines: pl.DataFrame, amounts: Column, by: Sequence[Grouping]
+        self, lines: pl.DataFrame, amounts: Column, by: Sequence[Grouping], typed: bool
     ) -> pl.DataFrame:
         engine = self._settler.engine
         number, start = lines["key"] // HOURS, lines["key"] % HOURS * HOUR
@@ -125,11 +150,15 @@ class Settlement:
             zones = [ZONES[zone] for zone in engine.fleet.zones]
             columns["zone"] = pl.Series(zones, dtype=pl.String).gather(number)
         if "hour" in by:
-            columns["hour_beginning"] = formatting.iso_times(start)
+            columns["hour_beginning"] = (formatting.moments if typed else formatting.iso_times)(
+                start
+            )
         elif "day" in by:
-            columns["day"] = formatting.moments(start).dt.strftime("%Y-%m-%d")
+            columns["day"] = (
+                formatting.moments(start).dt.date().cast(pl.Date if typed else pl.String)
+            )
         columns |= {kind: lines[kind] for kind in ("product", "settlement") if kind in by}
-        columns["amount"] = formatting.decimals(amounts)
+        columns["amount"] = (formatting.exact_decimals if typed else formatting.decimals)(amounts)
         if "product" in by and "settlement" in by:
             edition = edition_at(engine.timeline, 1 << 39)
             sections = [edition.cite(c.section) if edition else c.section for c in CHARGES]
@@ -148,5 +177,5 @@ def totals_by(grouping: Grouping, ledger: Ledger, names: list[str]) -> Totals:
             names[key // HOURS] if grouping == "resource" else day if grouping == "day" else product
         )
         found.setdefault(label, dict.fromkeys(kinds, ZERO))[kind] = amount or ZERO
-    order = sorted(found, key=CAPACITY.index) if grouping == "product" else found
+    order = sorted(found, key=PRODUCTS_SETTLED.index) if grouping == "product" else found
     return {label: found[label] | {"total": total(found[label].values())} for label in order}

@@ -1,32 +1,37 @@
 """`tariff settle` as a function."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, Literal, cast
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Literal, cast
 
 import polars as pl
 
+from tariff.catalog.rules import RULES
 from tariff.findings.finding import Finding, UndatedFinding, in_order
 from tariff.findings.periods import edition_at, periods
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR
-from tariff.ground.market import LONG_ISLAND, ZONES, Market
+from tariff.ground.market import LONG_ISLAND, MARKETS, PRODUCTS, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.postings.prices import read_prices
 from tariff.settlement.breaches import Checker
-from tariff.settlement.charges import CHARGES
+from tariff.settlement.charges import BALANCING, CAPACITY, CHARGES, MOVEMENT, PERFORMANCE, Charge
+from tariff.settlement.energy import EnergyPricer
 from tariff.settlement.engine import Engine
+from tariff.settlement.fleet import HOURS, Fleet
+from tariff.settlement.headings import Columns
 from tariff.settlement.ledger import Rounding
+from tariff.settlement.periods import HOLDS, Hold, Holder
 from tariff.settlement.pricing import Pricer
 from tariff.settlement.rates import Rates, with_long_island
 from tariff.settlement.reconcile import Difference, reconcile
 from tariff.settlement.resources import read_units
 from tariff.settlement.result import Settlement, totals_by
-from tariff.settlement.schedules import HOURS, Fleet
+from tariff.settlement.schedules import ScheduleReader
 from tariff.settlement.settler import Settled, Settler
-from tariff.settlement.statement import read_statement
+from tariff.settlement.statement import Statement, read_statement
 from tariff.tables.sources import Reader, Source
 
 
@@ -44,8 +49,13 @@ def settle(
     only: Literal["day_ahead", "real_time"] | None = None,
     payment_scaling_factor: Number | None = None,
     edition: EditionLike = None,
+    hold: str | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    market: Market | None = None,
 ) -> Settlement:
     """Settle schedules at posted prices. Each table is a path, or a pandas or Polars frame.
+
+    A workbook or folder may be given for several tables, and `book.xlsx#Sheet` names one sheet.
 
     day_ahead, real_time: the schedules, in MW.
     prices: NYISO's posted prices, or a list of them.
@@ -58,65 +68,92 @@ def settle(
     only: settle one market, "day_ahead" or "real_time".
     payment_scaling_factor: the PSF of 15.3.5.4.1; by default the edition's.
     edition: a name, a file or an Edition; by default the one in force for each interval.
+    hold: "5min", "15min" or "1h", if each real-time row's MW holds for that whole period.
+    columns: your own headings in any table, as {"regulation_mw": "Reg Award"}.
+    market: "day_ahead" or "real_time", for price files that do not show which they are.
     """
-    timeline, reader, fleet = periods(edition), Reader(), Fleet()
+    timeline, reader = periods(edition), Reader()
     require(statement is not None or not statement_columns, "statement columns need a statement")
     slack = check(Price, "tolerance")(tolerance)
     scaling = check(Share | None, "payment scaling factor")(payment_scaling_factor)
-    checker = None if resources is None else Checker(read_units(resources, reader), fleet, timeline)
-    reports = read_prices(prices, reader)
-    (day_ahead_rates, wrong_day_ahead), (real_time_rates, wrong_real_time) = (
-        with_long_island(Rates.of(reports, market), timeline)
-        for market in ("day_ahead", "real_time")
+    held = HOLDS.get(check(Hold | None, "hold")(hold))
+    named = Columns(
+        {field: [h] if isinstance(h, str) else h for field, h in (columns or {}).items()}
     )
-    pricer = Pricer(day_ahead_rates, real_time_rates, scaling, missing_is_zero)
+    fleet = Fleet(None if resources is None else read_units(resources, reader, named))
+    checker = None if fleet.units is None else Checker(fleet, timeline)
+    posted = read_prices(
+        prices, reader, market=check(Market | None, "market")(market), generators=True
+    )
+    (hourly, wrong_hours), (intervals, wrong_intervals) = (
+        with_long_island(Rates.of(posted.report("ancillary", each)), timeline) for each in MARKETS
+    )
+    intervals = intervals.split(held) if held else intervals
+    energy = EnergyPricer(
+        posted.report("lbmp", "real_time"), posted.generators, fleet, reader.caveats
+    )
+    pricer = Pricer(hourly, intervals, energy, scaling, missing_is_zero, reader.caveats)
     engine = Engine(pricer, timeline, check(Rounding, "rounding")(rounding), fleet)
-    settler = Settler(day_ahead, real_time, engine, check(Market | None, "only")(only))
+    schedules, only = (
+        ScheduleReader(fleet, named, missing_is_zero),
+        check(Market | None, "only")(only),
+    )
+    settler = Settler(day_ahead, real_time, engine, only, schedules, Holder(held, intervals))
+    batches = [settler.read(each, reader) for each in MARKETS]
+    settled = settler.settle(*(map(checker.watching, batches) if checker else batches))
 
-    schedules = [settler.read(market, reader) for market in ("day_ahead", "real_time")]
-    settled = settler.settle(*(map(checker.watching, schedules) if checker else schedules))
     keys = pl.concat([part.keys for part in settled.ledger.parts])
     hours = keys % HOURS * HOUR
     first, last = cast(int, hours.min() or 0), cast(int, hours.max() or 0)
     used = [
         p.edition for p in timeline if p.edition and hours.is_between(p.start, p.end, "left").any()
     ]
-
     findings = settled.findings + (checker.findings if checker else [])
-    findings += _on_long_island(wrong_day_ahead + wrong_real_time, settler, keys)
+    findings += _on_long_island(wrong_hours + wrong_intervals, settler, keys)
     differences: list[Difference] = []
     notes = [note for each in used for note in later_amendments(each, last)]
+    checked = ["eligibility, maximum levels and the capacity sum"] if checker else []
+    billed = None
     if statement is not None:
-        billed = read_statement(statement, statement_columns or {}, fleet, reader)
+        kinds = settled.ledger.charges | {
+            c for c in CHARGES if c.product in CAPACITY and only in (None, _market(c))
+        }
+        billed = read_statement(statement, statement_columns or {}, named, fleet, kinds, reader)
+    if billed:
         differences, overflow = reconcile(settler, settled.ledger, billed, slack)
         notes += filter(None, [overflow])
-        if only and "settlement" not in billed.by:
-            notes.append("The statement has no settlement column, so may cover both markets.")
-    kinds = {CHARGES[int(name)][:2] for part in settled.ledger.parts for name in part.columns}
-    regulating = any(product == "regulation" for product, _ in kinds)
+        checked.append(f"the statement, to within ${decimal(slack)} a line")
+    named.check()
+    caveats, remarks = reader.remarks()
+    caveats += _caveats(settler, settled, billed)
+    regulating = any(charge.product == "regulation" for charge in settled.ledger.charges)
     return Settlement(
         rounding=engine.rounding,
         editions=tuple(dict.fromkeys(each.name for each in used)),
         totals=totals_by("resource", settled.ledger, fleet.names),
         findings=(*in_order(findings), *(_finding(d, settler, first) for d in differences)),
         differences=tuple(differences),
-        checked=(
-            *(["eligibility, maximum levels and the capacity sum"] if checker else []),
-            *(
-                [f"the statement, to within ${decimal(slack)} a line"]
-                if statement is not None
-                else []
-            ),
-        ),
+        caveats=tuple(caveats),
+        checked=tuple(checked),
         unchecked=(
-            *sorted(reader.notes),
+            *caveats,
+            *remarks,
             *notes,
             *(checker.notes if checker else ["Eligibility and limits: give --resources."]),
-            *(["What was billed: give --statement."] if statement is None else []),
-            *_left_out(settler, settled, kinds),
+            *([] if billed else ["What was billed: give --statement."]),
+            *([AS_OF_2015] if regulating else []),
+            "The posted prices themselves (run `tariff audit`), and other energy payments.",
+            "Guarantee and margin assurance payments, whose attachments we do not hold.",
         ),
         readings=("time-factor", "real-time-pays-deviations", "rounding")
+        + (("held-periods",) if held else ())
         + (("performance-floor",) if regulating else ())
+        + tuple(
+            r
+            for c in CHARGES[-4:]
+            if c in settled.ledger.charges
+            for r in RULES[c.rule.__name__].readings[:1]
+        )
         + (("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning") if checker else ()),
         inputs=tuple(reader.inputs),
         settler=settler,
@@ -124,25 +161,37 @@ def settle(
     )
 
 
-def _left_out(settler: Settler, settled: Settled, kinds: set[tuple[Any, ...]]) -> Iterator[str]:
+def _market(charge: Charge) -> Market:
+    return "day_ahead" if charge.settlement == "day_ahead" else "real_time"
+
+
+def _caveats(settler: Settler, settled: Settled, billed: Statement | None) -> Iterator[str]:
+    """What was left out or assumed, and could change the amount or hide a difference."""
+    charges = settled.ledger.charges
     if settler.only:
-        yield f"{'Real-time' if settler.only == 'day_ahead' else 'Day-Ahead'} payments, as asked."
+        other = "Real-time" if settler.only == "day_ahead" else "Day-Ahead"
+        yield f"{other} payments were left out, as asked."
     if settled.zero_rows:
         yield f"{count(settled.zero_rows, 'missing real-time row')} taken as zero, as asked."
     if settled.unawarded:
         yield f"{count(settled.unawarded, 'hour')} with no Day-Ahead row, taken as no award."
     if settled.unlisted:
         yield f"{count(settled.unlisted, 'more hour')} with real-time rows missing, not listed."
+    if any(finding.message.startswith("No real-time price") for finding in settled.findings):
+        yield "Some hours were settled only as far as the real-time prices go."
     if coarse := settler.engine.pricer.real_time.prices.coarse:
-        yield f"Exact interval lengths: the stamps in {coarse} have no seconds."
-    if ("regulation", "balancing") in kinds:
-        if ("regulation", "performance_charge") not in kinds:
-            yield "Regulation's performance charge: give performance_index."
-        if ("regulation", "movement") not in kinds:
-            yield "Regulation movement: give movement_mw and performance_index."
-        yield AS_OF_2015
-    yield "The posted prices themselves (run `tariff audit`), and energy payments."
-    yield "Guarantee and margin assurance payments, whose attachments we do not hold."
+        yield f"The stamps in {coarse} have no seconds, so intervals may have had other lengths."
+    if BALANCING["regulation"] in charges and PERFORMANCE not in charges:
+        yield "Regulation's performance charge is left out: give performance_index."
+    if BALANCING["regulation"] in charges and MOVEMENT not in charges:
+        yield "Regulation movement is left out: give movement_mw and performance_index."
+    if billed:
+        *rest, last = billed.by
+        level = f"{', '.join(rest)} and {last}" if rest else last
+        summed = ", with each hour's intervals added up" * billed.by_interval
+        yield f"The statement was compared by {level}{summed}."
+        if settler.only and "settlement" not in billed.by:
+            yield "The statement has no settlement column, so may cover both markets."
 
 
 def _on_long_island(findings: list[Finding], settler: Settler, keys: pl.Series) -> list[Finding]:
@@ -169,9 +218,9 @@ def _finding(difference: Difference, settler: Settler, first: int) -> Finding:
         c.section
         for c in CHARGES
         if difference.product in (c.product, None) and difference.settlement in (c.settlement, None)
-        if c.product != "regulation"
+        if c.product in PRODUCTS
         or difference.product
-        or difference.settlement in ("movement", "performance_charge")
+        or difference.settlement not in (None, "day_ahead", "balancing")
     }
     section = (
         sections.pop()

@@ -1,20 +1,21 @@
 """One settlement's inputs, kept so that any part can be settled again or explained."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Literal
 
 import polars as pl
 from attrs import frozen
 
 from tariff.findings.finding import Finding
-from tariff.ground.clock import stamp
+from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
+from tariff.settlement.awards import Awards
 from tariff.settlement.coverage import Coverage
 from tariff.settlement.engine import Balanced, Engine
 from tariff.settlement.ledger import Ledger, Sums
-from tariff.settlement.pricing import Awards
-from tariff.settlement.schedules import Rows, read_schedule
+from tariff.settlement.periods import Holder, day_ahead_hours
+from tariff.settlement.schedules import Rows, ScheduleReader
+from tariff.tables.read_ahead import read_ahead
 from tariff.tables.sources import Reader, Source
 from tariff.tables.times import TIME
 
@@ -34,14 +35,24 @@ class Settler:
     day_ahead: Source
     real_time: Source
     engine: Engine
-    only: Literal["day_ahead", "real_time"] | None
+    only: Market | None
+    schedules: ScheduleReader
+    holder: Holder
 
     def read(self, market: Market, reader: Reader | None = None) -> Iterator[Rows]:
         if market == "real_time" and self.only == "day_ahead":
             return iter(())
+        return read_ahead(self._read(market, reader or Reader()))
+
+    def _read(self, market: Market, reader: Reader) -> Iterator[Rows]:
         source = self.day_ahead if market == "day_ahead" else self.real_time
-        blank_is_zero = self.engine.pricer.missing_is_zero
-        return read_schedule(source, market, self.engine.fleet, reader or Reader(), blank_is_zero)
+        for table in self.schedules.tables(source, market, reader):
+            table = day_ahead_hours(table) if market == "day_ahead" else self.holder.ends(table)
+            hour = (table[TIME] - int(market == "real_time")) // HOUR
+            yield self.schedules.rows(table, market, hour, reader)
+
+    def spread(self, batches: Iterable[Rows]) -> Iterator[Rows]:
+        return (part for rows in batches for part in self.holder.spread(rows))
 
     def select(self, market: Market, wanted: Callable[[pl.Series], pl.Series]) -> list[Rows]:
         """Read a schedule again, and keep the rows whose keys are wanted."""
@@ -61,9 +72,9 @@ class Settler:
         findings: list[Finding] = []
         zero_rows = unawarded = unlisted = 0
         if self.only != "day_ahead":
-            balanced = engine.real_time(real_time, awards)
+            balanced = engine.real_time(self.spread(real_time), awards)
             self._refuse_repeats(balanced)
-            coverage = Coverage(engine, awards, balanced, findings)
+            coverage = Coverage(engine, awards, balanced, self.holder, findings)
             zeros = engine.real_time(coverage.absent_rows(), awards)
             unawarded, unlisted = coverage.unawarded()
             zero_rows = int(zeros.bits.bitwise_count_ones().sum())

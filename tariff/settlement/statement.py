@@ -1,65 +1,71 @@
 """Reading what was billed, at whatever level of detail the statement has."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
+from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR
-from tariff.ground.errors import TariffError, unknown
+from tariff.ground.errors import TariffError, shown, unknown
+from tariff.settlement.charges import Charge
+from tariff.settlement.fleet import HOURS, Fleet
+from tariff.settlement.headings import PRODUCT_WORDS, WHEN, WHO, WHO_USUALLY, Columns, by_name
 from tariff.settlement.ledger import Grouping, midnights
-from tariff.settlement.schedules import HOURS, RESOURCE_HEADINGS, Fleet
-from tariff.tables import cells
+from tariff.tables import cells, stamps
 from tariff.tables.amounts import numbers
 from tariff.tables.column import Column
 from tariff.tables.formatting import FORMULA_START
+from tariff.tables.layout import Layout, squash
 from tariff.tables.sources import Reader, Source
-from tariff.tables.table import Layout, Table
-from tariff.tables.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock, timed
+from tariff.tables.stamps import STAMP
+from tariff.tables.table import Table
+from tariff.tables.times import TIME, Clock, timed
+from tariff.tables.totals import without_totals
 
-_HEADINGS = {
-    "resource": RESOURCE_HEADINGS,
-    "hour_beginning": ("hour_beginning",),
-    "day": ("day", "date"),
-    "product": ("product",),
-    "settlement": ("settlement", "market"),
-    "amount": ("amount",),
-    TIME_ZONE: TIME_ZONE_HEADINGS,
-    "zone": ("zone",),  # these two are in a file from --out, and are not needed
-    "section": ("section",),
-}
-_WORDS = {
-    "product": {
-        "spinning": (
-            "spin",
-            "spinning reserve",
-            "10 min spin reserves",
-            "10 min spin",
-            "10 min spinning reserve",
-            "10 min sync",
-        ),
-        "ten_minute": (
-            "10-minute",
-            "10 min non-spin reserves",
-            "10 min non-spin",
-            "10 min non-synchronous reserve",
-            "10 min non sync",
-        ),
-        "thirty_minute": (
-            "30-minute",
-            "30 min reserves",
-            "30 min",
-            "30 min operating reserve",
-            "30 min non sync",
-        ),
-        "regulation": ("regulation capacity",),
+_KINDS: tuple[Grouping, ...] = ("product", "settlement")
+_LAYOUT = Layout(
+    "a statement",
+    {
+        **WHO,
+        **WHEN,
+        "product": ("product",),
+        "settlement": ("settlement", "market"),
+        "amount": ("amount",),
+        "section": ("section",),
     },
+    required=[("resource", "ptid"), ("amount",)],
+    telltale=("amount",),
+    hint='; name your own with --statement-column amount="Heading"',
+    usual={
+        **WHO_USUALLY,
+        **stamps.USUAL,
+        "product": ("service",),
+        "settlement": ("settlement type",),
+        "amount": (
+            "amount usd",
+            "net amount",
+            "settlement amount",
+            "billed amount",
+            "billed",
+            "payment",
+        ),
+    },
+)
+_WORDS: dict[str, Mapping[str, Collection[str]]] = {
+    "product": {**{name: PRODUCT_WORDS[name] for name in list(PRODUCT_WORDS)[:5]}, "reserves": ()},
     "settlement": {
         "day_ahead": ("DA", "DAM"),
-        "balancing": ("real-time", "RT"),
-        "movement": (),
+        "balancing": ("real-time", "RT", "RTM"),
+        "movement": PRODUCT_WORDS["movement"],
         "performance_charge": ("performance",),
+        "conversion": (),
+        "regulating_energy": (),
+        "storage_energy": (),
+        "revenue_adjustment": ("RRAP", "RRAC"),
+        "self_supply": (),
     },
 }
 
@@ -70,69 +76,90 @@ class Statement:
     lines: pl.DataFrame  # key, product and settlement; the last two are "" where not given
     amounts: Column
     names: list[str]  # the fleet's, then those that only the statement has
+    by_interval: bool
 
 
 def read_statement(
-    source: Source, columns: Mapping[str, str], fleet: Fleet, reader: Reader
-) -> Statement:
-    if stray := columns.keys() - _HEADINGS.keys():
-        raise unknown("statement column", min(stray), list(_HEADINGS)[:-2])
-    layout = Layout(
-        "a statement",
-        _HEADINGS | {column: [heading] for column, heading in columns.items()},
-        required=[(column,) for column in dict.fromkeys(("resource", "amount", *columns))],
-        telltale=("amount",),
-        verbatim=list(columns),
-        hint='; name your own with --statement-column amount="Heading"',
-    )
-    known, frames, amounts, levels = dict(fleet.numbers), [], [], set()
-    tables = map(_with_whole_stamps, reader.tables(source, layout))
-    for table in timed(tables, "hour_beginning", ("resource", "product", "settlement")):
-        reader.note_ignored(table)
-        finest: Grouping = "hour" if "hour_beginning" in table else "day"
-        time = [finest] if "hour_beginning" in table or "day" in table else []
-        kinds: tuple[Grouping, ...] = ("product", "settlement")
-        levels.add(("resource", *time, *(kind for kind in kinds if kind in table)))
-        number = cells.each(
-            table, "resource", lambda name: _number(cells.name(name), known), pl.Int64
+    source: Source,
+    own: Mapping[str, str],
+    named: Columns,
+    fleet: Fleet,
+    settled: Collection[Charge],
+    reader: Reader,
+) -> Statement | None:
+    """Lines of a kind that is not among those `settled` are counted, and left out."""
+    layout = named.applied(_LAYOUT)
+    if stray := own.keys() - (fields := [*layout.headings, "ptid"]):
+        raise unknown("statement column", min(stray), fields)
+    named_too = {**layout.named, **{column: [heading] for column, heading in own.items()}}
+    layout = evolve(layout, named=named_too, required=[*layout.required, *((c,) for c in own)])
+    names, frames, amounts, levels, others = list(fleet.names), [], [], set(), Counter[str]()
+    keys = ("resource", "ptid", *stamps.COLUMNS, *_KINDS)
+    tables = without_totals(reader.tables(source, layout), keys, ("amount",), reader.notes)
+    for table in timed(map(_stamped, tables), STAMP, ("resource", *_KINDS)):
+        named.note(table, reader)
+        time: list[Grouping] = ["hour"] if STAMP in table else ["day"] if "day" in table else []
+        by_interval = table.marks.startswith("interval")
+        levels.add((("resource", *time, *(kind for kind in _KINDS if kind in table)), by_interval))
+        labels = pl.DataFrame({kind: _label(table, kind) for kind in _KINDS})
+        pairs = {f"{p} {s}" for c in settled for p in (c.product, "") for s in (c.settlement, "")}
+        ours = (labels["product"] + " " + labels["settlement"]).is_in(list(pairs)).fill_null(False)
+        kinds = table.filter(~ours).frame.select(
+            pl.col(kind).cast(pl.String) for kind in _KINDS if kind in table
         )
-        labels = {kind: _label(table, kind) for kind in kinds}
-        frames.append((number * HOURS + _hours(table)).to_frame("key").with_columns(**labels))
+        others.update(" ".join(filter(None, row)) for row in kinds.rows())
+        table = table.filter(ours)
+        number = cells.each(
+            table, "resource", lambda name: _number(cells.name(name), fleet, names), pl.Int64
+        )
+        frames.append((number * HOURS + _hours(table)).to_frame("key").hstack(labels.filter(ours)))
         amounts.append(numbers(table, "amount"))
-    if len(levels) != 1:
+    if not levels:
+        return None
+    if len(levels) > 1:
         raise TariffError("the statement's files do not all have the same columns")
-    return Statement(levels.pop(), pl.concat(frames), Column.concat(amounts), list(known))
+    if others:
+        listed = ", ".join(shown(kind) for kind, _ in others.most_common(4))
+        lines = count(others.total(), "statement line")
+        reader.caveats[f"{lines} of a kind not settled here went unchecked: {listed}."] = None
+    by, by_interval = levels.pop()
+    return Statement(by, pl.concat(frames), Column.concat(amounts), names, by_interval)
 
 
-def _with_whole_stamps(table: Table) -> Table:
-    """Join a date in one column to an hour from 0 to 23 in another."""
-    if "day" in table and "hour_beginning" in table:
-        hour = table["hour_beginning"].cast(pl.String).str.strip_chars()
-        if hour.str.contains(r"^\d\d?(\.0|:00)?$").all():
-            day = table["day"].cast(pl.String).str.replace(r"[ T]0?0:00.*", "")
-            return table.adding(hour_beginning=day + " " + hour.str.extract(r"^(\d+)") + ":00")
-    return table
+def _stamped(table: Table) -> Table:
+    """A bare Time is an interval's end if any is off the hour."""
+    order = ["interval_end", "interval_start", *stamps.HOURLY]
+    if "clock" in table and not any(column in table for column in order):
+        off = table["clock"].cast(pl.String).str.contains(r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)").any()
+        order = order[:1] if off else ["hour_beginning"]
+    return stamps.with_stamp(by_name(table), order)
 
 
-def _number(name: str, known: dict[str, int]) -> int:
-    if name[0] == "'" and re.match(FORMULA_START, name) and name[1:] in known:
+def _number(name: str, fleet: Fleet, names: list[str]) -> int:
+    if name[0] == "'" and re.match(FORMULA_START, name) and name[1:] in fleet.numbers:
         name = name[1:]  # as --out writes it
-    return known.setdefault(name, len(known))
+    if (number := fleet.number(name)) is not None:
+        return number
+    names += [name] * (name not in names)
+    return names.index(name)
 
 
-def _label(table: Table, kind: str) -> pl.Series | pl.Expr:
+def _label(table: Table, kind: str) -> pl.Series:
+    """Our own word for each cell: "" where there is no such column, and null where we have none."""
     if kind not in table:
-        return pl.lit("")
-    words = {word: name for name, others in _WORDS[kind].items() for word in (name, *others)}
-    return cells.each(
-        table, kind, cells.choice(words, f"one of {', '.join(_WORDS[kind])}"), pl.String
-    )
+        return pl.repeat("", len(table), eager=True)
+    words = {
+        squash(word): name for name, others in _WORDS[kind].items() for word in (name, *others)
+    }
+    table.refuse(table[kind].is_null(), kind, "is empty")
+    return cells.each(table, kind, lambda text: words.get(squash(text)), pl.String)
 
 
 def _hours(table: Table) -> pl.Series | int:
-    if "hour_beginning" in table:
-        table.refuse(table[TIME] % HOUR != 0, "hour_beginning", "is not on the hour")
-        return table[TIME] // HOUR
+    if STAMP in table:
+        if table.marks in stamps.HOURLY:
+            table.refuse(table[TIME] % HOUR != 0, STAMP, "is not on the hour")
+        return (table[TIME] - int(table.marks in ("hour_ending", "interval_end"))) // HOUR
     if "day" not in table:
         return 0
     instants = Clock().instants(table, "day")[0]

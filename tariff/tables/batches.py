@@ -10,8 +10,10 @@ from pathlib import Path
 
 from attrs import Factory, define, evolve
 
+from tariff.ground.errors import TariffError
 from tariff.tables import text
-from tariff.tables.table import Layout, NoHeader, Origin, Table
+from tariff.tables.layout import Layout, NoHeader
+from tariff.tables.table import Origin, Table
 
 _log = logging.getLogger("tariff")
 
@@ -38,6 +40,8 @@ class Batcher:
         known = self.header if first.startswith(self.head) else None
         header = known or text.find_header(first, self.layout)
         if not known:
+            if header.size > text.MAX_LINE * header.lines:
+                raise TariffError(f"{name}: the header is longer than {text.MAX_LINE:,} bytes")
             self.layout.match(header.cells, name)
         body, (day, report) = first[header.size :], _dated(name)
         second = next(blocks, None)

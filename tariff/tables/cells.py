@@ -7,7 +7,8 @@ from unicodedata import normalize
 
 import polars as pl
 
-from tariff.tables.table import Table, squash
+from tariff.tables.layout import squash
+from tariff.tables.table import Table
 
 T = TypeVar("T")
 
@@ -45,6 +46,11 @@ def distinct(
 
 def encode(series: pl.Series, repeats: bool = False) -> tuple[pl.Series, pl.Series]:
     """A column's values, each once unless `repeats` may stay, and each row's index among them."""
+    if isinstance(series.dtype, pl.Enum) and not series.has_nulls():
+        number = series.to_physical()
+        used = number.unique().sort()
+        codes = number if len(used) == len(series.dtype.categories) else used.search_sorted(number)
+        return series.dtype.categories.gather(used), codes.cast(pl.UInt32)
     if series.dtype in (pl.Categorical, pl.Enum):
         number = series.to_physical().cast(pl.UInt32).fill_null(2**32 - 1)
         firsts = number.arg_unique()
@@ -58,6 +64,14 @@ def encode(series: pl.Series, repeats: bool = False) -> tuple[pl.Series, pl.Seri
         return values, run
     values, codes = _encode(values)
     return values, codes if run is None else codes.gather(run)
+
+
+def as_enum(series: pl.Series) -> pl.Series:
+    """Text with no blanks as codes. Anything else stays as it is."""
+    if series.dtype != pl.String or series.has_nulls():
+        return series
+    values, codes = encode(series)
+    return values.cast(pl.Enum(values)).gather(codes)
 
 
 def runs(series: pl.Series) -> tuple[pl.Series, pl.Series | None]:

@@ -107,7 +107,7 @@ class Column(Columnar):
 
     def filled(self) -> "Column":
         """With zero for each missing number. The caller must know that zero is meant."""
-        return self.with_rows(lambda rows: rows.fill_null(0))
+        return self.with_rows(lambda rows: rows.fill_null(0) if rows.has_nulls() else rows)
 
     def filter(self, keep: pl.Series) -> "Column":
         return self.with_rows(lambda rows: rows.filter(keep))

@@ -112,4 +112,5 @@ def _crossings(texts: list[str], day_first: bool) -> int:
             walls.add(read(text, day_first).wall)
         except Unreadable:
             continue  # reported later, with its row
-    return sum(b - a <= HOUR and a // DAY != b // DAY for a, b in pairwise(sorted(walls)))
+    step = HOUR if any(wall % DAY for wall in walls) else DAY  # dates alone are a day apart
+    return sum(b - a <= step and a // DAY != b // DAY for a, b in pairwise(sorted(walls)))

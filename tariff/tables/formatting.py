@@ -1,5 +1,7 @@
 """Columns as text for output files, with users' text kept as text."""
 
+from typing import cast
+
 import polars as pl
 
 from tariff.ground.clock import NEW_YORK
@@ -32,3 +34,10 @@ def decimals(column: Column) -> pl.Series:
         return pl.select(pl.concat_str(sign, whole, pl.lit("."), part)).to_series()
     texts = [value if value is None else decimal(value, 2) for value in column.values()]
     return pl.Series(texts, dtype=pl.String)
+
+
+def exact_decimals(column: Column) -> pl.Series:
+    """A column in Polars's decimal type; to 12 places where its numbers do not terminate."""
+    texts = decimals(column)
+    places = cast(int, texts.str.extract(r"\.(\d+)").str.len_bytes().max() or 2)
+    return texts.cast(pl.Decimal(38, min(places, 20)))

@@ -1,17 +1,18 @@
-"""Tables that arrive with typed columns: Polars and pandas frames, Parquet and workbooks."""
+"""Tables that arrive with typed columns: Polars and pandas frames, and Parquet."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
-from zipfile import ZipFile
 
 import polars as pl
 from attrs import evolve
 
 from tariff.ground.errors import TariffError
-from tariff.tables.table import Layout, NoHeader, Origin, Table, build
-from tariff.tables.text import TITLE_ROWS
+from tariff.tables.layout import Layout
+from tariff.tables.table import Origin, Table, build
 
 BATCH = 1 << 19  # rows
+MAX_ROWS_A_BYTE = 200  # of Parquet
 
 
 def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
@@ -26,59 +27,36 @@ def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
             frame, header = _from_pandas(source.iloc[start : start + BATCH], layout)
         else:
             frame, header = source.slice(start, BATCH), source.columns
-        yield _table(frame, header, start + 1, layout, name, start > 0)
+        yield typed_table(frame, header, start + 1, layout, name, start > 0)
 
 
 def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Table]:
     try:
         scan = pl.scan_parquet(source, glob=False)
-        for start in range(0, max(scan.select(pl.len()).collect().item(), 1), BATCH):
+        count = scan.select(pl.len()).collect().item()
+        size = len(source) if isinstance(source, bytes) else Path(source).stat().st_size
+        if count > max(BATCH, MAX_ROWS_A_BYTE * size):
+            raise TariffError(f"{name}: {count:,} rows are too many for a file of its size")
+        for start in range(0, max(count, 1), BATCH):
             frame = scan.slice(start, BATCH).collect()
-            yield _table(frame, frame.columns, start + 1, layout, name, start > 0)
+            yield typed_table(frame, frame.columns, start + 1, layout, name, start > 0)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise TariffError(f"{name}: the Parquet file cannot be read: {error}") from None
 
 
-def sheets(data: bytes, layout: Layout, name: str) -> Iterator[tuple[str, Iterator[Table]]]:
-    """Each sheet of a workbook, by name."""
-    import fastexcel
-
-    def tables(index: int, title: str) -> Iterator[Table]:
-        try:
-            top = book.load_sheet(index, header_row=None, skip_rows=0, dtypes="string")
-            rows = top.to_polars().head(TITLE_ROWS).rows()
-            if not rows:
-                raise NoHeader(f"{title}: the sheet is empty")
-            at = max(range(len(rows)), key=lambda i: layout.score(rows[i]))
-            layout.match(rows[at], title)
-            body = book.load_sheet(index, header_row=at, schema_sample_rows=None).to_polars()
-        except fastexcel.FastExcelError as error:
-            raise TariffError(f"{title}: the sheet cannot be read: {error}") from None
-        yield _table(body, body.columns, at + 2, layout, title, False)
-
-    try:
-        book = fastexcel.read_excel(data)
-    except fastexcel.FastExcelError as error:
-        raise TariffError(f"{name}: the workbook cannot be read: {error}") from None
-    for index, sheet in enumerate(book.sheet_names):
-        title = f"{name}, sheet {sheet}"
-        yield title, tables(index, title)
-
-
-def error_cells(workbook: ZipFile, name: str) -> Iterator[str]:
-    """The workbook reader cannot tell #DIV/0! from an empty cell, so say that there are some."""
-    for part in workbook.namelist():
-        if part.startswith("xl/worksheets/") and b't="e"' in workbook.read(part):
-            yield f"{name} has cells with errors such as #N/A, which were read as empty."
-
-
-def _table(
+def typed_table(
     frame: pl.DataFrame, header: list[str], row: int, layout: Layout, name: str, continues: bool
 ) -> Table:
     for heading, dtype in zip(header, frame.dtypes, strict=True):
         if layout.column(heading) and (dtype.is_nested() or dtype in (pl.Object, pl.Binary)):
             raise TariffError(f"{name}: column {heading} holds {dtype}, not text, numbers or times")
-    frame = frame.fill_nan(None)
+    narrow = [
+        name for name, dtype in frame.schema.items() if dtype.is_float() and dtype != pl.Float64
+    ]
+    frame = frame.with_columns(pl.col(narrow).cast(pl.String).cast(pl.Float64))  # as they print
+    frame = frame.with_columns(
+        each.fill_nan(None) for each in frame if each.dtype == pl.Float64 and each.is_nan().any()
+    )
     rows = pl.int_range(row, row + frame.height, dtype=pl.UInt32, eager=True)
     header = ["" if heading.startswith("__UNNAMED__") else heading for heading in header]
     return evolve(build(frame, header, rows, layout, (Origin(name),)), continues=continues)

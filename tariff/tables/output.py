@@ -43,3 +43,10 @@ def write_files(folder: str | os.PathLike[str], files: Mapping[str, bytes]) -> l
         with whole(path) as scratch:
             scratch.write_bytes(data)
     return paths
+
+
+def split_sheet(path: str) -> tuple[str, str | None]:
+    """Part `book.xlsx#Sheet` into the file and the sheet, unless a file has that very name."""
+    file, mark, sheet = path.partition(".xlsx#") if ".xlsx#" in path else path.rpartition("#")
+    named = mark and not Path(path).exists()
+    return (file + mark[:-1], sheet) if named else (path, None)

@@ -3,10 +3,14 @@
 import hashlib
 import io
 import logging
+import lzma
 import os
+import struct
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator, Set
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -15,7 +19,10 @@ from attrs import Factory, define, frozen
 from tariff.ground.errors import TariffError
 from tariff.tables import frames, text
 from tariff.tables.batches import Batcher
-from tariff.tables.table import Layout, NoHeader, Table
+from tariff.tables.layout import Incomplete, Layout, NoHeader
+from tariff.tables.output import split_sheet
+from tariff.tables.table import Table
+from tariff.tables.workbooks import Workbook
 
 Source: TypeAlias = Any  # a path, or a pandas or Polars frame
 
@@ -27,7 +34,18 @@ MAX_MEMBERS = 100_000
 MAX_NESTING = 3
 SUFFIXES = (".csv", ".tsv", ".txt", ".zip", ".xlsx", ".xlsm", ".parquet")
 
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
+_DAMAGED = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    NotImplementedError,
+    RuntimeError,
+    lzma.LZMAError,
+    OSError,
+    MemoryError,
+    UnicodeDecodeError,
+    struct.error,
+)
 _log = logging.getLogger("tariff")
 
 
@@ -37,6 +55,13 @@ class InMemory:
 
     name: str
     data: bytes
+
+
+@frozen
+class IfPresent:
+    """A workbook or folder that need not hold the kind of table that is asked for."""
+
+    path: str
 
 
 @frozen
@@ -53,16 +78,29 @@ class Reader:
 
     inputs: dict[Input, None] = Factory(dict)
     notes: set[str] = Factory(set)
+    caveats: dict[str, None] = Factory(dict)  # what could change an answer, in the order met
+    members: dict[str, str] = Factory(dict)  # files and sheets found among others, by short name
+    read: Counter[str] = Factory(Counter)  # how many kinds of table each was taken for
+    _passed: dict[str, NoHeader] = Factory(dict)
+    _packed: int = 0
     _expanded: int = 0
-    _members: int = 0
+    _unpacked: int = 0
 
     def tables(self, sources: Source | Iterable[Source], layout: Layout) -> Iterator[Table]:
-        run = Batcher(layout)
-        self._expanded = self._members = 0
+        for table in self._tables(sources, Batcher(layout)):
+            self.read.update(origin.name for origin in table.origins if not table.continues)
+            yield table
+
+    def _tables(self, sources: Source | Iterable[Source], run: Batcher) -> Iterator[Table]:
+        layout = run.layout
+        self._expanded = self._unpacked = self._packed = 0
         several = isinstance(sources, list | tuple | Set | Iterator)
         for number, source in enumerate(sources if several else [sources], 1):
             if isinstance(source, str | os.PathLike):
                 yield from self._path(Path(source), run)
+            elif isinstance(source, IfPresent):
+                with suppress(NoHeader):
+                    yield from self._path(Path(source.path), run)
             elif isinstance(source, InMemory):
                 yield from self._top(io.BytesIO(source.data), source.name, run)
             else:
@@ -72,60 +110,95 @@ class Reader:
         yield from run.flush()
 
     def note_ignored(self, table: Table) -> None:
-        """Say which columns were not read, in case one is a misspelling."""
+        """Say which columns were not read, in case one is a misspelling, and what was assumed."""
+        self.caveats.update(dict.fromkeys(table.caveats))
         if table.ignored:
-            self.notes.add(
-                f"Columns of {table.name} that were not read: {', '.join(table.ignored)}."
-            )
+            listed = ", ".join(table.ignored[:20]) + " and more" * (len(table.ignored) > 20)
+            self.notes.add(f"Columns of {table.name} that were not read: {listed}.")
+
+    def pass_over(self, name: str, why: NoHeader) -> None:
+        if not isinstance(self._passed.get(name), Incomplete):
+            self._passed[name] = why
+
+    def decline(self, table: Table, why: str) -> None:
+        """Pass over a table that fitted but is not wanted. One given by itself is an error."""
+        if table.name not in self.members:
+            raise TariffError(f"{table.name}: {why}")
+        for origin in table.origins:
+            self.pass_over(origin.name, NoHeader(why))
+            self.read[origin.name] -= not table.continues
+
+    def remarks(self) -> tuple[list[str], list[str]]:
+        """The caveats and the other notes. A table that nothing read is among one or the other."""
+        caveats, notes = list(self.caveats), sorted(self.notes)
+        for name, why in self._passed.items():
+            if self.read[name] <= 0:
+                cause = str(why).removeprefix(f"{name}: ").split("; ")[0]
+                serious = isinstance(why, Incomplete)
+                (caveats if serious else notes).append(f"{name} was passed over: {cause}.")
+        return caveats, notes
 
     def _path(self, path: Path, run: Batcher) -> Iterator[Table]:
         try:
             if not path.is_dir():
-                yield from self._file(path, run)
+                file, sheet = split_sheet(str(path))
+                yield from self._file(Path(file), run, sheet)
                 return
             found = [p for p in sorted(path.rglob("*")) if _wanted(p.relative_to(path).as_posix())]
             files = [(str(p), self._file(p, run)) for p in found if p.is_file()]
-            yield from self._those_that_fit(files, str(path), run.layout)
+            yield from self._those_that_fit(files, str(path), run.layout, len(files))
         except OSError as error:
             raise TariffError(f"{error.filename or path}: {error.strerror or error}") from None
 
     def _those_that_fit(
-        self, members: Iterable[tuple[str, Iterator[Table]]], name: str, layout: Layout
+        self, members: Iterable[tuple[str, Iterator[Table]]], name: str, layout: Layout, count: int
     ) -> Iterator[Table]:
-        """In a folder or archive, pass over other kinds of table, and say so."""
-        fitted, reason = False, f"{name}: holds no file that could be {layout.what}"
+        """In a folder, archive or workbook, pass over other kinds of table, and say so."""
+        fitted, reason = False, NoHeader(f"{name}: holds no file that could be {layout.what}")
         for member, tables in members:
+            if count > 1 or name in self.members:
+                self.members[member] = self.members.get(name, "") + member.removeprefix(name)
             try:
                 yield from tables
                 fitted = True
             except NoHeader as error:
-                reason = str(error)
-                self.notes.add(f"{member} was passed over: it is not {layout.what}.")
+                reason = reason if isinstance(reason, Incomplete) else error
+                if str(error).startswith(f"{member}: "):  # else it has listed its own members
+                    self.pass_over(member, error)
         if not fitted:
-            raise NoHeader(reason)
+            raise reason
 
-    def _file(self, path: Path, run: Batcher) -> Iterator[Table]:
+    def _file(self, path: Path, run: Batcher, sheet: str | None = None) -> Iterator[Table]:
         if path.stat().st_size > MAX_FILE:
             raise TariffError(f"{path}: larger than {MAX_FILE >> 30} GiB")
         _log.info("Reading %s", path.name)
         with path.open("rb") as file:
             yield from self._top(
-                file if file.seekable() else _held(file, str(path)), str(path), run
+                file if file.seekable() else _held(file, str(path)), str(path), run, sheet
             )
 
     def _top(
-        self, file: io.BufferedReader | io.BytesIO, name: str, run: Batcher
+        self,
+        file: io.BufferedReader | io.BytesIO,
+        name: str,
+        run: Batcher,
+        sheet: str | None = None,
     ) -> Iterator[Table]:
         digest = hashlib.file_digest(file, "sha256").hexdigest()
+        self._packed += file.seek(0, os.SEEK_END)
         file.seek(0)
-        yield from self._stream(file, name, run)
+        yield from self._stream(file, name, run, 0, sheet)
         self.inputs[Input(name, digest)] = None
 
-    def _stream(self, file: IO[bytes], name: str, run: Batcher, depth: int = 0) -> Iterator[Table]:
+    def _stream(
+        self, file: IO[bytes], name: str, run: Batcher, depth: int, sheet: str | None = None
+    ) -> Iterator[Table]:
         start = file.read(4)
         file.seek(0)
         if start[:2] == b"PK" and start[2:] in (b"\3\4", b"\5\6"):
-            yield from self._archive(_held(file, name) if depth else file, name, run, depth)
+            yield from self._archive(_held(file, name) if depth else file, name, run, depth, sheet)
+        elif sheet is not None:
+            raise TariffError(f"{name}: only a workbook has sheets to name")
         elif start == b"PAR1":
             yield from frames.from_parquet(
                 name if isinstance(file, io.BufferedReader) else file.read(), run.layout, name
@@ -135,7 +208,9 @@ class Reader:
         else:
             yield from run.add(text.blocks(file, name, self.notes), name)
 
-    def _archive(self, file: IO[bytes], name: str, run: Batcher, depth: int) -> Iterator[Table]:
+    def _archive(
+        self, file: IO[bytes], name: str, run: Batcher, depth: int, sheet: str | None
+    ) -> Iterator[Table]:
         if depth >= MAX_NESTING:
             raise TariffError(f"{name}: archives are nested more than {MAX_NESTING} deep")
         try:
@@ -144,13 +219,16 @@ class Reader:
                 if "xl/workbook.xml" in archive.namelist():
                     if size > MAX_IN_MEMORY:
                         raise TariffError(f"{name}: the workbook unpacks to more than 1 GiB")
-                    self.notes.update(frames.error_cells(archive, name))
                     file.seek(0)
-                    sheets = frames.sheets(file.read(), run.layout, name)
-                    yield from self._those_that_fit(sheets, name, run.layout)
+                    book = Workbook(archive, file.read(), name, self.notes)
+                    sheets = [(s.title, book.tables(s, run.layout)) for s in book.sheets(sheet)]
+                    yield from self._those_that_fit(sheets, name, run.layout, len(sheets))
                 else:
-                    members = self._opened(archive, name, run, depth)
-                    yield from self._those_that_fit(members, name, run.layout)
+                    members, count = (
+                        self._opened(archive, name, run, depth),
+                        len(archive.namelist()),
+                    )
+                    yield from self._those_that_fit(members, name, run.layout, count)
         except _DAMAGED as error:
             raise TariffError(f"{name}: the archive cannot be read: {error}") from None
 
@@ -166,11 +244,13 @@ class Reader:
     def _admit(self, members: list[zipfile.ZipInfo], name: str) -> int:
         size = sum(member.file_size for member in members)
         self._expanded += size
-        self._members += len(members)
+        self._unpacked += len(members)
         packed = sum(member.compress_size for member in members)
-        if size > max(text.BLOCK, MAX_RATIO * packed):
+        if size > max(text.BLOCK, MAX_RATIO * packed) or self._expanded > max(
+            text.BLOCK, 2 * MAX_RATIO * self._packed
+        ):
             raise TariffError(f"{name}: the archive expands more than {MAX_RATIO} times")
-        if self._expanded > MAX_EXPANDED or self._members > MAX_MEMBERS:
+        if self._expanded > MAX_EXPANDED or self._unpacked > MAX_MEMBERS:
             limits = f"{MAX_EXPANDED >> 30} GiB or {MAX_MEMBERS:,} files"
             raise TariffError(f"{name}: the archives expand to more than {limits}")
         return size

@@ -1,23 +1,17 @@
 """A batch of rows with its columns recognized, and the way back to each row's place in a file."""
 
-import re
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import NamedTuple
-from unicodedata import normalize
+from typing import NamedTuple, cast
 
 import polars as pl
-from attrs import evolve, field, frozen
+from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError, shown
+from tariff.tables.layout import IGNORED, Layout, squash
 
 ROW = "row"  # the column that numbers each row as an editor would
-
-
-def squash(heading: object) -> str:
-    """Reduce a heading or a name to its letters and digits, in lower case."""
-    return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).lower())
 
 
 class Origin(NamedTuple):
@@ -26,64 +20,6 @@ class Origin(NamedTuple):
     name: str
     first_row: int = 0
     ahead: int = 0
-
-
-class NoHeader(TariffError):
-    """Nothing in the file looks like the kind of table that was asked for."""
-
-
-@frozen
-class Layout:
-    """A kind of table: the headings that each column goes by, and the columns it must have."""
-
-    what: str
-    headings: Mapping[str, Sequence[str]]
-    required: Sequence[Sequence[str]]  # each entry lists alternatives
-    telltale: Sequence[str]  # a table with any of these is of this kind, even if it lacks others
-    hint: str = ""
-    may_be_empty: bool = False  # a file with nothing in it is then a list of none
-    verbatim: Sequence[str] = ()  # columns whose heading the user gave, to be matched as given
-    _columns: dict[str, str] = field(init=False)
-
-    @_columns.default
-    def _index(self) -> dict[str, str]:
-        return {
-            f"={name.strip().lower()}" if column in self.verbatim else squash(name): column
-            for column, names in self.headings.items()
-            for name in names
-        }
-
-    def column(self, heading: object) -> str | None:
-        """The column that a heading stands for. A note in brackets may not change its scale."""
-        text = normalize("NFKC", str(heading)).strip().lower()
-        bare = (
-            f"{text} scaled"
-            if re.search(r"[(\[].*(kw|%|\bcents\b)", text)
-            else re.split(r"[(\[]", text)[0]
-        )
-        keys = (f"={text}", squash(bare))
-        return next((self._columns[key] for key in keys if key in self._columns), None)
-
-    def score(self, headings: Iterable[object]) -> int:
-        return len({self.column(heading) for heading in headings} - {None})
-
-    def match(self, headings: Sequence[object], name: str) -> dict[int, str]:
-        """Say which column stands at each position of a header."""
-        found: dict[int, str] = {}
-        for position, heading in enumerate(headings):
-            if column := self.column(heading):
-                if column in found.values():
-                    raise TariffError(f"{name}: two columns give {column}; one is {shown(heading)}")
-                found[position] = column
-        missing = [
-            self.headings[options[0]][0]
-            for options in self.required
-            if not set(options) & set(found.values())
-        ]
-        if missing:
-            kind = TariffError if set(self.telltale) & set(found.values()) else NoHeader
-            raise kind(f"{name}: not {self.what}: no column {', '.join(missing)}{self.hint}")
-        return found
 
 
 @frozen
@@ -98,6 +34,8 @@ class Table:
     named_day: date | None = None  # from a file name like 20220719rtasp.csv
     as_posted: bool = False
     continues: bool = False  # more rows of the batch before
+    caveats: tuple[str, ...] = ()  # what was assumed in reading it, and could change an answer
+    marks: str = ""  # what its stamps stand for, such as hour_ending
 
     def __getitem__(self, column: str) -> pl.Series:
         return self.frame[column]
@@ -114,6 +52,9 @@ class Table:
 
     def adding(self, **columns: pl.Series) -> "Table":
         return evolve(self, frame=self.frame.with_columns(**columns))
+
+    def assuming(self, caveat: str) -> "Table":
+        return evolve(self, caveats=(*self.caveats, f"{self.name}: {caveat}"))
 
     def filter(self, rows: pl.Series) -> "Table":
         return evolve(self, frame=self.frame.filter(rows))
@@ -134,6 +75,24 @@ class Table:
 def place(origins: Sequence[Origin], row: int) -> str:
     origin = origins[bisect_right(origins, row, key=lambda origin: origin.first_row) - 1]
     return f"{origin.name}, row {row - origin.ahead}"
+
+
+def joined(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """Batches as one frame. Each has codes of its own for its names, so they become text."""
+    plain = [frame.with_columns(pl.selectors.enum().cast(pl.String)) for frame in frames]
+    return pl.concat(plain, how="diagonal_relaxed", rechunk=True)
+
+
+def stacked(tables: Sequence[Table]) -> Table:
+    """Several tables as one, in which each row can still be placed."""
+    frames, origins, ahead = [], [], 0
+    for table in tables:
+        frames.append(table.frame.with_columns(table[ROW] + ahead))
+        origins += [Origin(o.name, o.first_row + ahead, o.ahead + ahead) for o in table.origins]
+        ahead += cast(int, table[ROW].max() or 0) + 1
+    frame = joined(frames)
+    headings = {column: heading for table in tables for column, heading in table.headings.items()}
+    return evolve(tables[0], frame=frame, headings=headings, origins=tuple(origins))
 
 
 def build(
@@ -161,6 +120,10 @@ def build(
         empty = pl.all_horizontal(cell.fill_null("") == "" for cell in cells)
         repeat = pl.all_horizontal(c == h for c, h in zip(cells, headings, strict=True))
         named = named.filter(~(empty | repeat.fill_null(False)))
-    ignored = [str(h) for i, h in enumerate(header) if i not in found and squash(h or "")]
+    ignored = [
+        str(h)
+        for i, h in enumerate(header)
+        if i not in found and squash(h or "") and layout.column(h) != IGNORED
+    ]
     written = {column: str(header[i]).strip() for i, column in found.items()}
     return Table(named, written, origins, tuple(ignored))

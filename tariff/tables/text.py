@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import IO
 
@@ -11,11 +12,13 @@ import polars as pl
 from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
-from tariff.tables.table import Layout, Origin, Table, build, place
+from tariff.tables.layout import Layout
+from tariff.tables.table import Origin, Table, build, place
 
 BLOCK = 1 << 24
 MAX_LINE = 1 << 16
 MAX_COLUMNS = 1000
+MAX_ABSENT = 4_000_000  # cells that the short rows of one block may leave out
 TITLE_ROWS = 50
 
 
@@ -88,7 +91,7 @@ def find_header(block: bytes, layout: Layout) -> Header:
                 if (score := layout.score(cells[:MAX_COLUMNS])) > most:
                     size = len("".join(lines[: rows.line_num]).encode())
                     best, most = Header(tuple(cells), separator, rows.line_num, size), score
-                    if score > len(layout.required):
+                    if score > len(layout.required) + 1:
                         return best
         except csv.Error:
             continue
@@ -101,11 +104,13 @@ def parse(
     """Split whole lines into cells, all kept as text."""
     if len(header.cells) > MAX_COLUMNS:
         raise TariffError(f"{origins[0].name}: more than {MAX_COLUMNS:,} columns")
-    schema = {str(i): pl.String for i in range(len(header.cells))}
-    try:
-        frame = pl.read_csv(body, has_header=False, schema=schema, separator=header.separator)
-    except pl.exceptions.PolarsError:
-        frame = None
+    _refuse_long_rows(body, lines.start, origins)
+    schema, frame = {str(i): pl.String for i in range(len(header.cells))}, None
+    if len(lines) * len(schema) <= 2 * len(
+        body
+    ):  # else most cells are absent, yet would take memory
+        with suppress(pl.exceptions.PolarsError):
+            frame = pl.read_csv(body, has_header=False, schema=schema, separator=header.separator)
     if frame is not None and frame.height == len(lines):
         rows = pl.int_range(lines.start, lines.stop, dtype=pl.UInt32, eager=True)
     else:
@@ -115,19 +120,29 @@ def parse(
     return evolve(build(frame, header.cells, rows, layout, origins), separator=header.separator)
 
 
+def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) -> None:
+    for at in range(0, len(body), MAX_LINE):  # a row that is too long must hold one of these
+        start, end = body.rfind(b"\n", 0, at) + 1, body.find(b"\n", at)
+        if end - start > MAX_LINE:
+            where = place(origins, first_row + body.count(b"\n", 0, start))
+            raise TariffError(f"{where}: the row is longer than {MAX_LINE:,} bytes")
+
+
 def _row_by_row(
     body: bytes, header: Header, first_row: int, origins: tuple[Origin, ...]
 ) -> tuple[list[int], list[list[str | None]]]:
     """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault."""
     lines = io.StringIO(body.decode(), newline="")
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
-    width, row = len(header.cells), first_row
+    width, row, absent = len(header.cells), first_row, 0
     numbers, rows = [], []
     try:
         for cells in reader:
             if any(cell.strip() for cell in cells[width:]):
                 raise csv.Error(f"{len(cells)} cells, but the header has {width}")
-            if cells:
+            if any(cells):
+                if (absent := absent + max(0, width - len(cells))) > MAX_ABSENT:
+                    raise csv.Error(f"{len(cells)} cells, but the header has {width}")
                 numbers.append(row)
                 rows.append([cell or None for cell in (cells + [""] * width)[:width]])
             row = first_row + reader.line_num

@@ -14,7 +14,8 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import require
 from tariff.tables import cells, dates
 from tariff.tables.cells import Unreadable
-from tariff.tables.table import ROW, Origin, Table, squash
+from tariff.tables.layout import squash
+from tariff.tables.table import ROW, Origin, Table, joined, place
 
 TIME = "time"  # seconds since 1970, UTC
 TIME_ZONE = "time_zone"
@@ -50,6 +51,14 @@ class Clock:
         if len(early) and not _FIRST <= cast(int, early.min()) <= cast(int, early.max()) < _LAST:
             table.refuse(~early.is_between(_FIRST, _LAST - 1), column, "is not from 1990 to 2199")
         return early, late
+
+    def walls(self, table: Table, column: str) -> pl.Series:
+        """Each row's stamp as seconds on the wall clock."""
+        table.refuse(table[column].is_null(), column, "is empty")
+        if isinstance(kind := table[column].dtype, pl.Datetime) and kind.time_zone:
+            return _seconds(table[column].dt.replace_time_zone(None))
+        stamps, codes = self._distinct(table, column)
+        return stamps["wall"].gather(codes)
 
     def _distinct(self, table: Table, column: str) -> tuple[pl.DataFrame, pl.Series]:
         values, codes = encoded = cells.encode(table[column], repeats=True)
@@ -142,7 +151,7 @@ def _resolve(
     stamps = stamps.select(
         early=wall - pl.coalesce(offset, label, "first"),
         late=wall - pl.coalesce(offset, label, "second"),
-        wrong=label.is_not_null() & ~fits.fill_null(False),
+        wrong=label.is_not_null() & offset.is_null() & ~fits.fill_null(False),
     )
     if stamps["wrong"].any():
         cause = "has the wrong one of EST and EDT for New York on that date"
@@ -193,7 +202,7 @@ def _by_row_order(held: list[Table], column: str, keys: tuple[str, ...]) -> Iter
     """Tell autumn's two 01:00 hours apart: in row order the clock must turn back exactly once."""
     if not held:
         return
-    table = evolve(held[0], frame=pl.concat([t.frame for t in held], how="diagonal_relaxed"))
+    table = evolve(held[0], frame=joined(t.frame for t in held))
     time, late = pl.col(TIME), pl.col("late")
     starts = pl.Series([origin.first_row for origin in table.origins])
     file = starts.search_sorted(table[ROW].cast(pl.Int64), side="right")
@@ -206,11 +215,38 @@ def _by_row_order(held: list[Table], column: str, keys: tuple[str, ...]) -> Iter
         return (back.sum() == 1) & (back & both).any(), back.cum_sum() > 0
 
     forward, after_turn = turns((step < 0) | ((step == 0) & both))
-    backward, before_turn = turns((step > 0) | ((step == 0) & both))
-    second = pl.when(forward).then(after_turn).when(backward).then(~before_turn).over(series)
+    # Sorting newest first leaves two equal stamps in either order, so only a jump can show a turn.
+    backward, before_turn = turns(step > 0)
+    backward &= ~((step == 0) & both).any()
+    second = pl.when(forward & (step > 0).any()).then(after_turn).when(backward).then(~before_turn)
     placed = table.frame.select(
-        pl.when(~repeated).then(time).when(second).then(late).when(~second).then(time)
+        pl.when(~repeated)
+        .then(time)
+        .when(second.over(series))
+        .then(late)
+        .when(~second.over(series))
+        .then(time)
     ).to_series()
     cause = "comes twice that night, and row order does not say which; add a time_zone column"
-    table.refuse(placed.is_null(), column, cause)
-    yield table.adding(**{TIME: placed})
+    table.refuse(placed.is_null() | _interleaved(table, placed, keys, file), column, cause)
+    told = "row order told autumn's two 01:00 hours apart."
+    name = place(table.origins, table.frame.filter(repeated)[ROW][0]).rpartition(", row")[0]
+    yield evolve(table.adding(**{TIME: placed}), caveats=(*table.caveats, f"{name}: {told}"))
+
+
+def _interleaved(
+    table: Table, placed: pl.Series, keys: tuple[str, ...], file: pl.Series
+) -> pl.Series:
+    """Rows of the repeated hour that come neither hour by hour nor series by series, as when they
+    were sorted by an amount. `placed` is where row order would put each."""
+    who = next((pl.col(key) for key in keys if key in table), pl.lit(0))
+    rows = table.frame.with_row_index().select(
+        "index", TIME, "late", who=who, placed=placed, file=file
+    )
+    rows = rows.filter(pl.col(TIME) != pl.col("late")).with_columns(
+        again=pl.col("placed") == pl.col("late")
+    )
+    by_hour = pl.col("again").rle_id().max() <= 1
+    by_series = pl.col("who").rle_id().max() < pl.col("who").n_unique()
+    odd = rows.filter(~(by_hour | by_series).over("file", pl.col(TIME) // dates.DAY))
+    return pl.repeat(False, len(table), eager=True).scatter(odd["index"], True)
