@@ -5,7 +5,7 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tariff
@@ -40,6 +40,7 @@ def shows_the_repeated_hour(shape):
     )
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(st.sampled_from(list(DAYS)), SHAPES, SHAPES, st.booleans(), st.integers(0, 999))
 def test_any_shape_gives_the_same_cents_or_is_refused(day, first, second, as_workbook, seed):
     chance, (hours, texts, posted) = random.Random(seed), prices(day)

@@ -64,6 +64,8 @@ def laid_out(
             rows += [who | {"Product": heading, "MW": each} for heading, each in amounts.items()]
         else:
             rows.append(who | amounts)
+    if long and order == "by resource":
+        rows.sort(key=lambda row: row["Product"])
     if total:
         sums = {h: sum(row[h] for row in rows) for h in rows[0] if "mw" in h.lower()}
         rows.append({next(iter(rows[0])): "Grand Total", **sums})

@@ -174,3 +174,21 @@ def test_a_battery_month_in_one_hour_ending_workbook(tmp_path):
     posted = by_hand.read_prices(*(data.decode() for data in real.members(december)))
     assert result.total == books.paid(sold, held, by_hand.read_prices(hourly), posted)
     assert result.caveats == ()
+
+
+@pytest.mark.parametrize(
+    ("book", "said"),
+    [
+        (SHORT.format("AGC"), "'AGC' may be MW"),
+        (f"{DAY_AHEAD}All Units,F,2022-03-01 10:00,10,0,0\n", "'All Units' was paid as a resource"),
+    ],
+)
+def test_what_may_be_misread_is_in_the_verdict(tmp_path, book, said):
+    assert said in day_ahead(tmp_path, book).verdict
+
+
+def test_a_named_column_keeps_its_time_zone_and_unit(tmp_path):
+    book = "resource,zone,from_gmt,spin,kW up\nU,F,2022-03-01 15:00,10,5000\n"
+    assert day_ahead(tmp_path, book, columns={"hour_beginning": "from_gmt"}).total == 60
+    with pytest.raises(tariff.TariffError, match="'kW up' is in kW"):
+        day_ahead(tmp_path, book, columns={"regulation_mw": "kW up"})

@@ -89,10 +89,10 @@ LAYOUT = Layout(
     telltale=(*PRODUCTS, "lbmp", "West spinning"),
     hint="; give damasp, rtasp or zonal LBMP files",
     usual={
-        "zone": ("Location", "Generator Name"),
-        "ptid": ("Generator PTID",),
-        "market": ("Market",),
-        "resource": ("Resource", "Unit"),
+        "zone": ("location", "generator name"),
+        "ptid": ("generator ptid",),
+        "market": ("market",),
+        "resource": ("resource", "unit"),
     },
     barred=dict.fromkeys((*PRODUCTS, "regulation", "movement"), r"^[^$]*\bmw\b|_mw"),
 )

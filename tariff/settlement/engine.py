@@ -11,7 +11,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.settlement.awards import Awards
 from tariff.settlement.charges import Priced
-from tariff.settlement.fleet import HOURS, Fleet
+from tariff.settlement.fleet import Fleet
 from tariff.settlement.ledger import Rounding, Sums, regroup
 from tariff.settlement.pricing import Pricer
 from tariff.settlement.rates import MAX_INTERVALS
@@ -111,13 +111,7 @@ def _amounts(priced: list[Priced], rows: Rows, edition: Edition) -> dict[Any, Co
 
 
 def _merge(parts: list[Sums]) -> Sums:
-    """Add up the parts, emptying the list. A few resources at a time, to bound the memory."""
+    """Add up the parts, emptying the list."""
     whole = Sums.concat(parts)
     parts.clear()
-    pieces = len(whole.keys) // (4 * CHUNK) + 1
-    if pieces == 1:
-        return whole.grouped()
-    piece = (whole.keys // HOURS % pieces).cast(pl.UInt16)
-    merged = [whole.filter(piece == index).grouped() for index in range(pieces)]
-    del whole
-    return Sums.concat(merged)
+    return whole.grouped(most=MAX_INTERVALS)  # an hour with more rows is refused

@@ -64,6 +64,7 @@ WHO_USUALLY: Headings = {
     "ptid": spelled(("", "resource", "generator", "gen", "unit"), ("ptid",)),
 }
 WHEN: Headings = {**stamps.HEADINGS, TIME_ZONE: TIME_ZONE_HEADINGS}
+_HARMLESS = re.compile(r"\$|price|lbmp|\b(id|row|unnamed)\b")
 _LOOKS_LIKE = re.compile(
     r"[mk]w|spin|sync|reserve|regul|\breg\b|\b(10|30|ten|thirty)|award|time(?! ?zone)"
     r"|hour|interval|date|period|minute|\b(he|hb|hr|day|dst|utc)\b"
@@ -105,20 +106,21 @@ class Columns:
         named = {fields[field]: names for field, names in self.given.items() if field in fields}
         return evolve(layout, named=named)
 
-    def note(self, table: Table, reader: Reader) -> None:
+    def note(self, table: Table, reader: Reader, schedule: bool = False) -> None:
         """Record what a table had, and warn of an unread column that could change the amount."""
         reader.note_ignored(table)
         self._seen.update(heading.lower() for heading in table.headings.values())
-        if odd := [
-            h
-            for h in table.ignored
-            if "$" not in h
-            and "price" not in h.lower()
-            and _LOOKS_LIKE.search(h.lower().replace("_", " "))
-        ]:
+        odd = [
+            heading
+            for heading, numeric in table.ignored.items()
+            for words in [heading.lower().replace("_", " ")]
+            if not _HARMLESS.search(words) and (_LOOKS_LIKE.search(words) or (numeric and schedule))
+        ]
+        if odd:
+            listed = ", ".join(map(shown, odd[:8])) + " and more" * (len(odd) > 8)
             reader.caveats[
-                f"{table.name}: {', '.join(map(shown, odd))} may be MW or a time, but went unread; "
-                f"use --column FIELD={shown(odd[0])}, with the field `ignore` if it is neither."
+                f"{table.name}: {listed} may be MW or a time, but went unread; use "
+                f"--column FIELD={shown(odd[0])}, with the field `ignore` if it is neither."
             ] = None
 
     def check(self) -> None:

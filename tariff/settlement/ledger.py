@@ -9,6 +9,7 @@ from attrs import frozen
 from tariff.ground.clock import HOUR
 from tariff.settlement.charges import CHARGES, Charge
 from tariff.settlement.fleet import HOURS
+from tariff.settlement.rates import MAX_INTERVALS
 from tariff.tables.column import Column
 from tariff.tables.formatting import moments
 
@@ -23,21 +24,25 @@ class Sums:
     keys: pl.Series
     columns: Mapping[Any, Column]  # by charge
 
-    def grouped(self, keys: pl.Series | None = None) -> "Sums":
-        """Add up the rows that have the same key."""
+    def grouped(self, keys: pl.Series | None = None, most: int | None = None) -> "Sums":
+        """Add up the rows that have the same key, of which there are at most so many."""
         keys = self.keys if keys is None else keys
         wide = [
-            column.summable(len(keys)).alias(f"c{i}")
+            column.summable(most or len(keys)).alias(f"c{i}")
             for i, column in enumerate(self.columns.values())
         ]
-        key, *sums = pl.DataFrame([keys.alias("key"), *wide]).group_by("key").sum().get_columns()
+        ordered = keys.is_sorted()
+        frame = pl.LazyFrame([(keys.set_sorted() if ordered else keys).alias("key"), *wide])
+        key, *sums = (
+            frame.group_by("key").sum().collect(engine="in-memory" if ordered else "streaming")
+        )
         pairs = zip(self.columns.items(), sums, strict=True)
         return Sums(key, {name: Column.measured(own, c.denominator) for (name, c), own in pairs})
 
     def thinned(self) -> "Sums":
         """Grouped, unless the keys are so scattered that it would save little."""
         sample = self.keys.head(1 << 14)
-        return self.grouped() if sample.n_unique() < len(sample) * 0.9 else self
+        return self.grouped(most=MAX_INTERVALS) if sample.n_unique() < len(sample) * 0.9 else self
 
     def filter(self, keep: pl.Series) -> "Sums":
         kept = {n: c.filter(keep) for n, c in self.columns.items()}
@@ -52,7 +57,8 @@ class Sums:
         names = dict.fromkeys(name for part in parts for name in part.columns)
         columns = {
             name: Column.concat(
-                [p.columns.get(name) or Column.missing(len(p.keys)).filled() for p in parts]
+                [p.columns.get(name) or Column.missing(len(p.keys)).filled() for p in parts],
+                rechunk=False,
             )
             for name in names
         }

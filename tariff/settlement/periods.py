@@ -42,6 +42,17 @@ class Holder:
             raise TariffError(
                 f"{table.name}: its rows are hours; if each MW held all hour, say --hold 1h"
             )
+        if (
+            self.seconds == HOUR
+            and "clock" in table
+            and table.marks == "interval_end"
+            and "interval_end" not in table
+        ):
+            heading = table.headings["clock"]
+            raise TariffError(
+                f"{table.name}: {heading!r} could be the hour's beginning or end; say which, like "
+                f"--column hour_beginning={heading!r}"
+            )
         while self._grid > 1 and (time % self._grid != 0).any():
             self._grid = max((s for s in HOLDS.values() if s < self._grid), default=1)
         if self.seconds:

@@ -21,6 +21,7 @@ _CHOICES = {
     "bid_mode": BidMode,
     "local_generator": LocalGenerator,
 }
+_KINDS = {"battery": "storage", "esr": "storage", "demand": "demand_side"}
 _LIMITS = ("injection_limit_mw", "withdrawal_limit_mw")
 _NUMBERS = ("response_rate", "uol_n_mw", "uol_e_mw", "start_minutes", *_LIMITS)
 _NAMES = ("resource", "ptid", "co_located_with")
@@ -39,7 +40,7 @@ LAYOUT = Layout(
     hint='; name your own with --column FIELD="Heading"',
     usual={
         **WHO_USUALLY,
-        **{name: (name.removesuffix("_mw"),) for name in ("uol_e_mw", *_LIMITS)},
+        **{name: (name.removesuffix("_mw").replace("_", " "),) for name in ("uol_e_mw", *_LIMITS)},
         "kind": ("type", "resource type"),
         "bid_mode": ("mode", "bidding mode"),
         "response_rate": ("ramp rate",),
@@ -110,6 +111,7 @@ def _column(table: Table, name: str) -> list[Any]:
     read: Any = {**dict.fromkeys(_NAMES, cells.name), "zone": load_zone}.get(name, cells.yes_or_no)
     if name in _CHOICES:
         options = get_args(_CHOICES[name])
-        read = cells.choice({option: option for option in options}, f"one of {', '.join(options)}")
+        words = {option: option for option in options} | (_KINDS if name == "kind" else {})
+        read = cells.choice(words, f"one of {', '.join(options)}")
     values, codes = cells.distinct(table, name, lambda t: None if optional and not t else read(t))
     return [values[code] for code in codes]

@@ -95,7 +95,7 @@ class ScheduleReader:
             with_stamp(shapes.of_market(by_name(t), market), shapes.PREFERRED[market]) for t in rows
         )
         for table in timed(stamped, STAMP, ("resource", "product")):
-            self.named.note(table, reader)
+            self.named.note(table, reader, schedule=True)
             if len(table) and not shapes.is_long(table):
                 yield table
             elif len(table):

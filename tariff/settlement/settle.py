@@ -1,5 +1,6 @@
 """`tariff settle` as a function."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, cast
 
@@ -11,6 +12,7 @@ from tariff.findings.periods import edition_at, periods
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR
+from tariff.ground.errors import shown
 from tariff.ground.market import LONG_ISLAND, MARKETS, PRODUCTS, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
@@ -33,6 +35,8 @@ from tariff.settlement.schedules import ScheduleReader
 from tariff.settlement.settler import Settled, Settler
 from tariff.settlement.statement import Statement, read_statement
 from tariff.tables.sources import Reader, Source
+
+_EVERYONE = re.compile(r"all( \w+)?|.*\b(fleet|portfolio|sum|combined|overall|total)\b.*", re.I)
 
 
 def settle(
@@ -171,6 +175,8 @@ def _caveats(settler: Settler, settled: Settled, billed: Statement | None) -> It
     if settler.only:
         other = "Real-time" if settler.only == "day_ahead" else "Day-Ahead"
         yield f"{other} payments were left out, as asked."
+    for name in filter(_EVERYONE.fullmatch, settler.engine.fleet.names):
+        yield f"{shown(name)} was paid as a resource. If its rows are sums, label them Total."
     if settled.zero_rows:
         yield f"{count(settled.zero_rows, 'missing real-time row')} taken as zero, as asked."
     if settled.unawarded:

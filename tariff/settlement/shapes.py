@@ -60,10 +60,15 @@ def layout(market: Market) -> Layout:
     headings = {**WHO, **WHEN, **{name: (f"{name}_mw",) for name in (*CAPACITY, "energy")}}
     headings |= {name: (name,) for name in ("online", "emergency", "product", "mw")} | _OWN[market]
     usual = {name: _with_market(words, own) for name, words in amounts.items()}
-    usual |= {name: (name,) for name in OPERATION if name in headings}
+    usual |= {name: (name.replace("_", " "),) for name in OPERATION if name in headings}
+    usual |= {"performance_index": ("perf index", "pi")} if market == "real_time" else {}
     theirs = (each for name in amounts for each in _with_market(amounts[name], other, bare=False))
     unread = [
-        name for m, named in _OWN.items() if m != market for own in named.values() for name in own
+        name.replace("_", " ")
+        for m, named in _OWN.items()
+        if m != market
+        for own in named.values()
+        for name in own
     ]
     return Layout(
         NAMES[market],

@@ -37,7 +37,7 @@ _LAYOUT = Layout(
         "section": ("section",),
     },
     required=[("resource", "ptid"), ("amount",)],
-    telltale=("amount",),
+    telltale=("amount", "resource"),
     hint='; name your own with --statement-column amount="Heading"',
     usual={
         **WHO_USUALLY,

@@ -91,9 +91,9 @@ class Column(Columnar):
         ]
 
     @staticmethod
-    def concat(columns: Sequence["Column"]) -> "Column":
+    def concat(columns: Sequence["Column"], rechunk: bool = True) -> "Column":
         parts = Column.aligned(columns)
-        joined = pl.concat([part.numerators.alias("") for part in parts], rechunk=True)
+        joined = pl.concat([part.numerators.alias("") for part in parts], rechunk=rechunk)
         return Column(joined, parts[0].denominator, max(part.bound for part in parts))
 
     @property

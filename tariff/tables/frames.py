@@ -68,7 +68,7 @@ def _from_pandas(frame: Any, layout: Layout) -> tuple[pl.DataFrame, list[str]]:
         frame = frame.reset_index()
     unread = pl.repeat(None, len(frame), eager=True)
     columns = {
-        str(i): _series(column) if layout.column(name) else unread
+        str(i): _series(column) if layout.column(name) or column.dtype.kind in "iuf" else unread
         for i, (name, column) in enumerate(frame.items())
     }
     return pl.DataFrame(columns), [str(name) for name in frame.columns]

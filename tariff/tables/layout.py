@@ -48,23 +48,28 @@ class Layout:
     barred: Mapping[str, str] = Factory(dict)  # by column, a pattern that its heading may not have
 
     @cached_property
-    def _ranks(self) -> list[dict[str, str]]:
-        spellings = ((self.named, _tidy), (self.headings, squash), (self.usual, squash))
-        return [
-            {spell(n): c for c, names in each.items() for n in names} for each, spell in spellings
-        ]
+    def _named(self) -> dict[str, str]:
+        return {_tidy(name): column for column, names in self.named.items() for name in names}
+
+    @cached_property
+    def _own(self) -> dict[str, str]:
+        return {squash(name): column for column, names in self.headings.items() for name in names}
+
+    @cached_property
+    def _usual(self) -> dict[str, str]:
+        """There are thousands, all in plain small letters."""
+        return {n.replace(" ", ""): column for column, names in self.usual.items() for n in names}
 
     def _ranked(self, heading: object) -> tuple[int, str] | None:
         """A note in brackets may follow a heading, unless it changes the scale."""
         text = _tidy(heading)
-        if text in self._ranks[0]:
-            return 0, self._ranks[0][text]
+        if text in self._named:
+            return 0, self._named[text]
         scaled = re.search(r"[(\[].*(kw|%|\bcents\b)", text)
         for key in () if scaled else (squash(text), squash(re.split(r"[(\[]", text)[0])):
-            for rank in (1, 2):
-                if column := self._ranks[rank].get(key):
-                    barred = column in self.barred and re.search(self.barred[column], text)
-                    return None if barred else (rank, column)
+            if column := self._own.get(key) or self._usual.get(key):
+                barred = column in self.barred and re.search(self.barred[column], text)
+                return None if barred else (1 if key in self._own else 2, column)
         return None
 
     def column(self, heading: object) -> str | None:
@@ -80,6 +85,8 @@ class Layout:
         taken: dict[str, tuple[int, int]] = {}
         clash = None
         for (rank, column), at in sorted(ranked):
+            if column != IGNORED and re.search(r"(?<![a-z])kwh?\b", _tidy(headings[at])):
+                raise TariffError(f"{name}: {shown(headings[at])} is in kW; give it in MW")
             if column in taken and taken[column][0] == rank:
                 clash = column, headings[at]
             elif column != IGNORED:

@@ -113,7 +113,7 @@ class Reader:
         """Say which columns were not read, in case one is a misspelling, and what was assumed."""
         self.caveats.update(dict.fromkeys(table.caveats))
         if table.ignored:
-            listed = ", ".join(table.ignored[:20]) + " and more" * (len(table.ignored) > 20)
+            listed = ", ".join(list(table.ignored)[:20]) + " and more" * (len(table.ignored) > 20)
             self.notes.add(f"Columns of {table.name} that were not read: {listed}.")
 
     def pass_over(self, name: str, why: NoHeader) -> None:
@@ -133,8 +133,8 @@ class Reader:
         caveats, notes = list(self.caveats), sorted(self.notes)
         for name, why in self._passed.items():
             if self.read[name] <= 0:
-                cause = str(why).removeprefix(f"{name}: ").split("; ")[0]
-                serious = isinstance(why, Incomplete)
+                cause, serious = str(why).removeprefix(f"{name}: "), isinstance(why, Incomplete)
+                cause = cause if serious else cause.split("; ")[0]
                 (caveats if serious else notes).append(f"{name} was passed over: {cause}.")
         return caveats, notes
 

@@ -12,7 +12,7 @@ from tariff.ground.clock import HOUR, midnight
 from tariff.ground.errors import TariffError
 from tariff.tables import cells, dates
 from tariff.tables.table import Table
-from tariff.tables.times import TIME_ZONE, Clock
+from tariff.tables.times import TIME_ZONE, Clock, in_utc
 
 STAMP = "stamp"
 HOURLY = ("hour_beginning", "hour_ending")
@@ -26,8 +26,10 @@ USUAL = {
         "hour starting",
         "hr beginning",
         "date hour beginning",
+        "hour beginning utc",
+        "datetime beginning utc",
     ),
-    "hour_ending": ("he", "hour end", "hr ending", "hr end", "date hour ending"),
+    "hour_ending": ("he", "hour end", "hr ending", "hr end", "date hour ending", "hour ending utc"),
     "interval_start": (
         "interval beginning",
         "interval begin",
@@ -53,8 +55,8 @@ USUAL = {
     ),
     "clock": ("time", "time stamp", "date time", "hour", "hr"),  # which do not say start or end
 }
-_HOUR_NUMBER = re.compile(r"(?:h[eb]|hour)? ?(\d\d?)(?:\.0)? ?(x|\*|b|\(2\))?", re.I)
-_TIME_OF_DAY = re.compile(r"(?:(1899-12-3[01]|1900-01-01) )?(\d\d?:\d\d.*)")
+_HOUR_NUMBER = re.compile(r"(?:h[eb]|hour)? ?(\d\d?)(?:\.0|(?<=\d\d)00)? ?(x|\*|b|\(2\))?", re.I)
+_TIME_OF_DAY = re.compile(r"(?:(1899-12-3[01]|1900-01-01|1 day,) )?(\d\d?:\d\d.*)")
 
 
 class _Part(NamedTuple):
@@ -116,7 +118,11 @@ def _part(text: str, hourly: bool) -> _Part:
     if clock := _TIME_OF_DAY.fullmatch(text):  # Excel shows a time alone on its day zero
         written = dates.read(f"1970-01-01 {clock[2]}")
         zone = re.search(r"(Z|UTC|E[SD]T|[-+]\d\d(:?\d\d)?)$", text.upper())
-        return _Part(written.wall + dates.DAY * (clock[1] == "1900-01-01"), False, zone and zone[0])
+        return _Part(
+            written.wall + dates.DAY * (clock[1] in ("1900-01-01", "1 day,")),
+            False,
+            zone and zone[0],
+        )
     if re.fullmatch(r"[01]|[01]?\.\d+", text):  # or as a part of a day
         return _Part(round(float(text) * dates.DAY))
     raise cells.Unreadable("is not an hour's number" if hourly else "is not a time like 17:05")
@@ -147,7 +153,8 @@ def _clock_hours(
     """The hour on the clock at which each row begins, with EDT or EST where its number shows it."""
     ending = marks == "hour_ending"
     hour, label = number - int(ending), pl.repeat(None, len(table), dtype=pl.String, eager=True)
-    for wall in day.unique().filter(day.unique().is_between(0, 1 << 33)):
+    days = day.unique().filter(day.unique().is_between(0, 1 << 33))
+    for wall in () if in_utc(table.headings["day"] + " " + table.headings[column]) else days:
         today = date(1970, 1, 1) + timedelta(seconds=wall)
         if (length := (midnight(today + timedelta(1)) - midnight(today)) // HOUR) == 24:
             continue
@@ -171,7 +178,10 @@ def _clock_hours(
                 label = label.set(on & (hour == 1), "EDT").set(second, "EST")
             elif 24 in seen:
                 label = label.set(on, "EST").set(on & (hour < 2), "EDT")
-                table, hour = table.assuming(counted), hour - (on & (hour >= 2)).cast(pl.Int64)
+                table, hour = (
+                    table.assuming(f"{counted} If 25 is the repeated hour, write it 2X."),
+                    hour - (on & (hour >= 2)).cast(pl.Int64),
+                )
     span = "ending, from 1 to 24" if ending else "beginning, from 0 to 23"
     table.refuse(again | ~hour.is_between(0, 23), column, f"is not an hour {span}")
     return table, hour, label

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple, cast
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from tariff.ground.errors import TariffError, shown
 from tariff.tables.layout import IGNORED, Layout, squash
@@ -29,7 +29,7 @@ class Table:
     frame: pl.DataFrame
     headings: Mapping[str, str]  # as the user wrote them, by column
     origins: tuple[Origin, ...]
-    ignored: tuple[str, ...] = ()
+    ignored: Mapping[str, bool] = Factory(dict)  # each unread heading, and whether it has numbers
     separator: str | None = None  # None for a workbook, Parquet or a frame
     named_day: date | None = None  # from a file name like 20220719rtasp.csv
     as_posted: bool = False
@@ -120,10 +120,18 @@ def build(
         empty = pl.all_horizontal(cell.fill_null("") == "" for cell in cells)
         repeat = pl.all_horizontal(c == h for c, h in zip(cells, headings, strict=True))
         named = named.filter(~(empty | repeat.fill_null(False)))
-    ignored = [
-        str(h)
+    ignored = {
+        str(h): _has_numbers(frame.to_series(i))
         for i, h in enumerate(header)
         if i not in found and squash(h or "") and layout.column(h) != IGNORED
-    ]
+    }
     written = {column: str(header[i]).strip() for i, column in found.items()}
-    return Table(named, written, origins, tuple(ignored))
+    return Table(named, written, origins, ignored)
+
+
+def _has_numbers(series: pl.Series) -> bool:
+    if series.dtype != pl.String and not series.dtype.is_numeric():
+        return False
+    return bool(
+        (series.gather_every(len(series) // 1000 + 1).cast(pl.Float64, strict=False) != 0).any()
+    )

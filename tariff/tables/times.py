@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from functools import lru_cache
+from itertools import combinations
 from typing import cast
 
 import polars as pl
@@ -14,6 +15,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import require
 from tariff.tables import cells, dates
 from tariff.tables.cells import Unreadable
+from tariff.tables.formatting import moments
 from tariff.tables.layout import squash
 from tariff.tables.table import ROW, Origin, Table, joined, place
 
@@ -28,6 +30,10 @@ TIME_ZONE_HEADINGS = (
 )
 
 _FIRST, _LAST = 631_152_000, 7_258_118_400  # 1990 and 2200
+_STANDARD_TIME = (
+    "a heading says EST, but summer's stamps were read as EDT. If they are standard time all year, "
+    "add a time_zone column of -05:00."
+)
 _NO_LABEL = ("", "et", "ept", "eastern", "useastern", "americanewyork")
 
 
@@ -97,9 +103,9 @@ def _usual(texts: pl.Series, as_posted: bool) -> pl.Series:
     return texts
 
 
-def _seconds(moments: pl.Series) -> pl.Series:
-    per_second = {"ms": 10**3, "us": 10**6, "ns": 10**9}[cast(pl.Datetime, moments.dtype).time_unit]
-    return (moments.to_physical() + per_second // 2) // per_second
+def _seconds(times: pl.Series) -> pl.Series:
+    per_second = {"ms": 10**3, "us": 10**6, "ns": 10**9}[cast(pl.Datetime, times.dtype).time_unit]
+    return (times.to_physical() + per_second // 2) // per_second
 
 
 @lru_cache(1 << 17)
@@ -109,9 +115,9 @@ def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
     if not _FIRST - dates.DAY <= hour * HOUR <= _LAST + dates.DAY:
         return 0, 0, 0  # refused later, with its row
     wall = datetime(1970, 1, 1) + timedelta(hours=hour)
-    moments = wall, wall.replace(fold=1), wall - timedelta(seconds=1)
+    readings = wall, wall.replace(fold=1), wall - timedelta(seconds=1)
     first, second, before = (
-        int((NEW_YORK.utcoffset(at) or timedelta()).total_seconds()) for at in moments
+        int((NEW_YORK.utcoffset(at) or timedelta()).total_seconds()) for at in readings
     )
     return (None, None, before) if first < second else (first, second, before)
 
@@ -123,15 +129,20 @@ def _label(text: str) -> tuple[int | None, int | None]:
     return offset, label
 
 
+def in_utc(heading: str) -> bool:
+    return bool(re.search(r"(?<![A-Z])(UTC|GMT)(?![A-Z]| ?[-+])|[(\[]Z[)\]]", heading.upper()))
+
+
 def _resolve(
     table: Table, column: str, stamps: pl.DataFrame, codes: pl.Series
 ) -> tuple[pl.Series, pl.Series | None]:
     wall, offset, label = pl.col("wall"), pl.col("offset"), pl.col("label")
     heading = table.headings.get(column, "").upper()
-    if re.search(r"[(\[]\s*(UTC|GMT|Z)\s*[)\]]", heading):
+    if in_utc(heading):
         stamps = stamps.with_columns(offset.fill_null(0))
     elif re.search(
-        r"[(\[].*\b(UTC|GMT|[CMP][SDP]?T|CES?T|BST|CENTRAL|MOUNTAIN|PACIFIC)\b", heading
+        r"[(\[].*\b([CMP]T|CES?T|BST|CENTRAL|MOUNTAIN|PACIFIC)\b|\b(UTC|GMT|[CMP][SDP]T)\b",
+        heading.replace("_", " "),
     ):
         raise TariffError(f"{table.name}: {table.headings[column]} must be in New York time or UTC")
     hours, hour = cells.encode(stamps["wall"] // HOUR, repeats=True)
@@ -186,6 +197,13 @@ def timed(tables: Iterable[Table], column: str, keys: tuple[str, ...]) -> Iterat
             continue
         early, late = clock.instants(table, column)
         table = table.adding(**{TIME: early})
+        if (
+            re.search(r"(?<![A-Z])EST\b", table.headings.get(column, "").upper())
+            and TIME_ZONE not in table
+        ):
+            table = (
+                table.assuming(_STANDARD_TIME) if moments(early).dt.dst_offset().max() else table
+            )
         if clock.coarse:
             table = table.adding(**{COARSE: pl.repeat(True, len(table), eager=True)})
         if late is not None:
@@ -239,14 +257,19 @@ def _interleaved(
 ) -> pl.Series:
     """Rows of the repeated hour that come neither hour by hour nor series by series, as when they
     were sorted by an amount. `placed` is where row order would put each."""
-    who = next((pl.col(key) for key in keys if key in table), pl.lit(0))
+    names = [key for key in keys if key in table]
     rows = table.frame.with_row_index().select(
-        "index", TIME, "late", who=who, placed=placed, file=file
+        "index", TIME, "late", *names, placed=placed, file=file
     )
     rows = rows.filter(pl.col(TIME) != pl.col("late")).with_columns(
-        again=pl.col("placed") == pl.col("late")
+        again=pl.col("placed") == pl.col("late"), night=pl.col(TIME) // dates.DAY
     )
-    by_hour = pl.col("again").rle_id().max() <= 1
-    by_series = pl.col("who").rle_id().max() < pl.col("who").n_unique()
-    odd = rows.filter(~(by_hour | by_series).over("file", pl.col(TIME) // dates.DAY))
-    return pl.repeat(False, len(table), eager=True).scatter(odd["index"], True)
+    rows = rows.with_columns(rank=pl.int_range(pl.len()).over("file", "night"))
+    fits = pl.repeat(False, len(rows), eager=True)
+    for outer in (each for size in range(len(names) + 1) for each in combinations(names, size)):
+        group = pl.struct("file", "night", *outer)
+        turns_once = (pl.col("again").rle_id().max() <= 1).over(group)
+        together = (pl.col("rank").max() - pl.col("rank").min() < pl.len()).over(group)
+        fit = rows.with_columns(fit=turns_once & together)
+        fits |= fit.select(pl.col("fit").all().over("file", "night")).to_series()
+    return pl.repeat(False, len(table), eager=True).scatter(rows["index"].filter(~fits), True)

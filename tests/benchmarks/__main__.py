@@ -112,15 +112,22 @@ def settle(_):
     frames = [_pandas(frame) for frame in (*schedules, _ready(day_ahead, "hour_beginning"), joined)]
     exact, floats = tariff.settle(*schedules, posted).total, baselines.settle(*frames).sum()
     assert abs(float(exact) - floats) < 1e-6 * abs(floats), "the baseline does another job"
-    ours, from_pandas, theirs = best(
+    shuffled = [frame.sample(fraction=1, shuffle=True, seed=0) for frame in schedules]
+    marks = pl.datetime_range(real_time["time"].min(), real_time["time"].max(), "5m", eager=True)
+    plain = data.schedule(marks, "interval_end", range(RESOURCES))
+    ours, from_pandas, unordered, held, theirs = best(
         3,
         lambda: seconds(lambda: tariff.settle(*schedules, posted)),
         lambda: seconds(lambda: tariff.settle(*frames[:2], posted)),
+        lambda: seconds(lambda: tariff.settle(*shuffled, posted)),
+        lambda: seconds(lambda: tariff.settle(schedules[0], plain, posted, hold="5min")),
         lambda: seconds(lambda: baselines.settle(*frames)),
     )
     rows = f"Settle {len(schedules[1]) / 1e6:.1f} million rows"
     show(f"{rows} from Polars frames", ours, theirs, "pandas floats")
     show(f"{rows} from pandas frames", from_pandas, theirs, "pandas floats")
+    show(f"{rows} in random order", unordered, theirs, "pandas floats, in order")
+    show("The same in plain five minutes, held", held, theirs, "pandas floats")
 
 
 def scale(scratch):
