@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from tariff.ground.rulebook import edition, editions
     from tariff.oracle.conform import conform
     from tariff.oracle.vectors import vectors
+    from tariff.postings.fetch import fetch
     from tariff.proofs.prove import prove
     from tariff.reports import save_curve, write_report
     from tariff.settlement.settle import settle
@@ -43,6 +44,7 @@ _HOMES = {
     "edition": "ground.rulebook",
     "editions": "ground.rulebook",
     "evaluate": "catalog.rules",
+    "fetch": "postings.fetch",
     "prove": "proofs.prove",
     "rulebook_index": "catalog.index",
     "rules": "catalog.rules",
@@ -65,6 +67,7 @@ __all__ = [
     "edition",
     "editions",
     "evaluate",
+    "fetch",
     "prove",
     "rulebook_index",
     "rules",

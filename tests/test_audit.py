@@ -68,7 +68,7 @@ def test_a_planted_fault_is_a_violation(tmp_path, changes, section, zones):
         [(EAST, (-0.01, 0, 0))],
         [("J", (25.01, 25.01, 0))],
         [(EVERY, lift(749))],
-        [(EVERY, (0, 0, 0, 767))],
+        [(EVERY, (0, 0, 0, 765))],  # and 8 times $0.25 of movement
         [(EAST, lift(40)), (SENY, lift(500)), ("J", lift(25))],
     ],
 )

@@ -189,7 +189,11 @@ def test_progress_shows_on_a_terminal():
         env=environment,
         check=True,
     )
-    assert b"Checking prices" in os.read(watching, 1 << 16)
+    os.write(terminal, b"the end")
+    shown = b""
+    while b"the end" not in shown:
+        shown += os.read(watching, 1 << 16)
+    assert b"Checking prices" in shown
     os.close(watching)
     os.close(terminal)
 

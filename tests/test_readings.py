@@ -182,3 +182,30 @@ def test_rising_bids_never_repeat_a_price():
         .filter(pl.any_horizontal(steps[i] >= steps[i + 1] for i in range(10)))
         .is_empty()
     )
+
+
+@real_data
+def test_bid_type_codes():
+    bids, code = real.bids(), pl.col("Bid SCHD Type Id")
+
+    def codes(rows):
+        return set(bids.filter(rows).select(code).to_series())
+
+    offers = pl.any_horizontal(pl.col("^(.*Min.*Synch|.*Spin|Regulation) Cost$").is_not_null())
+    assert codes(offers) == {3, 4}
+    assert codes(pl.col("Self Commit MW1").is_not_null()) == {4, 5}
+    assert codes(pl.col("Market") == "HAM") == {3, 4, 5}
+
+
+@real_data
+def test_logged_events():
+    spans = real.logged("initiated", "terminated")
+    west = zone("WEST", real.JULY)
+    inside = pl.concat(west.filter(pl.col("time").is_between(*span, "right")) for span in spans)
+    assert len(inside) == 11
+    assert not inside.select(pl.col("^NYCA Regulation.*$")).sum_horizontal().sum()
+    ends = [end for _, end in real.logged("now operating in thunder", "no longer operating")]
+    city, east = (
+        zone(n, real.JULY).filter(pl.col("time").is_in(ends)) for n in ("N.Y.C.", "CAPITL")
+    )
+    assert (city[THIRTY] > east[THIRTY] + 1).sum() == 4

@@ -1,9 +1,17 @@
-"""The user's list of EDRP/SCR activations."""
+"""EDRP/SCR activations, from the user's list and NYISO's operator messages."""
+
+from collections.abc import Set
+from datetime import date, timedelta
 
 from attrs import frozen
 
+from tariff.findings.scarcity import Regions
+from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone, zone_set
+from tariff.postings import events
+from tariff.postings.events import Activation
+from tariff.postings.logs import Logs
 from tariff.tables import cells
 from tariff.tables.layout import Layout
 from tariff.tables.sources import Reader, Source
@@ -24,14 +32,16 @@ _LAYOUT = Layout(
 
 
 @frozen
-class Activation:
-    zones: frozenset[Zone]
-    start: int
-    end: int
+class Calls:
+    """The activations that are known, and the days on which there were no others."""
 
-    def prices(self, interval_start: int, interval_end: int) -> bool:
-        """An activation can already price the interval that ends at its start."""
-        return self.start <= interval_end and interval_start < self.end
+    activations: tuple[Activation, ...]
+    days: Set[date] | None  # None for every day
+
+    def during(self, start: int, end: int) -> Regions | None:
+        """The regions called in an interval, or None if nothing says."""
+        called = tuple(dict.fromkeys(a.zones for a in self.activations if a.prices(start, end)))
+        return called if self.days is None or local(end - 1).date() in self.days else None
 
 
 def _zones(text: str) -> frozenset[Zone]:
@@ -41,7 +51,7 @@ def _zones(text: str) -> frozenset[Zone]:
         raise cells.Unreadable("is not a set of zones like F, or J K, or A-K") from None
 
 
-def read_activations(source: Source, reader: Reader) -> list[Activation]:
+def _listed(source: Source, reader: Reader) -> list[Activation]:
     found = []
     for table in reader.tables(source, _LAYOUT):
         reader.note_ignored(table)
@@ -55,3 +65,16 @@ def read_activations(source: Source, reader: Reader) -> list[Activation]:
         sets, codes = cells.distinct(table, "zones", _zones)
         found += [Activation(sets[code], *span) for code, *span in zip(codes, *ends, strict=True)]
     return found
+
+
+def read_calls(listed: Source, logs: Logs, reader: Reader) -> Calls:
+    """A list speaks for every day. A log speaks for its own, if all of it was understood."""
+    logged, unread = events.activations(logs)
+    days = set(logs.days.get("OperMessages", ()))
+    for message in unread:
+        days -= {local(message.time).date() + timedelta(n) for n in (0, 1)}
+        doubt = "a message on EDRP/SCR was not understood, so that day's and the next's are unknown"
+        reader.caveats[f"{message.place}: {doubt}."] = None
+    if listed is None:
+        return Calls(tuple(logged), days)
+    return Calls((*_listed(listed, reader), *logged), None)

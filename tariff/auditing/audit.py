@@ -4,165 +4,163 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import datetime
-from typing import Any
+from datetime import timedelta
+from itertools import chain
 
 import polars as pl
-from attrs import field, frozen
 
-from tariff.auditing import scope
-from tariff.auditing.activations import Activation, read_activations
+from tariff.auditing import logged, scope, shortages
+from tariff.auditing.activations import read_calls
+from tariff.auditing.bids import BidChecker
+from tariff.auditing.changes import changes
+from tariff.auditing.checks import Checks
 from tariff.auditing.completeness import check_completeness
-from tariff.auditing.reserves import Recovered, check_reserves
-from tariff.auditing.statewide import check_lbmp, check_regulation
-from tariff.findings.finding import Finding, in_order
+from tariff.auditing.result import Audit
+from tariff.findings.finding import in_order
 from tariff.findings.periods import UNCOVERED, Stretch, periods, stretches
-from tariff.findings.unchecked import count
-from tariff.ground.clock import local
+from tariff.ground.arguments import Number
+from tariff.ground.clock import local, midnight
 from tariff.ground.errors import TariffError
-from tariff.ground.numbers import N
+from tariff.ground.market import Market
 from tariff.ground.rulebook import EditionLike
-from tariff.ground.values import document
-from tariff.postings.prices import read_prices
-from tariff.tables import formatting, output
-from tariff.tables.sources import Input, Reader, Source
-
-
-@frozen
-class Shortage:
-    """How often a shadow price sat on one step of its demand curve, in either market."""
-
-    shadow_price: str
-    price: N
-    intervals: int
-    requirement: str
-    day_ahead_hours: int  # among the intervals
-
-
-@frozen
-class Audit:
-    """What an audit found, what it checked and what it could not."""
-
-    intervals: int
-    not_audited: int
-    first: datetime
-    last: datetime
-    editions: tuple[str, ...]
-    findings: tuple[Finding, ...] = field(repr=False)
-    shortages: tuple[Shortage, ...] = field(repr=False)
-    checked: tuple[str, ...] = field(repr=False)
-    unchecked: tuple[str, ...] = field(repr=False)
-    readings: tuple[str, ...] = field(repr=False)
-    inputs: tuple[Input, ...] = field(repr=False)
-    _recovered: tuple[Recovered, ...] = field(repr=False, eq=False)
-    _activations: tuple[Activation, ...] = field(repr=False, eq=False)
-
-    @property
-    def ok(self) -> bool:
-        """True unless the tariff is contradicted."""
-        return not any(finding.kind == "violation" for finding in self.findings)
-
-    @property
-    def verdict(self) -> str:
-        counts = Counter(finding.kind for finding in self.findings)
-        others = [count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
-        others += [count(self.not_audited, "interval") + " not audited"] if self.not_audited else []
-        found = count(counts["violation"], "violation") if not self.ok else "No violation"
-        rest = f"; {', '.join(others)}" if others else ""
-        return f"{found} in {count(self.intervals, 'interval')}{rest}."
-
-    def to_json(self) -> dict[str, Any]:
-        return document(self, ok=self.ok, verdict=self.verdict)
-
-    def shadow_prices(self) -> pl.DataFrame:
-        """The recovered shadow prices as exact decimal text, one row for each interval."""
-        frames = [
-            pl.DataFrame({"time": formatting.iso_times(each.stretch.times)}).with_columns(
-                market=pl.lit(each.stretch.prices.market),
-                edition=pl.lit(each.stretch.edition.name),
-                **{
-                    name: formatting.decimals(column) for name, column in each.shadow_prices.items()
-                },
-            )
-            for each in self._recovered
-        ]
-        empty = pl.DataFrame(schema=dict.fromkeys(("time", "market", "edition"), pl.String))
-        return pl.concat([empty, *frames], how="diagonal")
-
-    def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
-        output.require_csv(path)
-        frame = self.shadow_prices()
-        with output.whole(path) as scratch:
-            frame.with_columns(formatting.inert(frame["edition"])).write_csv(scratch)
+from tariff.ground.values import reader as check
+from tariff.postings import events
+from tariff.postings.bids import GENBIDS, Bids, timed_bids
+from tariff.postings.fetched import Fetched
+from tariff.postings.logs import Logs, which_log
+from tariff.postings.prices import Prices, read_prices
+from tariff.postings.values import posted_values
+from tariff.tables.batches import Aside, Batcher
+from tariff.tables.sources import Reader, Source
 
 
 def audit(
-    prices: Source | Iterable[Source], *, activations: Source = None, edition: EditionLike = None
+    prices: Source | Iterable[Source],
+    *,
+    activations: Source = None,
+    edition: EditionLike = None,
+    market: Market | None = None,
+    multiplier: Number | None = None,
+    values: str | os.PathLike[str] | None = None,
+    earlier: Source | Iterable[Source] = None,
 ) -> Audit:
     """Check posted prices against the tariff. Each table is a path, or a pandas or Polars frame.
 
-    prices: NYISO's reports, or a list of them. Folders and archives are opened.
+    prices: NYISO's prices, logs and bids, a list of them, or what `fetch` gave. Folders and
+        archives are opened.
     activations: a table of EDRP/SCR calls, with zones, start and end.
     edition: a name, a file or an Edition; by default the one in force for each interval.
+    market: "day_ahead" or "real_time", for price files that do not show which they are.
+    multiplier: the Regulation Movement Multiplier; by default the one known for each day.
+    values: a TOML file of values that NYISO sets outside the tariff, to replace the known ones.
+    earlier: an earlier version of the prices, to list what has changed.
     """
-    timeline, reader = periods(edition), Reader()
-    called = None if activations is None else read_activations(activations, reader)
-    reports = read_prices(prices, reader).reports
-    if not reports:
-        raise TariffError("the price files have a header but no rows")
-    parts = [stretch for report in reports for stretch in stretches(report, timeline)]
-    if not parts:
-        raise TariffError(f"no edition covers these prices; {UNCOVERED}")
+    timeline, reader, logs = periods(edition), Reader(), Logs()
+    known, bids = posted_values(values, multiplier), BidChecker(timeline)
+    market = check(Market | None, "market")(market)
 
-    logging.getLogger("tariff").info("Checking prices")
-    findings = [finding for report in reports for finding in check_completeness(report)]
-    recovered, alone = [], 0
-    for stretch in parts:
-        if stretch.prices.report == "ancillary":
-            found, shadow_prices = check_reserves(stretch, called)
-            findings += found
-            recovered.append(shadow_prices)
-            findings += check_regulation(stretch) if stretch.edition.has("regulation") else ()
-        elif stretch.edition.has("energy"):
-            found, uncompared = check_lbmp(stretch)
-            findings += found
-            alone += uncompared
-    if not recovered and not any(stretch.edition.has("energy") for stretch in parts):
+    def aside(name: str, first: bytes, rest: Iterator[bytes]) -> bool:
+        if log := which_log(first, name):
+            logs.add(log, b"".join([first, *rest]), name)
+        elif b"Upper Oper Limit" in first[:1000]:
+            for table in Batcher(GENBIDS).add(chain([first], rest), name):
+                bids.add(Bids.of(timed_bids(table)))
+        else:
+            return False
+        return True
+
+    if isinstance(prices, Fetched):
+        reports = _of_period(prices, reader, aside)
+        earlier = (list(prices._earlier) or None) if earlier is None else earlier
+    else:
+        reports = read_prices(prices, reader, market=market, aside=aside).reports
+    parts = [stretch for report in reports for stretch in stretches(report, timeline)]
+    if not parts and not len(bids.times):
+        if reports or bids.uncovered:
+            raise TariffError(
+                f"no edition covers these {'prices' if reports else 'bids'}; {UNCOVERED}"
+            )
+        raise TariffError(
+            "give prices beside the logs"
+            if logs.days
+            else "the price files have a header but no rows"
+        )
+    if parts and not any(p.prices.report == "ancillary" or p.edition.has("energy") for p in parts):
         raise TariffError(f"edition {parts[0].edition.name} has no LBMP rules to audit these by")
 
-    intervals = _distinct(parts)
-    posted = _distinct(
-        Stretch(report, parts[0].edition, 0, len(report.times)) for report in reports
+    logging.getLogger("tariff").info("Checking prices")
+    calls = read_calls(activations, logs, reader)
+    checks = Checks(
+        calls, logs, known, multiplier is not None or values is not None, reader.caveats
     )
-    covered = scope.describe(parts, called is not None, posted - intervals, alone)
+    checks.findings += [finding for report in reports for finding in check_completeness(report)]
+    for stretch in parts:
+        checks.run(stretch)
+    hours, unread = events.marked_hours(logs)
+    hours = logged.within(hours, reports)
+    reader.notes.update(
+        f"{m.place}: a message on reserved hours was not understood." for m in unread
+    )
+
+    intervals = _distinct(parts)
+    posted = (
+        _distinct(Stretch(r, parts[0].edition, 0, len(r.times)) for r in reports) if parts else 0
+    )
+    covered = scope.describe(parts, calls, logs, checks.counts, posted - intervals, bids)
+    caveats, notes = reader.remarks()
+    caveats += covered.caveats
+    short = shortages.tally(checks.recovered, known)
+    totals = Counter[str]()
+    for each in short.overall:
+        totals[each.shadow_price] += each.intervals
+    ends = [
+        *(p.time(i) for p in parts for i in (0, p.count - 1)),
+        bids.times.min(),
+        bids.times.max(),
+    ]
     return Audit(
         intervals=intervals,
         not_audited=posted - intervals,
-        first=local(min(stretch.time(0) for stretch in parts)),
-        last=local(max(stretch.time(stretch.count - 1) for stretch in parts)),
-        editions=tuple(dict.fromkeys(stretch.edition.name for stretch in parts)),
-        findings=in_order(findings),
-        shortages=tuple(_shortages(recovered)),
+        bids=len(bids.times),
+        first=local(min(end for end in ends if isinstance(end, int))),
+        last=local(max(end for end in ends if isinstance(end, int))),
+        editions=tuple(dict.fromkeys([*(p.edition.name for p in parts), *bids.editions])),
+        findings=in_order([*logged.marked(checks.findings, hours), *bids.findings]),
+        questions=bids.questions(),
+        shortages=short.steps,
+        between_steps=short.between,
+        intervals_short=dict(totals),
+        time_short=short.overall,
+        time_short_by_month=short.monthly,
+        marked_hours=tuple(hours),
+        changes=None
+        if earlier is None
+        else tuple(
+            changes(read_prices(earlier, Reader(inputs=reader.inputs), market=market), reports)
+        ),
+        caveats=tuple(caveats),
         checked=covered.checked,
-        unchecked=(*(line for lines in reader.remarks() for line in lines), *covered.unchecked),
+        unchecked=(*caveats, *notes, *covered.unchecked),
         readings=covered.readings,
         inputs=tuple(reader.inputs),
-        recovered=tuple(recovered),
-        activations=tuple(called or ()),
+        recovered=tuple(checks.recovered),
+        activations=calls.activations,
     )
+
+
+def _of_period(fetched: Fetched, reader: Reader, aside: Aside) -> list[Prices]:
+    """A monthly archive may hold more days than were asked for."""
+    reader.caveats.update(dict.fromkeys(map(str, fetched.missing)))
+    start, end = midnight(fetched.first), midnight(fetched.last + timedelta(1))
+    reports = (
+        r.between(start, end) for r in read_prices(list(fetched.files), reader, aside=aside).reports
+    )
+    if found := [report for report in reports if len(report.times)]:
+        return found
+    raise TariffError(" ".join(["no prices could be fetched.", *map(str, fetched.missing[:2])]))
 
 
 def _distinct(parts: Iterable[Stretch]) -> int:
     """Count an interval once, however many reports give prices for it."""
     stamps = [part.times * 2 + (part.prices.market == "real_time") for part in parts]
-    return pl.concat(stamps).n_unique()
-
-
-def _shortages(recovered: list[Recovered]) -> Iterator[Shortage]:
-    counts: dict[tuple[int, N, str, str], Counter[str]] = {}
-    for each in recovered:
-        for r, price, rows in each.shortages():
-            key = (int(r.shadow_price[2:]), price, r.shadow_price, str(r))
-            counts.setdefault(key, Counter())[each.stretch.prices.market] += int(rows.sum())
-    for (_, price, name, requirement), markets in sorted(counts.items()):
-        yield Shortage(name, price, markets.total(), requirement, markets["day_ahead"])
+    return pl.concat(stamps).n_unique() if stamps else 0

@@ -1,23 +1,22 @@
 """Reserve prices in bulk: the rules run on whole columns, and doubtful intervals one by one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, cast
 
 import polars as pl
 from attrs import frozen
 
-from tariff.auditing.activations import Activation
+from tariff.auditing.activations import Calls
 from tariff.findings.finding import Finding
 from tariff.findings.locations import ceiling, own_zones, posted_locations, rounding
 from tariff.findings.periods import Stretch
 from tariff.findings.reserve_prices import Examined, cascades, examine, posted_prices
 from tariff.findings.scarcity import Regions
 from tariff.ground.clock import NOMINAL_INTERVAL
-from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, Requirement, Zone
+from tariff.ground.market import PRODUCTS, ZONES, Zone
 from tariff.ground.numbers import N
 from tariff.reserves import implied_shadow_prices
-from tariff.reserves.curve_steps import curve_prices
 from tariff.reserves.prices import ProductPrices
 from tariff.tables.column import Column, rows_where
 
@@ -29,25 +28,8 @@ class Recovered:
     stretch: Stretch
     shadow_prices: Mapping[str, Column]
 
-    def shortages(self) -> Iterator[tuple[Requirement, N, pl.Series]]:
-        """The intervals in which each shadow price sits on a step of its demand curve."""
-        edition = self.stretch.edition
-        scarce = self.stretch.prices.market == "real_time" and edition.has("scarcity")
-        for r in edition.requirements:
-            if r.shadow_price in self.shadow_prices and ceiling(r, (), edition) is not None:
-                column, slack = self.shadow_prices[r.shadow_price], rounding(r)
-                steps = curve_prices(r.region, r.product, (), edition)
-                if scarce:
-                    steps += curve_prices(r.region, r.product, (REGION_ZONES[r.region],), edition)
-                for price in set(steps) - {0}:
-                    near = rows_where((column >= price - slack) & (column <= price + slack))
-                    if near.any():
-                        yield r, price, near
 
-
-def check_reserves(
-    stretch: Stretch, activations: list[Activation] | None
-) -> tuple[list[Finding], Recovered]:
+def check_reserves(stretch: Stretch, calls: Calls) -> tuple[list[Finding], Recovered]:
     edition, market = stretch.edition, stretch.prices.market
     posted = {zone: [stretch.column(p, zone) for p in PRODUCTS] for zone in ZONES}
     doubtful, shadow_prices = _screen(stretch, posted)
@@ -60,10 +42,9 @@ def check_reserves(
     columns = [column.gather(indices).values() for three in posted.values() for column in three]
     findings, results = [], []
     for index, row in zip(indices, zip(*columns, strict=True), strict=True):
-        end, called = stretch.time(index), None
-        if activations is not None:
-            start = end - (stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL)
-            called = tuple(dict.fromkeys(a.zones for a in activations if a.prices(start, end)))
+        end = stretch.time(index)
+        start = end - (stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL)
+        called = calls.during(start, end)
         results.append(examined(row, called))
         findings += [finding.at(end, market) for finding in results[-1].findings]
     for name, column in shadow_prices.items() if results else ():

@@ -1,22 +1,48 @@
 """What an audit of given files checked, and what it could not."""
 
-from collections.abc import Iterator
-from datetime import timedelta
+from collections import Counter
+from collections.abc import Iterator, Set
+from datetime import date, timedelta
 from typing import NamedTuple
 
+from attrs import Factory, define
+
+from tariff.auditing.activations import Calls
+from tariff.auditing.bids import BidChecker
 from tariff.findings.periods import Stretch
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
+from tariff.postings.logs import Logs
 
 
 class Scope(NamedTuple):
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
     readings: tuple[str, ...]
+    caveats: tuple[str, ...]
 
 
-def describe(parts: list[Stretch], activations: bool, not_audited: int, alone: int) -> Scope:
-    checked, unchecked, readings = [], [], ["cent-rounding"]
+@define
+class Counts:
+    alone: int = 0  # LBMP intervals with a single zone
+    events: Counter[tuple[str, bool]] = Factory(Counter)  # by kind, and whether it was checked
+
+
+def describe(
+    parts: list[Stretch],
+    calls: Calls,
+    logs: Logs,
+    counts: Counts,
+    not_audited: int,
+    bids: BidChecker,
+) -> Scope:
+    checked, unchecked, readings, caveats, alone = (
+        [],
+        [],
+        ["cent-rounding"] if parts else [],
+        [],
+        counts.alone,
+    )
     if not_audited:
         intervals = count(not_audited, "interval")
         unchecked.append(f"{intervals} not audited, as no edition covers them; see --edition.")
@@ -34,12 +60,35 @@ def describe(parts: list[Stretch], activations: bool, not_audited: int, alone: i
         elif prices.report == "lbmp":
             unchecked.append(f"LBMP: edition {edition.name} has no rules for it.")
         else:
-            _reserves(part, activations, checked, unchecked, readings)
-    return Scope(*(tuple(dict.fromkeys(lines)) for lines in (checked, unchecked, readings)))
+            _reserves(part, calls, checked, unchecked, readings)
+            if prices.market == "real_time":
+                unchecked += _unlogged(
+                    part,
+                    logs.days.get("RealTimeEvents", set()),
+                    "Pickups and alerts",
+                    "RealTimeEvents",
+                )
+    for (kind, certain), number in sorted(counts.events.items()):
+        readings.append("logged-events")
+        if certain:
+            checked.append(f"{count(number, kind)} ({'15.3.8' if kind == 'pickup' else '15.4.7'})")
+        else:
+            unchecked.append(f"{count(number, kind)} whose first or last line the log may lack.")
+    if len(bids.times):
+        checked.append("the bids' steps, limits, modes, Availability Bids and regulation offers")
+        unchecked += ["Bid rules that need a schedule, a response rate or the fuel.", AS_OF_2015]
+        readings += ["bid-type-codes", "rising-bids", "availability-bids"]
+    if bids.uncovered:
+        caveats.append(f"{count(bids.uncovered, 'bid')} went unchecked, for want of an edition.")
+    if bids.unlisted:
+        caveats.append(f"{count(bids.unlisted, 'more violation')} among the bids went unlisted.")
+    return Scope(
+        *(tuple(dict.fromkeys(lines)) for lines in (checked, unchecked, readings, caveats))
+    )
 
 
 def _reserves(
-    part: Stretch, activations: bool, checked: list[str], unchecked: list[str], readings: list[str]
+    part: Stretch, calls: Calls, checked: list[str], unchecked: list[str], readings: list[str]
 ) -> None:
     edition, cite = part.edition, part.edition.cite
     checked.append(f"cascading ({cite('15.4.4.3')})")
@@ -60,17 +109,32 @@ def _reserves(
         readings += ["shadow-price-numbers", "run-together-numbers"]
         if part.prices.market == "real_time" and edition.has("scarcity"):
             readings.append("inferred-scarcity")
-            if activations:
+            if calls.days is None or calls.days & set(part.days.unique()):
                 checked.append("scarcity against the activations (15.4.6.1.1)")
-            else:
-                unchecked.append("Whether EDRP/SCR was really called: give --activations.")
+            if calls.days is not None:
+                unchecked += _unlogged(
+                    part,
+                    calls.days,
+                    "Whether EDRP/SCR was really called",
+                    "OperMessages or --activations",
+                )
     else:
         unchecked.append(f"Shadow prices: {edition.name} prices buses, which zones do not reveal.")
     if "regulation" in part.prices.grid and edition.has("regulation"):
         checked.append("regulation (15.3)")
         unchecked.append(AS_OF_2015)
+        if "movement" not in part.prices.grid:
+            unchecked.append(
+                "Regulation's shadow price where, as Day-Ahead, movement has no price."
+            )
     else:
         unchecked.append("Regulation, where the files or the edition lack it.")
+
+
+def _unlogged(part: Stretch, days: Set[date], what: str, log: str) -> Iterator[str]:
+    if lacking := len((own := set(part.days.unique())) - days):
+        some = f", on {count(lacking, 'day')} from {min(own - days)}" * (lacking < len(own))
+        yield f"{what}{some}: give {log}."
 
 
 def _coverage(part: Stretch) -> Iterator[str]:

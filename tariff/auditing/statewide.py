@@ -10,11 +10,17 @@ from tariff.findings.finding import Finding, UndatedFinding
 from tariff.findings.periods import Stretch
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, dollars
+from tariff.postings.price_layouts import FIELDS
 from tariff.regulation.offers import regulation_steps
 from tariff.tables.column import Column, rows_where
 
 # Two zones' reference prices come from six posted figures, each less than half a cent out.
 REFERENCE_ROUNDING = 2 * CENT
+FLIPPED = "congestion sign"
+FLIPPED_SIGN = (
+    "The congestion sign looks flipped: the zones agree only with it turned round, as in "
+    "gridstatus's frames. NYISO's own file would settle it."
+)
 
 
 def check_regulation(stretch: Stretch) -> Iterator[Finding]:
@@ -45,22 +51,39 @@ def check_regulation(stretch: Stretch) -> Iterator[Finding]:
 
 def check_lbmp(stretch: Stretch) -> tuple[list[Finding], int]:
     """Returns the findings, and how many intervals had fewer than two zones to compare."""
-    fields = ("lbmp", "losses", "congestion")
-    columns = {
-        zone: Column.lift(
-            implied_reference_price(*(stretch.column(f, zone).number for f in fields))
-        )
-        for zone in stretch.prices.places
-    }
-    low, high = _ends(columns)
+    columns, market = _reference_prices(stretch, 1), stretch.prices.market
+    apart = _disagree(columns)
+    turned = _sign_turned(stretch, apart) if apart.any() else apart
     what = "reference price (LBMP less losses, plus posted congestion)"
     findings = [
-        finding.at(stretch.time(index), stretch.prices.market)
-        for index, prices in _rows(columns, rows_where(high - low > REFERENCE_ROUNDING))
+        finding.at(stretch.time(index), market)
+        for index, prices in _rows(columns, apart & ~turned)
         for finding in _apart(prices, REFERENCE_ROUNDING, "reference price", "17.1.5", what)
     ]
+    flipped = UndatedFinding("data", FLIPPED, "17.1.5", ZONES, FLIPPED_SIGN)
+    findings += [flipped.at(time, market) for time in stretch.times.filter(turned)]
     present = pl.sum_horizontal(column.numerators.is_not_null() for column in columns.values())
     return findings, pl.select((present < 2).sum()).item()
+
+
+def _reference_prices(stretch: Stretch, sign: int) -> dict[str, Column]:
+    def implied(zone: str) -> N:
+        lbmp, losses, congestion = (stretch.column(f, zone) for f in FIELDS["lbmp"][0])
+        return implied_reference_price(lbmp.number, losses.number, (congestion * sign).number)
+
+    return {zone: Column.lift(implied(zone)) for zone in stretch.prices.places}
+
+
+def _disagree(columns: Mapping[str, Column]) -> pl.Series:
+    low, high = _ends(columns)
+    return rows_where(high - low > REFERENCE_ROUNDING)
+
+
+def _sign_turned(stretch: Stretch, apart: pl.Series) -> pl.Series:
+    """Intervals that fit only with the other sign, on days when none fits only with NYISO's."""
+    otherwise = _disagree(_reference_prices(stretch, -1))
+    as_posted = stretch.days.filter(otherwise & ~apart).implode()
+    return apart & ~otherwise & ~stretch.days.is_in(as_posted)
 
 
 def _ends(columns: Mapping[str, Column]) -> tuple[Column, Column]:

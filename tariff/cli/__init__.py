@@ -12,6 +12,7 @@ from tariff.ground.errors import TariffError
 
 COMMANDS = (
     "audit",
+    "fetch",
     "settle",
     "clear",
     "eval",

@@ -52,3 +52,24 @@ def keep_inputs(outputs: Iterable[str | None], inputs: Iterable[object]) -> None
         if os.path.realpath(path) in taken:
             raise click.UsageError(f"{path} is already used in this run; choose another name")
         taken.add(os.path.realpath(path))
+
+
+def fetching(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options of `fetch`, which `audit --period` takes too."""
+    for option in (
+        click.option("--timeout", type=float, metavar="SECONDS", help="For a silent host; 15."),
+        click.option(
+            "--refresh", is_flag=True, default=None, help="Fetch again; keep what changed."
+        ),
+        click.option("--base-url", metavar="URL", help="A mirror of both of NYISO's hosts."),
+        click.option("--to", metavar="FOLDER", help="Where to keep files; by default your cache."),
+        click.option(
+            "--reports",
+            "wanted",
+            metavar="LIST",
+            callback=lambda _context, _option, value: value and value.split(","),
+            help="Among rtasp,damasp,realtime_zone,damlbmp_zone,RealTimeEvents,OperMessages.",
+        ),
+    ):
+        command = option(command)
+    return command

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -98,6 +98,8 @@ def progress() -> Iterator[None]:
         yield
         return
     from rich.console import Console
+    from rich.progress_bar import ProgressBar
+    from rich.table import Table
     from rich.text import Text
 
     log = logging.getLogger("tariff")
@@ -105,7 +107,11 @@ def progress() -> Iterator[None]:
 
         class Spinner(logging.Handler):
             def emit(self, record: logging.LogRecord) -> None:
-                status.update(Text(printable(record.getMessage())))
+                line = Table.grid(padding=(0, 1))
+                done, total = getattr(record, "bar", (0, 0))
+                bar = [ProgressBar(total, done, 30), f"{done}/{total}"] if total else []
+                line.add_row(Text(printable(record.getMessage())), *cast(list[Any], bar))
+                status.update(line)
 
         log.addHandler(handler := Spinner())
         log.setLevel(logging.INFO)

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from functools import cached_property
 from itertools import pairwise
 
 import polars as pl
 from attrs import frozen
 
 from tariff.ground import rulebook
-from tariff.ground.clock import midnight
+from tariff.ground.clock import HOUR, midnight
 from tariff.ground.edition import Edition
 from tariff.ground.rulebook import EditionLike
 from tariff.postings.prices import Prices
+from tariff.tables.cells import encode
 from tariff.tables.column import Column
+from tariff.tables.formatting import moments
 
 UNCOVERED = f"the first starts on {rulebook.in_force()[0].in_force_from}. Choose one with --edition"
 _EVER = 1 << 40
@@ -44,7 +47,7 @@ def edition_at(timeline: list[Period], moment: int) -> Edition | None:
     return next(period.edition for period in timeline if moment < period.end)
 
 
-@frozen
+@frozen(slots=False)
 class Stretch:
     """Consecutive intervals of one price report, all under one edition."""
 
@@ -60,6 +63,12 @@ class Stretch:
     @property
     def times(self) -> pl.Series:
         return self.prices.times.slice(self.start, self.count)
+
+    @cached_property
+    def days(self) -> pl.Series:
+        """The day that each interval belongs to."""
+        hours, codes = encode(self.prices.moments.slice(self.start, self.count) // HOUR, True)
+        return moments(hours * HOUR).dt.date().gather(codes).alias("day")
 
     def time(self, index: int) -> int:
         return int(self.prices.times[self.start + index])

@@ -52,7 +52,7 @@ def cascades(prices: ProductPrices) -> bool:
 
 
 def examine(posted: Posted, market: Market, called: Regions | None, edition: Edition) -> Examined:
-    """Check one interval. `called` is None when the user gave no list of activations."""
+    """Check one interval. `called` is None when nothing says which zones were called."""
     findings = list(_cascading(posted, edition))
     if not edition.has("zonal_prices"):
         return Examined(findings, {})
@@ -172,7 +172,7 @@ def _with_scarcity(
 
     inferred = first_fit(scarcity.candidates(thirty, edition))
     kind: Kind = "scarcity"
-    regions, verdict = inferred, "--activations can confirm it."
+    regions, verdict = inferred, "That day's OperMessages or --activations can confirm it."
     if called and scarcity.base_prices(thirty, called, edition):
         regions, verdict = called, "A listed activation covers it."
     elif called is not None:

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Literal, TypeAlias, cast
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local, stamp
 from tariff.ground.errors import TariffError
@@ -16,8 +16,9 @@ from tariff.postings.generators import GeneratorPrices
 from tariff.postings.zones import PLACES, any_zone, load_zone
 from tariff.tables import cells
 from tariff.tables.amounts import numbers
+from tariff.tables.batches import Aside
 from tariff.tables.column import Column
-from tariff.tables.layout import Layout, squash
+from tariff.tables.layout import squash
 from tariff.tables.read_ahead import read_ahead
 from tariff.tables.sources import Reader, Source
 from tariff.tables.table import ROW, Origin, Table, place
@@ -54,6 +55,15 @@ class Prices:
     def column(self, field: str, zone: str) -> Column:
         step, start = len(self.places), self.places.index(zone)
         return self.grid[field].with_rows(lambda rows: rows.gather_every(step, start))
+
+    def between(self, start: int, end: int) -> "Prices":
+        """The intervals of one period."""
+        first, stop = (self.moments.search_sorted(at, "left") for at in (start, end))
+        rows = slice(first * len(self.places), stop * len(self.places))
+        grid = {field: c.with_rows(lambda all: all[rows]) for field, c in self.grid.items()}
+        times = self.times[first:stop]
+        conflicts = tuple(each for each in self.conflicts if each.time in times)
+        return evolve(self, times=times, grid=grid, conflicts=conflicts)
 
     @cached_property
     def moments(self) -> pl.Series:
@@ -102,7 +112,7 @@ def read_prices(
     *,
     market: Market | None = None,
     generators: bool = False,
-    layout: Layout = price_layouts.LAYOUT,
+    aside: Aside | None = None,
 ) -> Posted:
     """Read any mix of price files. Overlaps are merged, and the latest price version wins.
 
@@ -110,7 +120,9 @@ def read_prices(
     """
     batches: dict[tuple[Report, Market], list[_Batch]] = {}
     by_ptid = []
-    stamped = map(price_layouts.with_stamp, read_ahead(reader.tables(sources, layout)))
+    stamped = map(
+        price_layouts.with_stamp, read_ahead(reader.tables(sources, price_layouts.LAYOUT, aside))
+    )
     tables = timed(
         (t for table in stamped for t in price_layouts.by_zone(table)), "stamp", ("zone", "version")
     )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from tariff.ground.errors import TariffError, missing_extra
 
 if TYPE_CHECKING:
-    from tariff.auditing.audit import Audit
+    from tariff.auditing.result import Audit
     from tariff.catalog.curve import Curve
     from tariff.settlement.result import Settlement
 

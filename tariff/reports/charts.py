@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import matplotlib as mpl
 import numpy as np
 import polars as pl
-from matplotlib import dates, ticker
+from matplotlib import colors, dates, ticker
 from matplotlib.figure import Figure
 
 from tariff.ground.clock import HOUR, NEW_YORK, NOMINAL_INTERVAL
@@ -17,10 +17,11 @@ from tariff.ground.market import Requirement
 from tariff.ground.numbers import decimal
 
 if TYPE_CHECKING:
-    from tariff.auditing.activations import Activation
     from tariff.auditing.reserves import Recovered
+    from tariff.auditing.shortages import TimeShort
     from tariff.catalog.curve import Curve
     from tariff.findings.finding import Finding
+    from tariff.postings.events import Activation
 
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -86,7 +87,7 @@ def price_chart(
 ) -> tuple[bytes, str]:
     """One market's shadow prices, stacked, over a strip of events. Also returns a caption."""
     real_time = parts[0].stretch.prices.market == "real_time"
-    frames, short, layers = [], [], dict[str, Requirement]()
+    frames, layers = [], dict[str, Requirement]()
     for part in parts:
         moment, prices = part.stretch.times - int(real_time), part.shadow_prices
         shown = {
@@ -96,7 +97,6 @@ def price_chart(
         }
         columns = {label: prices[r.shadow_price].floats() for label, r in shown.items()}
         frames.append(pl.DataFrame({"moment": moment, **columns}))
-        short += [at for _, _, rows in part.shortages() for at in moment.filter(rows)]
         layers |= shown
     frame = pl.concat(frames, how="diagonal").fill_null(0)
     step = NOMINAL_INTERVAL if real_time else HOUR
@@ -104,10 +104,10 @@ def price_chart(
     bars = _Bars(start, step * ((frame["moment"][-1] - start) // step // _BARS + 1))
 
     with _figure(4.2) as figure:
-        top, strip = figure.subplots(2, sharex=True, height_ratios=(5, 1))
+        top, strip = figure.subplots(2, sharex=True, height_ratios=(7, 1))
         if _stack(top, frame, layers, bars):
             figure.legend(loc="outside right upper", reverse=True)
-        _events(strip, bars, findings, activations if real_time else (), short)
+        _events(strip, bars, findings, activations if real_time else ())
         picture = _saved(figure)
     span = (
         f"{bars.width // 60} minutes" if bars.width < 3 * HOUR else f"{bars.width / HOUR:.0f} hours"
@@ -149,7 +149,6 @@ def _events(
     bars: _Bars,
     findings: Sequence["Finding"],
     activations: Sequence["Activation"],
-    short: list[int],
 ) -> None:
     def moments(kind: str) -> Iterator[int]:
         return (
@@ -159,14 +158,44 @@ def _events(
     rows = {
         "Violation": ("#c62828", bars.spans(moments("violation"))),
         "Activation": ("#7b1fa2", bars.spans(moments("scarcity"))),
-        "Shortage": ("#424242", bars.spans(short)),
     }
     for level, (colour, spans) in enumerate(rows.values()):
         axes.broken_barh(spans, (level - 0.35, 0.7), color=colour, linewidth=0.6)
     listed = [(a.start / _DAY, (a.end - a.start) / _DAY) for a in activations]
     axes.broken_barh(listed, (0.65, 0.7), color="#7b1fa2", alpha=0.3, linewidth=0.6)
-    axes.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(-0.6, 2.6))
+    axes.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(-0.6, 1.6))
     _by_date(axes, NEW_YORK)
+
+
+def shortage_chart(monthly: Sequence["TimeShort"]) -> tuple[bytes, str]:
+    """One market's share of intervals in shortage, by requirement and month. With a caption."""
+    shares = {
+        (t.requirement, t.month.year * 12 + t.month.month - 1): float(t.share) * 100
+        for t in monthly
+        if t.month
+    }
+    names = list(dict.fromkeys(t.requirement for t in monthly if t.intervals))
+    months = range(min(m for _, m in shares), max(m for _, m in shares) + 1)
+    grid = np.array([[shares.get((name, month), np.nan) for month in months] for name in names])
+    with _figure(0.9 + 0.3 * len(names)) as figure:
+        axes = figure.subplots()
+        scale = colors.PowerNorm(0.5, 0, np.nanmax(grid))
+        shades = mpl.colormaps["Blues"].with_extremes(bad="#dddddd")
+        figure.colorbar(axes.imshow(grid, shades, scale, aspect="auto"), format="%g%%", pad=0.01)
+        for (row, column), share in np.ndenumerate(grid) if len(months) <= 24 else ():
+            if share > 0:
+                ink = "white" if scale(share) > 0.6 else "black"
+                text = f"{share:.1f}" if share >= 0.05 else "<0.1"
+                axes.text(column, row, text, ha="center", va="center", color=ink, size=7.5)
+        every = 1 if len(months) <= 13 else 3 if len(months) <= 36 else 12
+        ticks = [month for month in months if not month % every]
+        axes.set_xticks(
+            [m - months[0] for m in ticks], [f"{m // 12}-{m % 12 + 1:02}" for m in ticks]
+        )
+        axes.set_yticks(range(len(names)), names)
+        picture = _saved(figure)
+    market = "real-time intervals" if monthly[0].market == "real_time" else "Day-Ahead hours"
+    return picture, f"Share of {market} in shortage, by month, in percent. Grey has no prices."
 
 
 def payment_chart(lines: pl.DataFrame) -> bytes:

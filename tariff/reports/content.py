@@ -1,6 +1,6 @@
 """What a report says, whichever form it takes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from importlib.metadata import version
 from itertools import islice
@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeAlias
 
 from attrs import frozen
 
-from tariff.auditing.audit import Audit
+from tariff.auditing.result import Audit
+from tariff.auditing.shortages import short_mw
 from tariff.findings.finding import episodes
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
@@ -115,15 +116,75 @@ def _audit(result: Audit) -> _Own:
         parts = [
             p for p in result._recovered if p.stretch.prices.market == market and p.shadow_prices
         ]
-        findings = [f for f in result.findings if f.market == market]
-        pictures += [charts.price_chart(parts, findings, result._activations)] if parts else []
-    headings = ("Shadow price", "Requirement", "Step", "Intervals", "Of which Day-Ahead")
-    rows = [
-        (s.shadow_price, s.requirement, s.price, s.intervals, s.day_ahead_hours)
-        for s in result.shortages
-    ]
+        findings = [f for f in result.findings if f.market == market and not f.resource]
+        if any("SP1" in part.shadow_prices for part in parts):
+            pictures.append(charts.price_chart(parts, findings, result._activations))
+        monthly = [each for each in result.time_short_by_month if each.market == market]
+        if len({each.month for each in monthly}) > 1 and any(each.intervals for each in monthly):
+            pictures.append(charts.shortage_chart(monthly))
     period = f"{stamp(result.first)} to {stamp(result.last)}"
-    return {"Period": period}, pictures, [Listing("Shortages", headings, rows)]
+    return {"Period": period}, pictures, list(_audit_listings(result))
+
+
+def _audit_listings(result: Audit) -> Iterator[Listing]:
+    if result.questions:
+        asked = [(q.section, q.message, q.bids, q.generators) for q in result.questions]
+        yield Listing("Questions", ("Section", "Question", "Bids", "Generators"), asked)
+    if result.changes is not None:
+        changed = (
+            (
+                stamp(c.time),
+                c.market,
+                c.zone,
+                c.price,
+                *("" if p is None else p for p in (c.before, c.after)),
+            )
+            for c in result.changes
+        )
+        yield Listing(
+            "Changed prices", ("Stamp", "Market", "Zone", "Price", "Before", "After"), changed
+        )
+    for title, times in (
+        ("Time in shortage", result.time_short),
+        ("Time in shortage by month", result.time_short_by_month),
+    ):
+        yield Listing(
+            title,
+            ("Shadow price", "Requirement", "Market", "Period", "Intervals", "Share", "MW short"),
+            [
+                (
+                    t.shadow_price,
+                    t.requirement,
+                    t.market,
+                    f"{t.month:%Y-%m}" if t.month else "all",
+                    t.intervals,
+                    f"{float(t.share):.2%}",
+                    short_mw(t),
+                )
+                for t in times
+                if t.intervals
+            ],
+            "workbook" if times is result.time_short_by_month else None,
+        )
+    for title, step, own in (
+        ("Shortages", "Step", result.shortages),
+        ("Shortages between steps", "Above", result.between_steps),
+    ):
+        yield Listing(
+            title,
+            ("Shadow price", "Requirement", step, "Intervals", "Of which Day-Ahead", "MW short"),
+            [
+                (
+                    s.shadow_price,
+                    s.requirement,
+                    s.price,
+                    s.intervals,
+                    s.day_ahead_hours,
+                    short_mw(s),
+                )
+                for s in own
+            ],
+        )
 
 
 def _settlement(result: Settlement) -> _Own:

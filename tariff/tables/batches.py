@@ -2,11 +2,12 @@
 
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from itertools import chain
 from pathlib import Path
+from typing import TypeAlias
 
 from attrs import Factory, define, evolve
 
@@ -15,6 +16,8 @@ from tariff.tables import text
 from tariff.tables.layout import Layout, NoHeader
 from tariff.tables.table import Origin, Table
 
+# Given a file's name, its first block and the rest, takes it and says so, or leaves it unread.
+Aside: TypeAlias = Callable[[str, bytes, Iterator[bytes]], bool]
 _log = logging.getLogger("tariff")
 
 
@@ -23,6 +26,7 @@ class Batcher:
     """Joins NYISO's small daily files into large batches, which parse far faster."""
 
     layout: Layout
+    aside: Aside | None = None
     header: text.Header | None = None
     report: str = ""
     head: bytes = b""
@@ -33,6 +37,8 @@ class Batcher:
 
     def add(self, blocks: Iterator[bytes], name: str) -> Iterator[Table]:
         first = next(blocks, b"")
+        if self.aside and self.aside(name, first, blocks):
+            return
         if not first.strip():
             if self.layout.may_be_empty and next(blocks, None) is None:
                 return
@@ -43,7 +49,7 @@ class Batcher:
             if header.size > text.MAX_LINE * header.lines:
                 raise TariffError(f"{name}: the header is longer than {text.MAX_LINE:,} bytes")
             self.layout.match(header.cells, name)
-        body, (day, report) = first[header.size :], _dated(name)
+        body, (day, report) = first[header.size :], named_day(name)
         second = next(blocks, None)
         if day and second is None and body[:11].lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
             if (header, report) != (self.header, self.report) or self.size > text.BLOCK:
@@ -71,9 +77,9 @@ class Batcher:
             yield evolve(table, as_posted=True)
 
 
-def _dated(name: str) -> tuple[date | None, str]:
-    """Split a name like 20220719rtasp.csv into its day and its report."""
-    if match := re.match(r"(\d{8})(.*)", Path(name).name):
+def named_day(name: str) -> tuple[date | None, str]:
+    """Split a name like 20220719rtasp.csv or rtasp-20220719.csv into its day and its report."""
+    if match := re.match(r"(|\w+-)(\d{8})(.*)", Path(name).name):
         with suppress(ValueError):
-            return date.fromisoformat(match[1]), match[2]
+            return date.fromisoformat(match[2]), match[1] + match[3]
     return None, ""

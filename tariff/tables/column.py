@@ -39,6 +39,9 @@ class Mask(Columnar):
     def __and__(self, other: "Mask") -> "Mask":
         return Mask(self.rows & other.rows)
 
+    def __rand__(self, other: bool) -> "Mask":
+        return Mask(self.rows & other)
+
     def __bool__(self) -> bool:
         raise TypeError("a column has no single truth value; use when, least or greatest")
 

@@ -92,7 +92,7 @@ class Layout:
             elif column != IGNORED:
                 taken.setdefault(column, (rank, at))
         missing = [
-            [*self.headings.get(options[0], ()), options[0]][0]
+            [*self.headings.get(options[0], ()), *self.named.get(options[0], ()), options[0]][0]
             for options in self.required
             if not taken.keys() & options
         ]

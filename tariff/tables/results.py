@@ -1,7 +1,7 @@
 """Results as frames for a notebook, with exact decimals and New York times."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 from html import escape
@@ -92,6 +92,8 @@ def frame_of(rows: Iterable[Sequence[Any]], columns: Mapping[str, Any]) -> "pl.D
                 name, [v and int(v.timestamp()) * 1000 for v in values], dtype=pl.Int64
             )
             return seconds.cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(NEW_YORK.key)
+        if kind in (date, date | None):
+            return pl.Series(name, values, dtype=pl.Date)
         if kind in (int, bool):
             return pl.Series(name, values, dtype=pl.Int64 if kind is int else pl.Boolean)
         return pl.Series(

@@ -18,7 +18,7 @@ from attrs import Factory, define, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.tables import frames, text
-from tariff.tables.batches import Batcher
+from tariff.tables.batches import Aside, Batcher
 from tariff.tables.layout import Incomplete, Layout, NoHeader
 from tariff.tables.output import split_sheet
 from tariff.tables.table import Table
@@ -86,8 +86,10 @@ class Reader:
     _expanded: int = 0
     _unpacked: int = 0
 
-    def tables(self, sources: Source | Iterable[Source], layout: Layout) -> Iterator[Table]:
-        for table in self._tables(sources, Batcher(layout)):
+    def tables(
+        self, sources: Source | Iterable[Source], layout: Layout, aside: Aside | None = None
+    ) -> Iterator[Table]:
+        for table in self._tables(sources, Batcher(layout, aside)):
             self.read.update(origin.name for origin in table.origins if not table.continues)
             yield table
 

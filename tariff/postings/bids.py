@@ -1,0 +1,124 @@
+"""NYISO's masked generator bids: the genbids report, and ucdata for start-ups."""
+
+from collections.abc import Iterable, Mapping
+
+import polars as pl
+from attrs import evolve, frozen
+
+from tariff.ground.market import BidMode
+from tariff.tables import cells
+from tariff.tables.amounts import numbers
+from tariff.tables.column import Column
+from tariff.tables.layout import Layout
+from tariff.tables.table import Table
+from tariff.tables.times import TIME, Clock
+
+POINTS = range(1, 13)
+MODES: dict[int, BidMode] = {  # see the reading bid-type-codes
+    3: "iso_committed_flexible",
+    4: "self_committed_flexible",
+    5: "self_committed_fixed",
+    6: "iso_committed_fixed",
+}
+AVAILABILITY = {
+    "spinning": "10 Min Spin Cost",
+    "ten_minute": "10 Min Non-Synch Cost",
+    "thirty_minute_spinning": "30 Min Spin Cost",
+    "thirty_minute": "30 Min Non-Synch Cost",
+}
+_AMOUNTS = {
+    "type": "Bid SCHD Type Id",
+    "uol_n_mw": "Upper Oper Limit",
+    "uol_e_mw": "Emer Oper Limit",
+    "minimum_mw": "Fixed Min Gen MW",
+    "minimum_cost": "Fixed Min Gen Cost",
+    **{f"mw_{n}": f"Dispatch MW{n}" for n in POINTS},
+    **{f"price_{n}": f"Dispatch $/MW{n}" for n in POINTS},
+    **{f"self_mw_{n}": f"Self Commit MW{n}" for n in range(1, 5)},
+    **AVAILABILITY,
+    "regulation_mw": "Regulation MW",
+    "regulation_bid": "Regulation Cost",
+    "movement_bid": "Regulation Movement Cost",
+}
+_KEYS = {"resource": "Masked Gen ID", "stamp": "Date Time", "market": "Market"}
+_MARKETS = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
+GENBIDS = Layout(
+    "NYISO's generator bids",
+    {},
+    required=[
+        (name,) for name in (*_KEYS, *_AMOUNTS) if name not in ("movement_bid", "mw_12", "price_12")
+    ],
+    telltale=("uol_n_mw",),
+    named={name: (heading,) for name, heading in (_KEYS | _AMOUNTS).items()},
+)
+_UCDATA = {
+    "run_hours": "Min Run Time",
+    "down_hours": "Min Down Time",
+    "start_up_bid": "Start Up bid Cost 1",
+}
+UCDATA = Layout(
+    "NYISO's start-up data",
+    {"resource": ("Masked Gen ID",), **{name: (heading,) for name, heading in _UCDATA.items()}},
+    required=[("resource",), *((name,) for name in _UCDATA)],
+    telltale=("run_hours",),
+)
+
+
+@frozen
+class Bids:
+    """A batch of bids. Its table has TIME, the hour's start, and `real_time`."""
+
+    table: Table
+    amounts: Mapping[str, Column]
+
+    @staticmethod
+    def of(table: Table) -> "Bids":
+        amounts = _amounts(table, _AMOUNTS)
+        for name in ("type", "uol_n_mw"):
+            table.refuse(amounts[name].numerators.is_null(), name, "is empty")
+        for n in POINTS:
+            mw, price = (amounts[f"{part}_{n}"].numerators.is_null() for part in ("mw", "price"))
+            table.refuse(mw != price, f"mw_{n}", f"and Dispatch $/MW{n} must be given together")
+        keys = table.frame.select("row", "resource", "real_time", TIME)
+        return Bids(evolve(table, frame=keys), amounts)
+
+    def given(self, name: str) -> pl.Series:
+        return self.amounts[name].numerators.is_not_null()
+
+    def in_mode(self, modes: Iterable[BidMode]) -> pl.Series:
+        return (
+            self.amounts["type"].floats().is_in([float(c) for c, m in MODES.items() if m in modes])
+        )
+
+
+def timed_bids(table: Table) -> Table:
+    """The stamps are UTC, and written like 01DEC2019:05:00:00."""
+    texts, codes = cells.encode(table["stamp"])
+    if texts.dtype == pl.String:
+        texts = texts.str.replace(r"^\s*(\d\d)([A-Za-z]{3})(\d{4}):", "$1-$2-$3 ")
+    table = evolve(
+        table.adding(stamp=texts.gather(codes)),
+        headings={**table.headings, "stamp": "Date Time (UTC)"},
+    )
+    return table.adding(
+        **{TIME: Clock().instants(table, "stamp")[0]},
+        resource=cells.each(table, "resource", cells.name, pl.String),
+        real_time=cells.each(table, "market", _MARKETS, pl.Boolean),
+    )
+
+
+def start_ups(table: Table) -> dict[str, dict[str, object]]:
+    """Each generator's first start-up bid and its minimum times."""
+    columns = {name: column.values() for name, column in _amounts(table, _UCDATA).items()}
+    names = cells.each(table, "resource", cells.name, pl.String)
+    return {name: {k: v[i] for k, v in columns.items()} for i, name in enumerate(names)}
+
+
+def _amounts(table: Table, names: Iterable[str]) -> dict[str, Column]:
+    padded = [name for name in names if name in table and table[name].dtype == pl.String]
+    trimmed = table.frame.with_columns(pl.col(padded).str.strip_chars().replace("", None))
+    table = evolve(table, frame=trimmed)
+    return {
+        name: numbers(table, name, blank=True) if name in table else Column.missing(len(table))
+        for name in names
+    }
