@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example install test deep lint docs benchmark mutation
+.PHONY: example install test deep lint docs benchmark mutation power
 
 example: .venv/installed
 	@$(BIN)/tariff audit --example
@@ -30,6 +30,9 @@ benchmark: .venv/dev
 
 mutation: .venv/dev
 	$(BIN)/python -m tools.mutation $(ARGS)
+
+power: .venv/dev
+	$(BIN)/python -m tools.power $(ARGS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

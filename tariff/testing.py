@@ -1,4 +1,4 @@
-"""Checking a Python function against a rule, from pytest or any other runner.
+"""Checking a Python function against a rule, or a whole system against scenarios.
 
 This is a helper and not a plugin, so pytest loads nothing unless a test imports it.
 """
@@ -7,22 +7,24 @@ import dataclasses
 import inspect
 import json
 import os
-import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import attrs
 
 from tariff.catalog.rules import find
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
-from tariff.ground.numbers import Factor, decimal
+from tariff.ground.numbers import Factor, decimal, native
 from tariff.ground.values import plain, reader
-from tariff.oracle.conform import FOCUSED_EXAMPLES, describe
+from tariff.oracle.conform import FOCUSED_EXAMPLES, market_editions
+from tariff.oracle.outcome import Conformance, Outcome, describe
+from tariff.oracle.processes import line_of
 from tariff.oracle.trial import Trial, newest_first
 
-__all__ = ["check"]
+__all__ = ["check", "check_clearing", "check_settlement"]
 
 
 def check(
@@ -34,12 +36,14 @@ def check(
     tolerance: Number = 0,
     examples: int = FOCUSED_EXAMPLES,
     seed: int = 0,
-) -> None:
+    refusals: bool = False,
+) -> Outcome:
     """Raise AssertionError, with a shrunk input, if the function departs from the rule.
 
     The function is called with the rule's inputs by name, its numbers made by `number` (Fraction,
     Decimal or float). If it takes `edition`, every edition is tried; otherwise the latest that has
-    the rule. It may leave out optional inputs, and raise NotImplementedError for cases it skips.
+    the rule. It may leave out optional inputs, and raise NotImplementedError for cases it skips;
+    the outcome is then `partial`. With `refusals`, it must raise for what the tariff forbids.
     """
     __tracebackhide__ = True
     entry, parameters = find(rule), inspect.signature(function).parameters
@@ -72,14 +76,71 @@ def check(
     def again(rule: str, name: str, given: dict[str, Any]) -> str:
         name = os.fspath(own) if isinstance(own, str | os.PathLike) else name
         words = ["tariff", "eval", rule, "--edition", name, "--explain"]
-        return shlex.join([*words, "--input", json.dumps(plain(given))])
+        return line_of([*words, "--input", json.dumps(plain(given))])
 
-    trial = Trial(ask, again, reader(Factor, "tolerance")(tolerance), examples, seed)
+    trial = Trial(ask, again, reader(Factor, "tolerance")(tolerance), examples, seed, (), refusals)
     outcome = trial.run(entry, editions if "edition" in parameters else editions[:1])
     if outcome and outcome.failures:
         raise AssertionError(describe(rule, outcome.failures[0]))
     if not outcome or not outcome.passed:
         raise AssertionError(f"no case of {rule} was checked")
+    return outcome
+
+
+def check_settlement(
+    system: Callable[[Path], Any],
+    *,
+    rounding: Literal["hour", "interval", "day", "never"] | None = None,
+    tolerance: Number = 0,
+    regulation: bool = True,
+    seed: int = 0,
+) -> Conformance:
+    """Raise AssertionError, with one resource and hour, if a system bills a scenario wrongly.
+
+    The system gets a folder of prices and schedules. It returns its lines: a CSV file's path, a
+    frame, a list of dicts, or totals by resource. Unless `rounding` says, the lines show how it
+    rounds. With `regulation=False`, none is scheduled.
+    """
+    __tracebackhide__ = True
+    from tariff.oracle.billing_trial import BillingTrial
+
+    slack = reader(Factor, "tolerance")(tolerance)
+    trial = BillingTrial(
+        system, lambda folder: f"call it with Path({str(folder)!r})", rounding, slack
+    )
+    return _passed(trial.run(seed, regulation), seed)
+
+
+def check_clearing(
+    engine: Callable[[dict[str, Any]], Any],
+    *,
+    editions: Sequence[rulebook.EditionLike] = (),
+    tolerance: Number = "0.001",
+    seed: int = 0,
+) -> Conformance:
+    """Raise AssertionError, with a few units, if `verify` rejects an engine's solution.
+
+    The engine gets a case as a dict, and returns a solution as one. `tolerance` is in MW. By
+    default each edition that has been in force is tried.
+    """
+    __tracebackhide__ = True
+    from tariff.oracle.market_trial import MarketTrial
+
+    slack = reader(Factor, "tolerance")(tolerance)
+    trial = MarketTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)
+    return _passed(trial.run(market_editions(editions), seed), seed)
+
+
+def _passed(outcomes: Iterable[Outcome], seed: int) -> Conformance:
+    __tracebackhide__ = True
+    kept = []
+    for outcome in outcomes:
+        if outcome.failures:
+            raise AssertionError(describe(outcome.rule, outcome.failures[0]))
+        kept.append(outcome)
+    if not (result := Conformance(seed, tuple(kept), (), noun="Scenarios")).ok:
+        raise AssertionError("no scenario was checked")
+    return result
 
 
 def _numbers(value: Any, number: Callable[[str], Any]) -> Any:
@@ -98,6 +159,6 @@ def _data(result: Any) -> Any:
         result = attrs.asdict(result)
     elif hasattr(result, "_asdict"):
         result = result._asdict()
-    if isinstance(result, Mapping):
+    if isinstance(result := native(result), Mapping):
         return {key: _data(item) for key, item in result.items()}
     return [_data(item) for item in result] if isinstance(result, list | tuple) else result

@@ -106,6 +106,31 @@ FAULTS = {
             and right(r, resource=r["input"]["resource"] | {"disqualified": False})
         ),
     ),
+    "the shortcut for five minutes": (
+        "balancing_payment",
+        lambda r: r["input"]["seconds"] == "300" and right(r, seconds=360),
+    ),
+    "the West as a reserve region": (
+        "scarcity_mapping",
+        lambda r: r["input"]["zones"] == list("ABCDE") and right(r, zones=list("ABCDEFGHIJK")),
+    ),
+    "the dearest of two regions": (
+        "settlement_price",
+        lambda r: right(
+            r,
+            scarcity=[
+                s for s in r["input"].get("scarcity", []) if r["input"]["zone"] in s["zones"]
+            ][-1:],
+        ),
+    ),
+    "one zone, product and edition": (
+        "settlement_price",
+        lambda r: (
+            (r["edition"], r["input"]["zone"], r["input"]["product"])
+            == ("2021-06", "K", "spinning")
+            and right(r, rule="scarcity_clearing_price")
+        ),
+    ),
     "no shortage cost cap": ("bus_lbmp", lambda r: right(r, transmission_shortage_cost=10**6)),
 }
 

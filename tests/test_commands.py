@@ -193,7 +193,7 @@ def test_progress_shows_on_a_terminal():
     shown = b""
     while b"the end" not in shown:
         shown += os.read(watching, 1 << 16)
-    assert b"Checking prices" in shown
+    assert b"Reading made-up" in shown
     os.close(watching)
     os.close(terminal)
 

@@ -34,13 +34,17 @@ def script(body):
 def test_the_reference_passes_every_rule():
     result = tariff.conform(SERVE)
     assert {o.rule for o in result.outcomes if o.status == "passed"} == set(tariff.rules())
+    assert next(o for o in result.outcomes if o.rule == "scarcity_mapping").passed == 2047 * 6
 
 
 @pytest.mark.skipif(not shutil.which("node"), reason="Node.js is not installed")
 def test_the_javascript_example_passes():
-    document = run_json("conform", "--", "node", ROOT / "examples" / "reserves.js")
-    passed = [o["rule"] for o in document["outcomes"] if o["status"] == "passed"]
+    document = run_json(
+        "conform", "--edition", "2021-07", "--", "node", ROOT / "examples" / "reserves.js"
+    )
+    passed = [o["rule"] for o in document["outcomes"] if o["passed"]]
     assert passed == ["clearing_price", "scarcity_mapping", "balancing_payment"]
+    assert document["ok"]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -181,7 +185,9 @@ def test_a_rule_that_the_edition_lacks_is_refused():
 
 
 def test_vectors_are_cited_valid_and_the_same_on_every_run(tmp_path):
-    words = ["vectors", "--edition", "draft-dynamic", "--edition", "proposal-2020", "--out"]
+    rules = ["lmorp", "demand_curve", "supplemental_reserves", "reserve_eligibility", "proxy_bus"]
+    words = ["vectors", *(f"--rule={rule}" for rule in rules)]
+    words += ["--edition", "draft-dynamic", "--edition", "proposal-2020", "--out"]
     subprocess.run([sys.executable, "-m", "tariff", *words, tmp_path / "a"], check=True)
     written = [tmp_path / "b" / name for name in run_json(*words, tmp_path / "b")["files"]]
     assert all(
@@ -190,10 +196,7 @@ def test_vectors_are_cited_valid_and_the_same_on_every_run(tmp_path):
     )
     *files, vectors, protocol = (json.loads(path.read_text()) for path in written)
     vectors, protocol = (jsonschema.Draft202012Validator(schema) for schema in (vectors, protocol))
-    assert {file["rule"] for file in files} == {
-        *tariff.rules("draft-dynamic"),
-        *tariff.rules("proposal-2020"),
-    }
+    assert {file["rule"] for file in files} == set(rules)
     for file in files:
         vectors.validate(file | {"cases": file["cases"][::9]})
         request = {

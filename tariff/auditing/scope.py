@@ -124,9 +124,7 @@ def _reserves(
         checked.append("regulation (15.3)")
         unchecked.append(AS_OF_2015)
         if "movement" not in part.prices.grid:
-            unchecked.append(
-                "Regulation's shadow price where, as Day-Ahead, movement has no price."
-            )
+            unchecked.append("Regulation's shadow price, where no movement price is posted.")
     else:
         unchecked.append("Regulation, where the files or the edition lack it.")
 

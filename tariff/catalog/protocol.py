@@ -12,7 +12,7 @@ from tariff.catalog.rules import RULES
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, unknown
-from tariff.ground.numbers import PLACES, ZERO, N, decimal, exact
+from tariff.ground.numbers import PLACES, ZERO, N, decimal, exact, native
 from tariff.ground.values import parse_json, plain
 
 _FIELDS = ("id", "rule", "edition", "input")
@@ -57,6 +57,7 @@ def differences(
     expected: Any, given: Any, tolerance: N = ZERO, path: str = "result"
 ) -> Iterator[str]:
     """Name each place where an answer departs from a `comparable` result. Extra fields may stay."""
+    given = given if type(given) is str else native(given)
     if isinstance(expected, dict) and isinstance(given, Mapping):
         for key, value in expected.items():
             if key in given:
@@ -76,6 +77,8 @@ def differences(
 
 
 def _close(expected: N, given: Any, tolerance: N) -> bool:
+    if type(given) is str and given == decimal(expected):
+        return True
     try:
         gap = abs(exact(given) - expected)
     except TariffError:

@@ -1,6 +1,5 @@
-import os
-import tempfile
 from collections import Counter
+from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -9,24 +8,34 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.oracle.conform import Conformance
+    from tariff.oracle.outcome import Conformance
 
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
 @click.argument("program", nargs=-1, required=True, metavar="-- COMMAND...")
 @click.option("--rule", "rules", metavar="RULE", multiple=True, help="Try only these, and harder.")
 @options.edition("all that ship", multiple=True)
+@click.option("--refusals", is_flag=True, help="Also send forbidden inputs, and expect errors.")
+@options.system("Run COMMAND INPUT OUTPUT on whole scenarios instead.")
+@click.option(
+    "--rounding",
+    type=click.Choice(["hour", "interval", "day", "never"]),
+    help="Of a settlement system; by default as its lines show.",
+)
+@click.option("--regulation/--no-regulation", default=True, help="In settlement scenarios.")
 @click.option("--tolerance", default="0", metavar="AMOUNT", help="For floats, such as 1e-6.")
 @click.option("--known", metavar="FILE", help="A TOML file of accepted differences.")
 @click.option("--junit", metavar="FILE", help="Write the results as JUnit XML.")
-@click.option("--examples", type=click.IntRange(0), metavar="N", help="Generated cases per rule.")
-@click.option("--seed", default=0, metavar="N", help="For the generated cases; by default 0.")
+@click.option("--examples", type=click.IntRange(0), metavar="N", help="Random cases for each rule.")
+@click.option(
+    "--seed", default=0, metavar="N", help="For random cases and scenarios; by default 0."
+)
 @click.option(
     "--timeout",
     type=click.FloatRange(0, min_open=True),
     default=10,
     metavar="SECONDS",
-    help="For each answer; by default 10.",
+    help="For each answer or scenario; by default 10.",
 )
 @options.output_format
 def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given: Any) -> None:
@@ -35,44 +44,65 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
     COMMAND speaks the protocol of `tariff serve`, and may answer "unsupported" to any request.
     """
     options.keep_inputs([junit], [given["known"], *given["editions"], *program])
-    with terminal.progress(), tempfile.TemporaryDirectory() as scratch:
-        os.environ.setdefault("HYPOTHESIS_STORAGE_DIRECTORY", scratch)  # leave no cache behind
+    with terminal.progress():
+        from tariff.oracle.outcome import write_failed_junit
+
+        if junit:  # so that an earlier pass cannot outlive a run that is killed
+            write_failed_junit(junit, "the run did not finish")
         from tariff.oracle.conform import conform
 
-        result = conform(program, **given)
+        try:
+            result = conform(program, **given)
+        except Exception as error:
+            if junit:
+                write_failed_junit(junit, str(error))
+            raise
     if junit:
         result.write_junit(junit)
     if as_json:
         terminal.print_json(result.to_json())
     else:
-        _show(result, named=bool(given["rules"]))
+        _show(result, named=bool(given["rules"] or given["system"]))
     raise SystemExit(0 if result.ok else 1)
 
 
 def _show(result: "Conformance", named: bool) -> None:
-    from tariff.oracle.conform import describe
+    from tariff.oracle.outcome import describe
 
-    rows, untried = [], []
+    rows: list[Sequence[object]] = []
+    untried, statuses = [], ("passed", "partial", "failed", "known", "unsupported")
     for section, group in groupby(result.outcomes, lambda outcome: outcome.section):
         outcomes = list(group)
-        counts = Counter(outcome.status for outcome in outcomes)
-        if counts["unsupported"] == len(outcomes):
+        counts = Counter[str](outcome.status for outcome in outcomes)
+        if named:
+            rows += [
+                (
+                    o.rule,
+                    section,
+                    o.status,
+                    f"{o.passed:,}",
+                    "exhaustive" if o.exhaustive else o.coverage,
+                )
+                for o in outcomes
+            ]
+        elif counts["unsupported"] == len(outcomes):
             untried.append(section)
         else:
-            tallies = [counts[s] or "" for s in ("passed", "failed", "known", "unsupported")]
-            rows.append((section, *tallies, f"{sum(o.passed for o in outcomes):,}"))
-    if rows:
+            whole, cases = sum(o.exhaustive for o in outcomes), sum(o.passed for o in outcomes)
+            rows.append((section, *(counts[s] or "" for s in statuses), whole or "", f"{cases:,}"))
+    if named:
+        terminal.table(("", "Section", "Result", ">Cases agreed", "Coverage"), rows)
+    elif rows:
         terminal.table(
-            ("Section", ">Passed", ">Failed", ">Known", ">Unsupported", ">Cases agreed"), rows
+            ("Section", *(f">{s.title()}" for s in statuses), ">Exhaustive", ">Cases agreed"), rows
         )
-    partial = [
-        f"{o.rule}: {o.unsupported:,} cases unsupported"
-        + (f" (all for {', '.join(o.unsupported_editions)})" if o.unsupported_editions else "")
+    skipped = [
+        o
         for o in result.outcomes
-        if o.unsupported and (named or o.status != "unsupported")
+        if o.status == "partial" or (o.unsupported and (named or o.status != "unsupported"))
     ]
-    sections = [f"Sections {', '.join(untried)}"] if untried and not named else []
-    terminal.bullets("Not checked", sections + partial)
+    sections = [f"Sections {', '.join(untried)}"] if untried else []
+    terminal.bullets("Not checked", sections + [f"{o.rule}: {o.skipped}" for o in skipped])
     terminal.bullets("Known differences that did not arise", result.unused_known)
     for outcome in (o for o in result.outcomes if o.failures):
         first, *others = outcome.failures

@@ -25,4 +25,4 @@ def show_findings(findings: Sequence[Finding], most: int) -> None:
         for run in rest:
             counts[f"{run.first.kind} {run.first.section}"] += run.count
         listed = ", ".join(f"{count:,} {label}" for label, count in counts.most_common(6))
-        terminal.say(f"... and {listed}; --report or --format json lists all", "dim", 2, 4)
+        terminal.say(f"... and {listed}; --report lists all", "dim", 2, 4)

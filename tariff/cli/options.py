@@ -73,3 +73,7 @@ def fetching(command: Callable[..., Any]) -> Callable[..., Any]:
     ):
         command = option(command)
     return command
+
+
+def system(text: str) -> Decorator:
+    return click.option("--system", type=click.Choice(["settlement", "clearing"]), help=text)

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations, product
+from itertools import product
 from random import Random
 from typing import Any, get_args
-from zlib import crc32
 
 from tariff.catalog.rules import RULES
 from tariff.ground.edition import Edition
@@ -14,43 +13,36 @@ from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, BidMode, Require
 from tariff.ground.numbers import ZERO, N
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import classify, members
+from tariff.oracle.levels import Input
 from tariff.oracle.sampling import REFUSED, Sampler, expected
 from tariff.regulation.offers import regulation_steps
 from tariff.reserves.curve_steps import takes_increment
 from tariff.reserves.eligibility import Reserve
 
-Input = dict[str, Any]
-
 HAIR = Fraction(1, 1000)
 _LARGE = Fraction(3681)  # past any cap that a program might assume
-_EXHAUSTIVE = 300  # a rule with no more combinations of choices than this gets all of them
 
 
-def edge_cases(rule: Rule, edition: Edition) -> list[tuple[Input, Any]]:
-    """Inputs with their reference answers, the same on every run."""
-    special = _SPECIAL.get(rule.name)
-    inputs = special(rule, edition) if special else _general(rule, edition)
-    unique = {repr(given): given for given in inputs}
-    answered = ((given, expected(rule, edition, given)) for given in unique.values())
-    return [(given, answer) for given, answer in answered if answer is not REFUSED]
+def edge_inputs(rule: Rule, edition: Edition) -> Iterator[Input]:
+    return _SPECIAL.get(rule.name, _general)(rule, edition)
 
 
-def seeded(rule: Rule, edition: Edition, count: int) -> list[Input]:
-    """Accepted inputs from a fixed seed."""
-    random, found = Random(rule.name), list[Input]()
+def seeded(rule: Rule, edition: Edition, count: int, seed: object = "") -> list[Input]:
+    """Accepted inputs at random, the same for one seed on any machine."""
+    random, found = Random(f"{rule.name}{seed}"), dict[str, Input]()
     for _ in range(12 * count):
         given = Sampler(lambda n: int(random.random() * n), edition).inputs(rule)
-        if given not in found and expected(rule, edition, given) is not REFUSED:
-            found.append(given)
+        if repr(given) not in found and expected(rule, edition, given) is not REFUSED:
+            found[repr(given)] = given
             if len(found) == count:
                 break
-    return found
+    return list(found.values())
 
 
 @lru_cache(1024)
 def answers(rule: Rule, edition: Edition) -> bool:
     """Whether an edition has a rule, and the numbers that it needs."""
-    return rule.applies_to(edition) and bool(seeded(rule, edition, 1) or edge_cases(rule, edition))
+    return rule.applies_to(edition) and bool(seeded(rule, edition, 1) or seeded(rule, edition, 12))
 
 
 def _around(edge: N) -> tuple[N, N, N]:
@@ -66,15 +58,13 @@ def _general(rule: Rule, edition: Edition) -> Iterator[Input]:
             shapes[name] = "choice", tuple(edition.energy.proxy_buses)
     choices = {name: inner for name, (shape, inner) in shapes.items() if shape == "choice"}
     numbers = {name: inner for name, (shape, inner) in shapes.items() if shape == "number"}
-    bases = seeded(rule, edition, 4)
+    bases = seeded(rule, edition, 6)
     combos = [dict(zip(choices, combo, strict=True)) for combo in product(*choices.values())]
-    if len(combos) > _EXHAUSTIVE:
-        combos = sorted(combos, key=lambda combo: crc32(repr(combo).encode()))[: _EXHAUSTIVE // 4]
-    bases += [base | combo for base in bases[:1] for combo in combos]
+    bases += [base | combo for base in bases[:1] for combo in combos[:: len(combos) // 16 + 1]]
     yield from bases
     yield from (base | {name: _LARGE} for base in bases[:1] for name in numbers)
     seen = set()  # each edge once for each combination of choices
-    for base, (name, unit) in product(bases[:16], numbers.items()):
+    for base, (name, unit) in product(bases, numbers.items()):
         others = {base[n] for n, u in numbers.items() if u.name == unit.name and n in base}
         marks = _thresholds(edition, unit.name) if "edition" in rule.signature.parameters else set()
         for mark in sorted({ZERO, *others, *marks}):
@@ -173,12 +163,6 @@ def _prices(rule: Rule, edition: Edition) -> Iterator[Input]:
             yield from (base | {"product": each, "scarcity": called[:3]} for each in PRODUCTS[:2])
 
 
-def _mappings(rule: Rule, edition: Edition) -> Iterator[Input]:
-    near = [zones ^ {zone} for zones in REGION_ZONES.values() for zone in ZONES]
-    sets = [*combinations(ZONES, 1), *combinations(ZONES[4:], 2), *REGION_ZONES.values(), *near]
-    return ({"zones": sorted(zones)} for zones in sets)
-
-
 def _eligibility(rule: Rule, edition: Edition) -> Iterator[Input]:
     limits = edition.reserves.ten_minute_start, edition.reserves.thirty_minute_start
     usual = {"bid_mode": "iso_committed_flexible", "start_minutes": Fraction(5)}
@@ -191,12 +175,8 @@ def _eligibility(rule: Rule, edition: Edition) -> Iterator[Input]:
         get_args(Reserve), get_args(fields["kind"].kind), (True, False)
     ):
         base = {"kind": kind, "online": online, **usual}
-        answer = expected(rule, edition, {"resource": base, "reserve": reserve})
         yield {"resource": base, "reserve": reserve}
-        for change in changes if answer["eligible"] else ():
-            given = {"resource": base | change, "reserve": reserve}
-            if kind == "generator" or expected(rule, edition, given) != answer:
-                yield given
+        yield from ({"resource": base | change, "reserve": reserve} for change in changes)
 
 
 def _supplemental_triggers(rule: Rule, edition: Edition) -> Iterator[Input]:
@@ -214,14 +194,6 @@ _SPECIAL = {
     **dict.fromkeys(("dynamic_demand_curve", "dynamic_demand_curve_price"), _curves),
     **dict.fromkeys(("clearing_price", "scarcity_clearing_price", "settlement_price"), _prices),
     "regulation_demand_curve_price": _regulation_curve,
-    "scarcity_mapping": _mappings,
     "reserve_eligibility": _eligibility,
     "supplemental_review_triggered": _supplemental_triggers,
-}
-# Every step edge and price formula is tried in each edition, even where two editions agree.
-IN_EVERY_EDITION = {
-    "demand_curve_price",
-    "regulation_demand_curve_price",
-    "clearing_price",
-    "scarcity_mapping",
 }

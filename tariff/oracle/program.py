@@ -1,20 +1,18 @@
 """Talking to another program over JSON Lines, whatever it does in return."""
 
 import json
-import os
-import shlex
-import signal
 import subprocess
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
-from typing import IO, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.values import parse_json, plain
+from tariff.oracle.processes import last_words, line_of, start, stop
 
 Ask: TypeAlias = Callable[[str, str, Sequence[dict[str, Any]]], list[dict[str, Any]]]
 
@@ -30,39 +28,44 @@ def request_line(number: int, rule: str, edition: str, given: dict[str, Any]) ->
 
 
 def paste_line(command: Sequence[str], rule: str, edition: str, given: dict[str, Any]) -> str:
-    return f"echo {shlex.quote(request_line(1, rule, edition, given))} | {shlex.join(command)}"
+    return line_of(command, request_line(1, rule, edition, given))
 
 
 @contextmanager
 def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
-    """Start a program, and give a function that asks it for a rule's answers under an edition."""
+    """Give a function that asks a program for a rule's answers under an edition.
+
+    If the program breaks down, that is an error, and the next question starts it again.
+    """
+    with ExitStack() as stack:
+        started: list[Ask] = []
+
+        def ask(rule: str, edition: str, inputs: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+            started[:] = started or [stack.enter_context(_once(command, timeout))]
+            try:
+                return started[0](rule, edition, inputs)
+            except TariffError:
+                started.clear()
+                stack.close()
+                raise
+
+        yield ask
+
+
+@contextmanager
+def _once(command: Sequence[str], timeout: float) -> Iterator[Ask]:
     with tempfile.TemporaryFile() as errors:
-        try:
-            process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=errors,
-                start_new_session=True,
-            )
-        except OSError as error:
-            raise TariffError(f"cannot start {command[0]}: {error.strerror}") from None
+        process = start(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors)
         assert process.stdin and process.stdout
         requests, answers, numbers = process.stdin, process.stdout, count(1)
         asked_at: float | None = None
         finished, late = threading.Event(), threading.Event()
 
-        def stop() -> None:
-            with suppress(OSError):
-                if hasattr(os, "killpg"):
-                    os.killpg(process.pid, signal.SIGKILL)
-                process.kill()
-
         def watch() -> None:
             while not finished.wait(0.05):
                 if (since := asked_at) is not None and time.monotonic() - since > timeout:
                     late.set()
-                    stop()
+                    stop(process)
 
         def silence() -> str:
             if late.is_set():
@@ -86,7 +89,7 @@ def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
                 if isinstance(reply, str):
                     again = paste_line(command, rule, edition, batch[waiting[0]][1])
                     raise TariffError(
-                        f"the program {reply}.{_last_words(errors)} To repeat the request: {again}"
+                        f"the program {reply}.{last_words(errors)} To repeat the request: {again}"
                     )
                 replies[reply["id"]] = reply
             return [replies[number] for number in batch]
@@ -112,15 +115,9 @@ def running(command: Sequence[str], timeout: float) -> Iterator[Ask]:
                 requests.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.5)
-            stop()
+            stop(process)
             process.wait()
             answers.close()
-
-
-def _last_words(errors: IO[bytes]) -> str:
-    errors.seek(max(0, errors.seek(0, os.SEEK_END) - 400))
-    said = errors.read(400).decode(errors="replace").strip().splitlines()[-3:]
-    return f" Its last words on standard error: {' / '.join(said)}." if said else ""
 
 
 def _reply(line: bytes, waiting: Sequence[int]) -> dict[str, Any] | str:

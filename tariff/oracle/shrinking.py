@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 MAX_TRIES = 400
+_WHOLE = ("shadow_prices", "proxy_lbmps")  # a program may count on having every key of these
 
 
 def shrink(given: dict[str, Any], fails: Callable[[dict[str, Any]], bool]) -> dict[str, Any]:
@@ -21,12 +22,12 @@ def shrink(given: dict[str, Any], fails: Callable[[dict[str, Any]], bool]) -> di
     return given
 
 
-def _simpler(value: Any) -> Iterator[Any]:
+def _simpler(value: Any, whole: bool = False) -> Iterator[Any]:
     if isinstance(value, dict):
-        for key in value:
+        for key in () if whole else value:
             yield {k: v for k, v in value.items() if k != key}
         for key, item in value.items():
-            yield from (value | {key: other} for other in _simpler(item))
+            yield from (value | {key: other} for other in _simpler(item, key in _WHOLE))
     elif isinstance(value, list):
         for index in range(len(value)):
             yield value[:index] + value[index + 1 :]

@@ -1,54 +1,29 @@
-"""Trying one rule of another implementation: edges first, then generated cases."""
+"""Trying one rule of another implementation: the designed cases, then random ones."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, Literal
+from collections.abc import Callable, Sequence
+from typing import Any
 
-import hypothesis
-from attrs import Factory, define, frozen
-from hypothesis import strategies as st
+from attrs import Factory, define
 
 from tariff.catalog.protocol import differences
 from tariff.catalog.rules import evaluate
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
-from tariff.oracle import generating
-from tariff.oracle.edges import IN_EVERY_EDITION, Input, edge_cases
+from tariff.oracle.design import Case, design, refusals
+from tariff.oracle.edges import answers, seeded
 from tariff.oracle.known import Known
+from tariff.oracle.levels import Input
+from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.program import Ask
 from tariff.oracle.sampling import REFUSED, expected
 from tariff.oracle.shrinking import shrink
 
-_BATCH = 64
-_PROBES = 8  # if this many varied cases are all unsupported, the rest are not asked
-
-
-@frozen
-class Failure:
-    """A shrunk input on which the answers differ."""
-
-    edition: str
-    sections: tuple[str, ...]
-    input: Input
-    expected: Any
-    answer: dict[str, Any]  # the result or the error that was given
-    reproduce: str
-
-
-@frozen
-class Outcome:
-    """How one rule fared, in cases. A rule passes only if some case did and none failed."""
-
-    rule: str
-    section: str
-    status: Literal["passed", "failed", "known", "unsupported"]
-    passed: int
-    known: int
-    unsupported: int
-    unsupported_editions: tuple[str, ...]
-    failures: tuple[Failure, ...]  # at most one for each edition
+_BATCH = 256
+_COVERED = {"all": "every combination of choices", "pairs": "every pair of choices"}
 
 
 @define
@@ -59,83 +34,103 @@ class Trial:
     examples: int
     seed: int
     known: Sequence[Known] = ()
+    refusals: bool = False
     used: set[Known] = Factory(set)
 
     def run(self, rule: Rule, editions: Sequence[Edition]) -> Outcome | None:
         """None if no edition gives the rule anything to answer."""
-        counts: Counter[str] = Counter()
-        failures: dict[str, Failure] = {}
-        supported, unsupported = [], []
-
-        def attempt(edition: Edition, cases: Sequence[tuple[Input, Any]]) -> set[str]:
-            """Ask until a case fails, and give the verdicts that arose."""
-            verdicts = set()
-            for start in range(0, len(cases), _BATCH):
-                if edition.name in failures:
-                    break
-                batch = cases[start : start + _BATCH]
-                replies = self.ask(rule.name, edition.name, [given for given, _ in batch])
-                for (given, answer), reply in zip(batch, replies, strict=True):
-                    verdicts.add(verdict := self._judge(rule, edition, given, answer, reply))
-                    counts[verdict] += 1
-                    if verdict == "failed":
-                        failures[edition.name] = self._failure(rule, edition, given, reply)
-                        break
-            return verdicts
-
-        for edition, cases in _edges(rule, editions):
-            step = max(1, len(cases) // _PROBES)
-            if attempt(edition, cases[::step]) == {"unsupported"}:
-                unsupported.append(edition.name)
-            else:
-                supported.append(edition)
-                attempt(edition, [case for i, case in enumerate(cases) if i % step])
-        if supported and not failures and rule.inputs:
-            generated = self._generated(rule, supported)
-            for edition in supported:
-                own = (given for its, given in generated if its is edition)
-                attempt(edition, [(given, expected(rule, edition, given)) for given in own])
-        if not counts:
+        if not (having := [each for each in editions if answers(rule, each)]):
             return None
-        status: Any = next(s for s in ("failed", "known", "passed", "unsupported") if counts[s])
-        section = editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0]
+        counts: Counter[str] = Counter()
+        failures, unsupported, paired = [], [], list[object]()
+        for edition in having:
+            plan, own = design(rule, edition), Counter[str]()
+            failure = self._attempt(rule, edition, plan.cases, own)
+            if not failure and (own["passed"] or own["known"]):
+                count = 0 if plan.exhaustive else -(-self.examples // len(having))
+                random = seeded(rule, edition, count, f"{self.seed} {edition.name}")
+                cases = [(given, expected(rule, edition, given)) for given in random]
+                cases += [] if any(plan is each for each in paired) else plan.pairs
+                cases += (
+                    [(given, REFUSED) for given in refusals(rule, edition)] if self.refusals else []
+                )
+                failure = self._attempt(rule, edition, cases, own)
+                paired.append(plan)
+            failures += [failure] if failure else []
+            unsupported += [edition.name] if own.keys() == {"unsupported"} else []
+            counts += own
+        status, covered = status_of(counts), [_COVERED.get(plan.choices)]
+        covered += (
+            [] if plan.exhaustive else ["usual values alone and in pairs, edges, and random cases"]
+        )
         return Outcome(
             rule.name,
-            section,
+            editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0],
             status,
             counts["passed"],
             counts["known"],
             counts["unsupported"],
             tuple(unsupported),
-            tuple(failures.values()),
+            tuple(failures),
+            editions=tuple(each.name for each in having),
+            exhaustive=plan.exhaustive and status == "passed",
+            coverage="; ".join(filter(None, covered)) or "its one case",
         )
+
+    def _attempt(
+        self, rule: Rule, edition: Edition, cases: Sequence[Case], counts: Counter[str]
+    ) -> Failure | None:
+        """Ask until a case fails."""
+        for start in range(0, len(cases), _BATCH):
+            batch = cases[start : start + _BATCH]
+            replies = self.ask(rule.name, edition.name, [given for given, _ in batch])
+            for (given, answer), reply in zip(batch, replies, strict=True):
+                counts[verdict := self._judge(rule, edition, given, answer, reply)] += 1
+                if verdict == "failed":
+                    return self._failure(rule, edition, given, reply)
+        return None
 
     def _judge(
         self, rule: Rule, edition: Edition, given: Input, answer: Any, reply: dict[str, Any]
     ) -> str:
         if "unsupported" in reply:
             return "unsupported"
-        if "result" in reply and not any(differences(answer, reply["result"], self.tolerance)):
+        if self._agrees(answer, reply):
             return "passed"
         older = {name: value for name, value in given.items() if name not in rule.added}
-        if older != given and (
-            "error" in reply
-            or not any(differences(expected(rule, edition, older), reply["result"], self.tolerance))
+        if len(older) < len(given) and (
+            "error" in reply or self._agrees(expected(rule, edition, older), reply)
         ):
             return "unsupported"  # written before the rule had this input
         covering = [entry for entry in self.known if entry.covers(rule.name, edition.name, given)]
         self.used.update(covering)
         return "known" if covering else "failed"
 
+    def _agrees(self, answer: Any, reply: dict[str, Any]) -> bool:
+        if answer is REFUSED or "error" in reply:
+            return answer is REFUSED and "error" in reply
+        return not any(differences(answer, reply["result"], self.tolerance))
+
     def _failure(
         self, rule: Rule, edition: Edition, given: Input, first: dict[str, Any]
     ) -> Failure:
         replies = {repr(given): first}
+        try:
+            rule.run(given, edition)
+        except TariffError as error:
+            again, refusal = self.reproduce(rule.name, edition.name, given), {"error": str(error)}
+            sections = tuple(map(edition.cite, rule.sections))
+            return Failure(
+                edition.name, sections, given, refusal, {"result": first["result"]}, again
+            )
 
         def fails(candidate: Input) -> bool:
             if (answer := expected(rule, edition, candidate)) is REFUSED:
                 return False
-            reply = replies[repr(candidate)] = self.ask(rule.name, edition.name, [candidate])[0]
+            try:
+                reply = replies[repr(candidate)] = self.ask(rule.name, edition.name, [candidate])[0]
+            except TariffError:  # it crashed on this one, which is another fault than that in hand
+                return False
             alike = ("error" in reply) == ("error" in first)
             return self._judge(rule, edition, candidate, answer, reply) == "failed" and alike
 
@@ -145,54 +140,7 @@ class Trial:
         again = self.reproduce(rule.name, edition.name, given)
         return Failure(edition.name, sections, given, expected(rule, edition, given), reply, again)
 
-    def _generated(self, rule: Rule, editions: Sequence[Edition]) -> list[tuple[Edition, Input]]:
-        found: list[tuple[Edition, Input]] = []
-
-        def case_under(edition: Edition) -> st.SearchStrategy[tuple[Edition, Input]]:
-            return generating.inputs(rule.name, edition).map(lambda given: (edition, given))
-
-        @hypothesis.seed(self.seed)
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=max(1, self.examples),
-            database=None,
-            deadline=None,
-            derandomize=False,
-            phases=[hypothesis.Phase.generate],
-            suppress_health_check=list(hypothesis.HealthCheck),
-        )
-        @hypothesis.given(st.sampled_from(editions).flatmap(case_under))
-        def collect(case: tuple[Edition, Input]) -> None:
-            found.append(case)
-
-        if self.examples:
-            collect()
-        return found
-
 
 def newest_first() -> list[Edition]:
     """The shipped editions in the order they are tried: those once in force, then the drafts."""
     return list(dict.fromkeys([*reversed(rulebook.in_force()), *rulebook.editions()]))
-
-
-def _edges(
-    rule: Rule, editions: Sequence[Edition]
-) -> Iterator[tuple[Edition, list[tuple[Input, Any]]]]:
-    """Each edition's edge cases. Those that an earlier edition answers alike are thinned out."""
-    computed: list[tuple[object, list[tuple[Input, Any]]]] = []
-    asked: set[str] = set()
-    for edition in (each for each in editions if rule.applies_to(each)):
-        read: object = edition if "edition" in rule.signature.parameters else None
-        if read and rule.needs in ("regulation", "energy"):
-            read = edition.parts[rule.needs]
-        cases = next((cases for other, cases in computed if other == read), None)
-        if cases is None:
-            computed.append((read, cases := edge_cases(rule, edition)))
-        if rule.name not in IN_EVERY_EDITION:
-            step = max(2, len(cases) // 4)
-            cases = [
-                case for i, case in enumerate(cases) if repr(case) not in asked or not i % step
-            ]
-            asked.update(map(repr, cases))
-        if cases:
-            yield edition, cases

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,10 @@ from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import require
 from tariff.ground.rule import Rule
-from tariff.ground.values import FORMAT, plain
-from tariff.oracle.edges import edge_cases, seeded
+from tariff.ground.values import FORMAT, plain, reader
+from tariff.oracle.conform import System, market_editions
+from tariff.oracle.design import design
+from tariff.oracle.edges import answers, seeded
 from tariff.tables.output import write_files
 
 SEEDED = 20
@@ -27,12 +29,21 @@ def vectors(
     *,
     rules: Sequence[str] = (),
     editions: Sequence[rulebook.EditionLike] = (),
+    system: System | None = None,
+    seed: int = 0,
 ) -> list[Path]:
-    """Write EDITION/RULE.json for each rule and edition, and the two schemas."""
-    files = {}
-    for edition in [rulebook.edition(each) for each in editions] or rulebook.editions():
-        for rule in [find(name) for name in rules] or RULES.values():
-            if rule.applies_to(edition) and (cases := _cases(rule, edition)):
+    """Write EDITION/RULE.json for each rule and edition, and the two schemas.
+
+    With `system`, write instead a folder for each of its scenarios, which `seed` varies.
+    """
+    if system := reader(System | None, "system")(system):
+        require(not rules, "a system takes no rules")
+        scenarios = _markets(editions, seed) if system == "clearing" else _billings(seed)
+        return write_files(Path(folder, system), dict(scenarios))
+    files, texts = {}, [rulebook.edition(each) for each in editions] or rulebook.editions()
+    for rule in [find(name) for name in rules] or RULES.values():
+        for edition in texts:
+            if answers(rule, edition) and (cases := _cases(rule, edition)):
                 head = json.dumps({"format": FORMAT, "rule": rule.name, "edition": edition.name})
                 lines = ",\n".join(map(json.dumps, cases))
                 files[f"{edition.name}/{rule.name}.json"] = (
@@ -44,8 +55,35 @@ def vectors(
     return write_files(folder, {name: text.encode() for name, text in files.items()})
 
 
+def _billings(seed: int) -> Iterator[tuple[str, bytes]]:
+    from tariff.oracle.billing_scenarios import billings
+    from tariff.oracle.billing_trial import reference
+
+    for scenario in billings(seed):
+        files = scenario.files() | {
+            "expected.csv": reference(scenario).lines().write_csv().encode()
+        }
+        yield from ((f"{scenario.name}/{name}", data) for name, data in files.items())
+
+
+def _markets(editions: Sequence[rulebook.EditionLike], seed: int) -> Iterator[tuple[str, bytes]]:
+    from tariff.clearing.clear import clear
+    from tariff.oracle.market_scenarios import markets
+
+    for edition in market_editions(editions):
+        for each in markets(edition, seed):
+            case = each.case | {"description": f"Made up, to try {each.trap} (MST {each.section})."}
+            for name, content in (
+                ("case", case),
+                ("expected", clear(case, edition=edition).to_json()),
+            ):
+                path = f"{edition.name}/{each.kind}-{each.name}/{name}.json"
+                yield path, json.dumps(content, indent=1).encode()
+
+
 def _cases(rule: Rule, edition: Edition) -> list[dict[str, Any]]:
-    inputs = [*(given for given, _ in edge_cases(rule, edition)), *seeded(rule, edition, SEEDED)]
+    plan = design(rule, edition)
+    inputs = [*(given for given, _ in plan.cases + plan.pairs), *seeded(rule, edition, SEEDED)]
     found = (
         (given, evaluate(rule.name, given, edition))
         for given in {repr(g): g for g in inputs}.values()

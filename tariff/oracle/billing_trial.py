@@ -1,0 +1,174 @@
+"""Trying a whole settlement system on the scenarios."""
+
+import csv
+import io
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from datetime import datetime
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from tariff.ground.clock import local
+from tariff.ground.errors import TariffError
+from tariff.ground.numbers import CENT, N, decimal
+from tariff.oracle.billing_scenarios import Billing, billings
+from tariff.oracle.outcome import Failure, Outcome, status_of
+from tariff.oracle.processes import Stopped
+from tariff.settlement.result import Settlement
+from tariff.settlement.settle import settle
+from tariff.tables.output import write_files
+from tariff.tables.sources import InMemory
+
+_EXACT = N(1, 10**6)  # dollars; a system in floats can come this close
+
+
+def reference(scenario: Billing, **options: Any) -> Settlement:
+    files = {name: InMemory(name, data) for name, data in scenario.files().items()}
+    prices = [files[name] for name in scenario.prices]
+    return settle(files["day-ahead.csv"], files["real-time.csv"], prices, **options)
+
+
+@frozen
+class BillingTrial:
+    system: Callable[[Path], Any]  # from a folder to its lines
+    reproduce: Callable[[Path], str]
+    rounding: str | None
+    tolerance: N
+
+    def run(self, seed: int, regulation: bool) -> Iterator[Outcome]:
+        for scenario in billings(seed, regulation):
+            try:
+                compared = self._compared(scenario)
+            except NotImplementedError:
+                yield Outcome(scenario.name, scenario.section, "unsupported", 0, 0, 1, (), ())
+                continue
+            failures = (self._failure(scenario, compared),) if _fails(compared) else ()
+            status = status_of(Counter(["failed" if failures else "passed"]))
+            editions, covered = tuple[str, ...](), ""
+            if isinstance(compared, Settlement):
+                level = next(line for line in compared.caveats if "compared by" in line)
+                level = level.partition("compared ")[2].replace(" and ", ", ").rstrip(".")
+                editions, covered = compared.editions, f"{level}; rounding: {compared.rounding}"
+            yield Outcome(
+                scenario.name,
+                scenario.section,
+                status,
+                int(not failures),
+                0,
+                0,
+                (),
+                failures,
+                editions,
+                False,
+                covered,
+            )
+
+    def _compared(self, scenario: Billing) -> Settlement | str:
+        """Our settlement with the system's lines as its statement, or what stopped that."""
+        with tempfile.TemporaryDirectory() as name:
+            write_files(name, scenario.files())
+            try:
+                lines = InMemory("its lines", _as_csv(self.system(Path(name))))
+            except (NotImplementedError, Stopped):
+                raise
+            except Exception as error:
+                return str(error) if isinstance(error, TariffError) else repr(error)
+        try:
+            tried = [
+                reference(
+                    scenario, statement=lines, rounding=each, tolerance=max(self.tolerance, _EXACT)
+                )
+                for each in ([self.rounding] if self.rounding else _roundings(lines.data))
+            ]
+        except TariffError as error:
+            return str(error)
+        return min(tried, key=lambda result: len(result.differences))
+
+    def _failure(self, scenario: Billing, compared: Settlement | str) -> Failure:
+        """Narrow it down to one resource, and then by halves to one hour."""
+        rows, given = scenario.schedules["day-ahead.csv"], dict[str, Any]()
+        first = compared.differences[0].resource if isinstance(compared, Settlement) else None
+        resource = first if any(row.resource == first for row in rows) else rows[0].resource
+        hours = sorted({row.hour for row in rows})
+        parts = [hours]
+        while parts:
+            smaller = scenario.only(resource or "", part := parts.pop(0))
+            if _fails(found := self._compared(smaller)):
+                scenario, compared = smaller, found
+                given = {"resource": resource, "hours_beginning": [local(hour) for hour in part]}
+                parts = [part[: len(part) // 2], part[len(part) // 2 :]] * (len(part) > 1)
+        folder = Path(tempfile.mkdtemp(prefix=f"tariff-{scenario.name}-"))
+        write_files(folder, scenario.files())
+        if isinstance(compared, str):
+            edition = reference(scenario).editions[0]
+            return Failure(
+                edition,
+                (scenario.section,),
+                given,
+                "its lines",
+                {"error": compared},
+                self.reproduce(folder),
+            )
+        line = compared.differences[0]
+        section = next(f.section for f in compared.findings if f.check == "statement")
+        given |= {k: v for k in ("period", "product", "settlement") if (v := getattr(line, k))}
+        cause = line.likely_cause
+        if abs(line.difference) <= CENT and (not cause or scenario.name == "half-cents"):
+            cause = "it rounds otherwise than half away from zero, or in floats"
+        cause = cause or f"in this scenario, look at: {scenario.trap}"
+        answer = {"result": decimal(line.billed, 2)}
+        return Failure(
+            compared.editions[0],
+            (section,),
+            given,
+            line.expected,
+            answer,
+            self.reproduce(folder),
+            cause,
+        )
+
+
+def _fails(compared: Settlement | str) -> bool:
+    return isinstance(compared, str) or bool(compared.differences)
+
+
+def _roundings(lines: bytes) -> list[str]:
+    """What a system's lines show of how it rounds."""
+    head, *rows = csv.reader(io.StringIO(lines.decode(errors="replace") + "\n"))
+    names = [name.strip("\ufeff ").lower() for name in head]
+    amounts = [
+        row[names.index("amount")] for row in rows if "amount" in names and len(row) == len(names)
+    ]
+    with suppress(ValueError):
+        if any(abs(float(each) - round(float(each), 2)) > _EXACT for each in amounts):
+            return ["never"]
+    if any("interval" in name for name in names):
+        return ["interval"]
+    return ["hour"] if any("hour" in name for name in names) else ["hour", "day"]
+
+
+def _as_csv(lines: Any) -> bytes:
+    """From a path, a frame, totals by resource, or a list of dicts."""
+    if isinstance(lines, str | os.PathLike):
+        return Path(lines).read_bytes()
+    if hasattr(lines, "columns"):
+        lines = lines.to_dicts() if hasattr(lines, "to_dicts") else lines.to_dict("records")
+    elif isinstance(lines, Mapping):
+        lines = [{"resource": name, "amount": amount} for name, amount in lines.items()]
+    rows, text = [{k: _cell(v) for k, v in line.items()} for line in lines], io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]) if rows else ["resource", "amount"])
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, Fraction | float):
+        return decimal(value) if isinstance(value, Fraction) else f"{value:.9f}"
+    return value.isoformat() if isinstance(value, datetime) else value
