@@ -22,6 +22,7 @@ lint: .venv/dev
 	$(BIN)/lint-imports
 
 docs: .venv/dev
+	$(BIN)/python -m tools.usage
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.stubs
 

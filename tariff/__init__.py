@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tariff.catalog.protocol import answer
     from tariff.catalog.rules import evaluate, rules
     from tariff.clearing.clear import clear
+    from tariff.clearing.replay import replay
     from tariff.clearing.verify import verify
     from tariff.examples.tables import write_examples
     from tariff.ground.edition import Edition
@@ -46,6 +47,7 @@ _HOMES = {
     "evaluate": "catalog.rules",
     "fetch": "postings.fetch",
     "prove": "proofs.prove",
+    "replay": "clearing.replay",
     "rulebook_index": "catalog.index",
     "rules": "catalog.rules",
     "save_curve": "reports",
@@ -69,6 +71,7 @@ __all__ = [
     "evaluate",
     "fetch",
     "prove",
+    "replay",
     "rulebook_index",
     "rules",
     "save_curve",

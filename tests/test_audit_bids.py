@@ -45,3 +45,8 @@ def test_december_2019():
     result = tariff.audit(real.BIDS)
     assert (result.bids, result.findings) == (195_107, ())
     assert [question.bids for question in result.questions] == [5985, 192, 2233, 239 + 513]
+
+
+def test_a_row_that_is_cut_short_is_refused(tmp_path):
+    with pytest.raises(tariff.TariffError, match="row 3: the row is cut short"):
+        tariff.audit(write(tmp_path, "genbids.csv", genbids({}, REGULATING)[:-9]))

@@ -70,7 +70,9 @@ def test_two_pickups_that_have_lost_the_lines_between_them(tmp_path):
     ("zones", "calls", "wrong"), [("GHIJK", [], 2), ("J", [], 2), ("GHIJK", ["G, H, I, J, K"], 0)]
 )
 def test_a_requirement_of_nothing_has_no_price(tmp_path, zones, calls, wrong):
-    logs = events(("16:10:00", STORM), ("16:25:00", CALM)) | messages(*map(CALL.format, calls))
+    logs = events(("16:10:00", STORM), ("16:25:00", CALM)) | messages(
+        "Fine.", *map(CALL.format, calls)
+    )
     result = audit(tmp_path, lambda t, z: (16, 14, 11) if z in zones else (6, 4, 1), logs)
     assert [clock for _, clock in found(result)] == ["16:15", "16:20"][:wrong]
 
@@ -85,8 +87,9 @@ def test_a_requirement_of_nothing_has_no_price(tmp_path, zones, calls, wrong):
             "violation",
             "No",
         ),
-        (messages(), "violation", "No listed"),
-        (messages(day=18), "scarcity", "can confirm"),
+        (messages("Prices are correct."), "violation", "No listed"),
+        (messages(), "scarcity", "can confirm"),
+        (messages("Prices are correct.", day=18), "scarcity", "can confirm"),
         (messages("The SCR event goes on."), "scarcity", "can confirm"),
     ],
 )
@@ -217,3 +220,15 @@ def test_the_shortages_of_2022():
     assert (steps[525], steps[775], result.caveats) == (236, 142, ())
     short = {"SP1": 1148, "SP2": 58, "SP5": 121, "SP6": 2287, "SP11": 1025, "regulation": 11879}
     assert short.items() <= result.intervals_short.items()
+
+
+def test_two_alerts_that_have_lost_the_lines_between_them(tmp_path):
+    log = events(("07:30:00", STORM), ("20:15:00", CALM))
+    result = audit(tmp_path, lambda t, z: (16, 14, 11) if z >= "G" else (6, 4, 1), log)
+    assert result.ok and "may be two" in result.findings[0].message
+
+
+def test_versions_with_nothing_in_common_are_refused(tmp_path):
+    old = write(tmp_path, "old.csv", price_text(stamps("2022-07-18 16:05", 2)))
+    with pytest.raises(tariff.TariffError, match="no hour in common"):
+        tariff.audit(write(tmp_path, "new.csv", price_text(ENDS)), earlier=old)

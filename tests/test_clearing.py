@@ -109,7 +109,7 @@ def test_a_missing_availability_bid_rejects_the_whole_bid():
         ({"scarcity": [{"zones": ["F"], "requirement_mw": 1}]}, "only in real time"),
         ({"movement_multiplier": None}, "needs movement_multiplier"),
         ({"targets_mw": {"NYCA": {"spinning": 1e30}}}, "too large"),
-        ({"edition": "draft-2003"}, "blank"),
+        ({"edition": "draft-2003"}, "does not have maximum reserve levels"),
         ({"edition": "draft-dynamic"}, "contingencies_mw"),
         ({"loads": 1}, "unknown field 'loads'"),
         ({"intervals": [{}, {"load_mw": {"J": 5000}}]}, "intervals[1]: the load"),

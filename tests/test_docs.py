@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import ROOT
-from tools import reference
+from tools import reference, usage
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.M | re.S)
@@ -57,6 +57,7 @@ def test_the_examples_on_a_page(page, tmp_path, monkeypatch):
 def test_the_reference_is_up_to_date():
     pages = {path: path.read_text() for path in reference.FOLDER.iterdir()}
     assert pages == reference.pages(), "run: make docs"
+    assert usage.PATH.read_text() == usage.text(), "run: make docs"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

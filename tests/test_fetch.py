@@ -142,3 +142,14 @@ def test_a_real_month_from_a_failing_host_audits_as_its_files_do(host):
     given = run_json("audit", real.JULY, REAL / "logs")
     for field in ("intervals", "findings", "shortages", "intervals_short", "checked"):
         assert fetched[field] == given[field]
+
+
+@pytest.mark.parametrize(
+    "reply", [prices(15), b"".join(prices(16).splitlines(True)[:111]), b""], ids=len
+)
+def test_a_refresh_never_puts_a_worse_copy_in_place(host, reply):
+    host.files = {daily(16): prices(16)}
+    (path,) = run_json("fetch", "2024-07-16", *host.words)["files"]
+    host.files = {daily(16): reply}
+    assert "earlier copy is kept" in run("fetch", "2024-07-16", "--refresh", *host.words).stdout
+    assert Path(path).read_bytes() == prices(16)

@@ -105,7 +105,7 @@ def test_the_index_is_true_to_the_code():
     for entry in index.values():
         assert bool(entry.rules) == ("implemented" in entry.status) and (entry.rules or entry.note)
         assert ("not built" in entry.note) == (entry.status == "partly implemented")
-        assert entry.status != "not built" or re.match("Unit commitment|Network flow", entry.note)
+        assert entry.status != "not built" or re.match("Network flow", entry.note)
 
 
 @pytest.mark.skipif(not (ROOT.parent / "shared").is_dir(), reason="the texts are not at hand")

@@ -5,7 +5,6 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import timedelta
-from itertools import chain
 
 import polars as pl
 
@@ -25,12 +24,12 @@ from tariff.ground.market import Market
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.postings import events
-from tariff.postings.bids import GENBIDS, Bids, timed_bids
+from tariff.postings.bids import Bids, bid_tables, is_genbids
 from tariff.postings.fetched import Fetched
 from tariff.postings.logs import Logs, which_log
 from tariff.postings.prices import Prices, read_prices
 from tariff.postings.values import posted_values
-from tariff.tables.batches import Aside, Batcher
+from tariff.tables.batches import Aside
 from tariff.tables.sources import Reader, Source
 
 
@@ -62,9 +61,9 @@ def audit(
     def aside(name: str, first: bytes, rest: Iterator[bytes]) -> bool:
         if log := which_log(first, name):
             logs.add(log, b"".join([first, *rest]), name)
-        elif b"Upper Oper Limit" in first[:1000]:
-            for table in Batcher(GENBIDS).add(chain([first], rest), name):
-                bids.add(Bids.of(timed_bids(table)))
+        elif is_genbids(first):
+            for table in bid_tables(name, first, rest):
+                bids.add(Bids.of(table))
         else:
             return False
         return True
@@ -81,9 +80,7 @@ def audit(
                 f"no edition covers these {'prices' if reports else 'bids'}; {UNCOVERED}"
             )
         raise TariffError(
-            "give prices beside the logs"
-            if logs.days
-            else "the price files have a header but no rows"
+            "give prices beside the logs" if logs.days else "the files have a header but no rows"
         )
     if parts and not any(p.prices.report == "ancillary" or p.edition.has("energy") for p in parts):
         raise TariffError(f"edition {parts[0].edition.name} has no LBMP rules to audit these by")

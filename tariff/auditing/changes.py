@@ -9,7 +9,7 @@ from attrs import frozen
 
 from tariff.ground.clock import HOUR, local
 from tariff.ground.market import Market
-from tariff.ground.numbers import N
+from tariff.ground.numbers import N, require
 from tariff.postings.prices import Posted, Prices
 from tariff.tables.column import Column
 from tariff.tables.finder import Finder
@@ -29,13 +29,22 @@ class Change:
 
 def changes(earlier: Posted, reports: Sequence[Prices]) -> list[Change]:
     """Over the stretches of time that both versions have."""
-    found = [c for now in reports for c in _between(earlier.report(now.report, now.market), now)]
+    pairs = [(earlier.report(now.report, now.market), now) for now in reports]
+    require(
+        any(len(_shared(*pair)) for pair in pairs),
+        "the earlier prices have no hour in common with these",
+    )
+    found = [change for pair in pairs for change in _between(*pair)]
     return sorted(found, key=lambda change: change.time.timestamp())
 
 
-def _between(then: Prices, now: Prices) -> Iterator[Change]:
+def _shared(then: Prices, now: Prices) -> pl.Series:
     hours = [(each.moments // HOUR).unique() for each in (then, now)]
-    shared = hours[0].filter(hours[0].is_in(hours[1].implode())).implode()
+    return hours[0].filter(hours[0].is_in(hours[1].implode()))
+
+
+def _between(then: Prices, now: Prices) -> Iterator[Change]:
+    shared = _shared(then, now).implode()
     times = (
         pl.concat(p.times.filter((p.moments // HOUR).is_in(shared)).alias("") for p in (then, now))
         .unique()

@@ -67,6 +67,7 @@ class Checks:
 
         for span in audited(events.pickups(self.logs)) if stretch.edition.has("regulation") else ():
             inside = logged.pickup_intervals(stretch, span)
+            self.counts.coarse |= any(line and line.time != line.latest for line in span)
             self.counts.events["pickup", inside is not None] += 1
             self.findings += logged.check_pickup(stretch, span, inside or range(0))
         for span in audited(events.alerts(self.logs)) if part.shadow_prices else ():

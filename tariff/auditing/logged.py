@@ -18,7 +18,7 @@ from tariff.postings.values import PostedValues
 from tariff.regulation import regulation_capacity_price, regulation_movement_price
 
 _ONE_PICKUP = 15 * 60  # seconds; a longer span may be two, with the lines between them lost
-_ONE_ALERT = 16 * HOUR
+_ONE_ALERT = 6 * HOUR  # likewise
 _MARKS = {
     "reserved": "NYISO has reserved this hour's prices, so they may yet be corrected.",
     "corrected": "NYISO has corrected this hour's prices; an earlier file has the old ones.",
@@ -58,7 +58,7 @@ def pickup_intervals(stretch: Stretch, span: Span) -> range | None:
 def alert_intervals(stretch: Stretch, span: Span) -> range | None:
     """RTD looks ahead, so the last five minutes are already priced without the alert."""
     start, end = span
-    if not start or not end or end.time - start.time > _ONE_ALERT:
+    if not start or not end or end.time - start.time > 24 * HOUR:
         return None
     return _inside(
         stretch,
@@ -97,6 +97,7 @@ def check_alert(
     part: Recovered, span: Span, inside: range, calls: Calls, values: PostedValues
 ) -> Iterator[Finding]:
     stretch, edition = part.stretch, part.stretch.edition
+    long = bool(span.start and span.end and span.end.time - span.start.time > _ONE_ALERT)
     for r in (r for r in edition.requirements if inside and r.shadow_price in part.shadow_prices):
         if not values.zero_in_alert(r.region, r.product, stretch.days[inside[0]]):
             continue
@@ -115,8 +116,13 @@ def check_alert(
                     * (called is None)
                 )
                 section = edition.curve(r.region, r.product).section
+                message += " So long an alert may be two, with lines lost between." * long
                 found = UndatedFinding(
-                    "violation", "alert", section, REGION_ZONES[r.region], message
+                    "data" if long else "violation",
+                    "alert",
+                    section,
+                    REGION_ZONES[r.region],
+                    message,
                 )
                 yield found.at(end, "real_time")
 
@@ -144,7 +150,5 @@ def marked(findings: Sequence[Finding], hours: Sequence[MarkedHour]) -> Iterator
         yield evolve(f, message=f"{f.message} {mark}") if mark and not f.resource else f
     for (market, start), mark in marks.items():
         status = next(name for name, text in _MARKS.items() if text == mark)
-        found = UndatedFinding(
-            "data", f"{status} hour", FORMULA[market], ZONES, f"HB {stamp(start)[11:13]}: {mark}"
-        )
+        found = UndatedFinding("data", f"{status} hour", FORMULA[market], ZONES, mark)
         yield found.at(start + HOUR * (market == "real_time"), market)

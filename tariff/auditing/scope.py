@@ -25,6 +25,7 @@ class Scope(NamedTuple):
 @define
 class Counts:
     alone: int = 0  # LBMP intervals with a single zone
+    coarse: bool = False  # a pickup was logged without seconds
     events: Counter[tuple[str, bool]] = Factory(Counter)  # by kind, and whether it was checked
 
 
@@ -74,6 +75,8 @@ def describe(
             checked.append(f"{count(number, kind)} ({'15.3.8' if kind == 'pickup' else '15.4.7'})")
         else:
             unchecked.append(f"{count(number, kind)} whose first or last line the log may lack.")
+    if counts.coarse:
+        unchecked.append("The first and last interval of a pickup whose log has no seconds.")
     if len(bids.times):
         checked.append("the bids' steps, limits, modes, Availability Bids and regulation offers")
         unchecked += ["Bid rules that need a schedule, a response rate or the fuel.", AS_OF_2015]

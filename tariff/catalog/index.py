@@ -1,6 +1,7 @@
 """What the rulebook holds: rules, readings, editions and the status of every section."""
 
 import re
+from functools import cache
 from typing import Any, Literal
 
 from attrs import frozen
@@ -68,12 +69,18 @@ def rulebook_index(name: str | None = None, edition: rulebook.EditionLike = None
     }
 
 
+@cache
+def _commands() -> dict[str, list[str]]:
+    return rulebook.read_toml(rulebook.RULEBOOK / "commands.toml")
+
+
 def _entry(rule: Rule) -> dict[str, Any]:
     return {
         "name": rule.name,
         "summary": rule.summary,
         "description": " ".join((rule.body.__doc__ or "").split()),
         "readings": list(rule.readings),
+        "commands": _commands()[rule.name],
         "editions": [each.name for each in rulebook.editions() if rule.applies_to(each)],
         "inputs": {name: describe(*member) for name, member in members(rule).items()},
         "result": describe(rule.signature.return_annotation),

@@ -2,28 +2,35 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator, Mapping
-from datetime import timedelta
-from functools import cache, partial
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from tariff.clearing import frames, pricing
-from tariff.clearing.case import Case, Document, read_case
-from tariff.clearing.cleared import Cleared, Outcome
-from tariff.clearing.constraints import REGULATION, Constraint
-from tariff.clearing.market import Market, Solution, solve
-from tariff.clearing.pricing import Marginal
-from tariff.clearing.units import SERVICES
+from tariff.clearing import frames
+from tariff.clearing.case import Case, Document, Run, read_case
+from tariff.clearing.cleared import Cleared
+from tariff.clearing.dispatch import solve
+from tariff.clearing.market import Market
+from tariff.clearing.offers import Units
+from tariff.clearing.passes import Passes
+from tariff.clearing.reporting import cleared, cleared_run
+from tariff.clearing.rtd import Dispatcher
+from tariff.clearing.runs import edition_of, fleet_of, rtd_runs, under_commitment
+from tariff.clearing.scarcity import with_scarcity
+from tariff.clearing.scuc import rtc, scuc
+from tariff.clearing.search import Effort
 from tariff.findings.unchecked import count
 from tariff.ground import rulebook
+from tariff.ground.arguments import Number
+from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
-from tariff.ground.numbers import ZERO, N, decimal, dollars, total
+from tariff.ground.numbers import N, Seconds, Share, dollars, require, rounded, total
 from tariff.ground.rulebook import EditionLike
-from tariff.ground.values import FORMAT, document
+from tariff.ground.values import FORMAT, document, plain, reader
 from tariff.tables.results import Tabular
 
 T = TypeVar("T")
@@ -35,160 +42,123 @@ class Clearing(Tabular):
 
     intervals: tuple[Cleared, ...]
     series: bool
+    run: Run | None = None
+    gap: N | None = None  # how far below its cost the best commitment may lie, as a share of it
+    cost: N | None = None  # of a run's intervals, in dollars, with start-ups and minimum generation
+    notes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> str:
-        prices = [cleared.reference_price for cleared in self.intervals]
+        prices = [rounded(each.reference_price) for each in self.intervals]
         span = " to ".join(dict.fromkeys(map(dollars, (min(prices), max(prices)))))
-        short = dict.fromkeys(name for cleared in self.intervals for name in cleared.shortages)
+        short = dict.fromkeys(name for each in self.intervals for name in each.shortages)
         shortage = f"short of {', '.join(short)}" if short else "no shortage"
-        return f"Cleared {count(len(prices), 'interval')} at {span}; {shortage}."
+        cost = f" Cost {dollars(rounded(self.cost))}" if self.cost is not None else ""
+        cost += f", within {float(self.gap):.3%} of the least" if self.gap else ""
+        what = f"{self.run.upper()} cleared" if self.run else "Cleared"
+        return (
+            f"{what} {count(len(prices), 'interval')} at {span}; {shortage}.{cost and cost + '.'}"
+        )
 
     def _tables(self) -> dict[str, Callable[[], Any]]:
         return {name: partial(table, self.intervals) for name, table in frames.TABLES.items()}
 
     def to_json(self) -> dict[str, Any]:
-        each = [document(cleared) for cleared in self.intervals]
-        return {"format": FORMAT, "intervals": each} if self.series else each[0]
+        each = list(map(document, self.intervals))
+        own = {
+            name: plain(getattr(self, name)) for name in ("run", "gap", "cost", "notes") if self.run
+        }
+        return {"format": FORMAT, **own, "intervals": each} if self.series else each[0]
 
     def write_files(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write prices in NYISO's layout, schedules and activations, for `audit` and `settle`."""
         from tariff.clearing.export import post
 
-        return post(self.intervals, folder)
+        require(self.run != "rtc", "RTC's prices are advisory, so there is nothing to post")
+        return post([each for each in self.intervals if each.binding], folder)
+
+
+def chosen_edition(case: Case, asked: EditionLike) -> Edition | None:
+    return rulebook.edition(name) if (name := asked or case.edition) else None
+
+
+def effort_of(gap: Number | None, time_limit: Number) -> Effort:
+    share, seconds = reader(Share | None, "gap")(gap), reader(Seconds, "time limit")(time_limit)
+    return Effort(None if share is None else float(share), float(seconds))
+
+
+@contextmanager
+def named(label: str) -> Iterator[None]:
+    try:
+        yield
+    except TariffError as error:
+        raise TariffError(f"{label}: {error}") from None
 
 
 def over_intervals(
     case: Case, edition: EditionLike, work: Callable[[int, Market], T]
 ) -> Iterator[T]:
-    """The edition is the one asked for, else the case's, else the one in force at its time."""
-    named = edition or case.edition
-    chosen = rulebook.edition(named) if named else None
+    """Each interval alone."""
+    chosen, units = chosen_edition(case, edition), Units()
     for index, interval in enumerate(case.intervals):
-        logging.getLogger("tariff").info("Clearing interval %s", index + 1)
-        try:
-            moment = interval.time and interval.time - timedelta(
-                seconds=interval.market == "real_time"
-            )
-            yield work(index, Market.of(interval, chosen or rulebook.edition(moment)))
-        except TariffError as error:
-            raise TariffError(f"{case.label(index)}: {error}") from None
+        logging.getLogger("tariff").info("Clearing", extra={"bar": (index, len(case.intervals))})
+        with named(case.label(index)):
+            require(interval.mode == "normal", 'mode: it needs "run": "rtd"')
+            own = edition_of(interval, chosen)
+            market = Market.of(with_scarcity(interval, own), own, units.of(interval, own))
+            blocks = any(offer.fixed_block for offer in interval.resources)
+            notes = ["fixed_block is not used without a run."] * blocks
+            yield work(index, evolve(market, notes=[*market.notes, *notes]))
 
 
-def clear(case: Document, *, edition: EditionLike = None) -> Clearing:
+def clear(
+    case: Document,
+    *,
+    edition: EditionLike = None,
+    gap: Number | None = None,
+    time_limit: Number = 300,
+    commitment: "Document | Clearing | None" = None,
+) -> Clearing:
     """Clear offers into schedules and prices.
 
     case: a JSON file, or the same data in a dict.
     edition: a name, a file or an Edition; by default the case's, or the one in force at its time.
+    gap: how near the least cost a commitment must be; by default 0.001, or 0 for a small case.
+    time_limit: the seconds that a search for a commitment may take.
+    commitment: for an RTD case, the result of an SCUC or RTC run that says what is on line.
     """
-    read = read_case(case)
-    return Clearing(
-        tuple(over_intervals(read, edition, lambda _, m: _cleared(m, solve(m)))), read.series
-    )
-
-
-def _cleared(market: Market, solution: Solution) -> Cleared:
-    reserve_prices = cache(partial(pricing.reserve_prices, market, solution))
-    lbmp = cache(partial(pricing.lbmp, market, solution))
-    supplied, numbered = market.supplied(solution.schedules), pricing.numbered(market, solution)
-    outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.constraints)
-    marginal = list(pricing.marginal_units(market, solution))
-    regulator = None
-    if found := pricing.marginal_regulator(market, solution):
-        regulator, shortage = found
-        price, bid = solution.shadow_prices[REGULATION], regulator.bids[REGULATION]
-        lost = price - bid - shortage
-        marginal.append(Marginal(regulator.offer.name, REGULATION, price, bid, lost, shortage))
-    offers = [unit.offer for unit in market.units]
-    return Cleared(
-        edition=market.edition.name,
-        market=market.interval.market,
-        time=market.interval.time,
-        prices={zone: reserve_prices(zone, None) for zone in ZONES},
-        lbmp={zone: lbmp(zone, None) for zone in ZONES},
-        reference_price=solution.reference_price,
-        regulation_prices=pricing.regulation_prices(market, solution, regulator),
-        shadow_prices=numbered,
-        other_shadow_prices={n: p for n, p in solution.shadow_prices.items() if n not in numbered},
-        schedules={
-            offer.name: {f"{service}_mw": schedule[service] for service in SERVICES}
-            for offer, schedule in zip(offers, solution.schedules, strict=True)
-        },
-        resource_prices={
-            o.name: {"lbmp": lbmp(o.zone, o.bus), **_named(reserve_prices(o.zone, o.bus))}
-            for o in offers
-        },
-        requirements=outcomes,
-        shortages={o.requirement: o.short_mw for o in outcomes if o.short_mw},
-        marginal=tuple(marginal),
-        cost=market.cost(solution.schedules),
-        notes=(
-            *market.notes,
-            *_over_cap(market, solution),
-            *_odd(market, solution, reserve_prices),
-        ),
-        interval=market.interval,
-    )
-
-
-def _outcome(constraint: Constraint, mw: N, solution: Solution) -> Outcome:
-    short, limit = constraint.target_mw - mw, constraint.limit_mw
-    flow = None if limit is None else limit + short
-    price = solution.shadow_prices[constraint.name]
-    return Outcome(
-        constraint.name,
-        constraint.label,
-        constraint.section,
-        constraint.target_mw,
-        mw,
-        _short(short),
-        price,
-        limit,
-        flow,
-    )
-
-
-def _named(prices: Mapping[Product, N]) -> dict[str, N]:
-    return {str(product): price for product, price in prices.items()}
-
-
-def _short(mw: N) -> N:
-    return mw if mw > N(1, 10**6) else ZERO
-
-
-def reserve_total(solution: Solution) -> N:
-    return total(schedule[product] for schedule in solution.schedules for product in PRODUCTS)
-
-
-def schedule_cap(market: Market) -> N:
-    """15.4.7(k) caps total reserve where the NYCA 30-minute curve ends."""
-    name = market.edition.requirement("NYCA", "thirty_minute").shadow_price
-    return next(
-        (constraint.target_mw for constraint in market.constraints if constraint.name == name), ZERO
-    )
-
-
-def _over_cap(market: Market, solution: Solution) -> Iterator[str]:
-    if over := _short(reserve_total(solution) - schedule_cap(market)):
-        yield (
-            f"Other requirements take total reserve {decimal(over)} MW past the NYCA 30-minute "
-            "target; see the reading schedule-cap."
+    read, effort = with_commitment(read_case(case), commitment), effort_of(gap, time_limit)
+    if not read.run:
+        return Clearing(
+            tuple(over_intervals(read, edition, lambda _, m: cleared(m, solve(m)))), read.series
         )
+    intervals, costs, gaps, notes = list[Cleared](), [], [], dict[str, None]()
+    for run in _runs(read, chosen_edition(read, edition), effort):
+        points = [cleared_run(run, point) for point in range(run.shown)]
+        intervals += points
+        costs.append(run.cost)
+        gaps.append(run.gap)
+        notes |= dict.fromkeys(run.notes)
+    gap_left = rounded(N(max(gaps)), 6)
+    return Clearing(tuple(intervals), True, read.run, gap_left, total(costs), tuple(notes))
 
 
-def _odd(
-    market: Market, solution: Solution, prices: Callable[[Zone, str | None], Mapping[Product, N]]
-) -> Iterator[str]:
-    """What a positive shift factor on a reserve constraint can do to prices."""
-    if not market.edition.has("dynamic"):
-        return
-    places = [(zone, None) for zone in ZONES] + [(u.offer.zone, u.offer.bus) for u in market.units]
-    if any(min(prices(*place).values()) < 0 for place in places):
-        yield "Some reserve prices are negative: reserve there would add to a constrained flow."
-    for unit, worth in zip(market.units, market.worth(solution), strict=True):
-        paid = prices(unit.offer.zone, unit.offer.bus)
-        if any(paid[product] > worth[product] for product in PRODUCTS):
-            yield (
-                f"Cascading (15.4.4.3) lifts a price of {unit.offer.name} above the one that its "
-                "schedule was chosen at; see the reading dynamic-cascading."
-            )
+def with_commitment(case: Case, commitment: "Document | Clearing | None") -> Case:
+    if commitment is None:
+        return case
+    return under_commitment(
+        case, commitment.to_json() if isinstance(commitment, Clearing) else commitment
+    )
+
+
+def _runs(case: Case, edition: Edition | None, effort: Effort) -> Iterator[Passes]:
+    with named(case.name):
+        if case.run != "rtd":
+            yield (scuc if case.run == "scuc" else rtc)(fleet_of(case, edition), effort)
+            return
+        (runs, chain), dispatcher = rtd_runs(case, edition), Dispatcher(Units(), effort)
+    for index, each in enumerate(runs):
+        with named(case.label(index) if chain else case.name):
+            run = dispatcher.run(*each)
+        dispatcher.hand_over(run, run.physical.solutions[0].schedules)
+        yield evolve(run, shown=1) if chain else run

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
 from tariff.clearing.case import Interval
 from tariff.clearing.pricing import Marginal
+from tariff.clearing.setters import Setter
 from tariff.ground.market import Product, Zone
 from tariff.ground.numbers import N
 
@@ -47,3 +48,9 @@ class Cleared:
     cost: N
     notes: tuple[str, ...]
     _interval: Interval = field(repr=False, eq=False)
+    # The rest are filled in by a run.
+    binding: bool = True
+    online: Mapping[str, bool] = Factory(dict)
+    base_points: Mapping[str, Mapping[str, N]] = Factory(dict)
+    priced_in: str | None = None
+    price_setters: tuple[Setter, ...] = ()

@@ -1,7 +1,7 @@
 """Everything that resources must meet together: requirements and flow limits, with their curves."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Final
 
@@ -124,7 +124,9 @@ def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterato
                 yield _curved(r.shadow_price, str(r), section, steps, _counts(r, edition))
 
 
+@lru_cache(256)
 def _counts(r: Requirement, edition: Edition) -> Callable[[Zone, str | None, Service], N]:
+    @cache
     def weight(zone: Zone, _bus: str | None, service: Service) -> N:
         if service not in PRODUCTS:
             return ZERO

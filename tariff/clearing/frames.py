@@ -39,7 +39,10 @@ def _prices(cleared: Cleared) -> Iterable[Mapping[Any, Any]]:
 
 _ROWS: dict[str, Rows] = {
     "prices": _prices,
-    "schedules": lambda c: ({"resource": name, **mw} for name, mw in c.schedules.items()),
+    "schedules": lambda c: (
+        {"resource": name, **mw} | ({"online": c.online[name]} if c.online else {})
+        for name, mw in c.schedules.items()
+    ),
     "resource_prices": lambda c: ({"resource": n, **p} for n, p in c.resource_prices.items()),
     "shadow_prices": lambda c: [{**c.shadow_prices, **c.other_shadow_prices}],
     "requirements": lambda c: map(attrs.asdict, c.requirements),

@@ -1,12 +1,14 @@
 """What can be wrong with a solution: its feasibility, its cost and its prices."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from tariff.clearing.clear import reserve_total, schedule_cap
 from tariff.clearing.constraints import Constraint
-from tariff.clearing.market import Market, Solution, own_choices, solve
+from tariff.clearing.dispatch import own_paths, solve
+from tariff.clearing.market import Horizon, Market, Solution
+from tariff.clearing.model import site_headroom
 from tariff.clearing.price_checks import Posted, misposted
+from tariff.clearing.reporting import reserve_total, schedule_cap
 from tariff.clearing.units import SERVICES, Schedule, Service, Unit
 from tariff.ground.market import FORMULA, PRODUCTS, SELECTION
 from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars, rounded, total
@@ -18,14 +20,21 @@ _Objection = tuple[Check, str, str]  # with its section and message
 
 def objections(market: Market, theirs: Solution, posted: Posted, slack: N) -> list[_Objection]:
     """Cost and prices are judged only if the schedules are feasible."""
-    if faults := list(_infeasible(market, theirs, slack)):
+    if faults := list(infeasible(market, theirs, slack)):
         return faults
-    for check in (_costlier, _unsupported, _regrets):
-        faults += check(market, theirs, slack)
+    ours = solve(market)
+    faults += (*_costlier(market, theirs, ours, slack), *beyond_caps(market, theirs, ours, slack))
+    faults += unsupported(market, theirs, slack)
+    faults += regrets(Horizon([market]), [theirs], slack)
+    return [*faults, *wrongly_posted(market, theirs, posted, slack)]
+
+
+def wrongly_posted(
+    market: Market, theirs: Solution, posted: Posted, slack: N
+) -> Iterator[_Objection]:
     if all(price >= 0 for price in theirs.shadow_prices.values()):
         spare = _spare(theirs, slack, "regulation")
-        faults += (("prices", *fault) for fault in misposted(market, theirs, posted, spare))
-    return faults
+        yield from (("prices", *fault) for fault in misposted(market, theirs, posted, spare))
 
 
 def _spare(theirs: Solution, slack: N, *services: Service) -> N:
@@ -51,11 +60,26 @@ def _mw(amount: N) -> str:
     return f"{decimal(rounded(amount, 4))} MW"
 
 
-def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
+def infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     section = SELECTION[market.interval.market]
     for unit, schedule in zip(market.units, theirs.schedules, strict=True):
         for cited, cause in _breaches(unit, schedule, market, slack):
             yield "feasible", cited or section, f"{unit.offer.name}: {cause}."
+        if other := unit.offer.co_located_with:
+            beside = next(
+                s
+                for u, s in zip(market.units, theirs.schedules, strict=True)
+                if u.offer.name == other
+            )
+            own = {s: max(mw, ZERO) if s != "energy" else mw for s, mw in schedule.items()}
+            if (
+                left := min(site_headroom(unit, own, max(beside["energy"], ZERO), market.edition))
+            ) < -slack * len(SERVICES):
+                yield (
+                    "feasible",
+                    section,
+                    f"{unit.offer.name} and {other} are {_mw(-left)} past their site's limit.",
+                )
     served = total(schedule["energy"] for schedule in theirs.schedules)
     if abs(served - market.load_mw) > _spare(theirs, slack, "energy"):
         yield (
@@ -77,8 +101,8 @@ def _infeasible(market: Market, theirs: Solution, slack: N) -> Iterator[_Objecti
 def _breaches(
     unit: Unit, schedule: Schedule, market: Market, slack: N
 ) -> Iterator[tuple[str, str]]:
-    if not unit.minimum_mw - slack <= schedule["energy"] <= unit.top_mw + slack:
-        limits = f"{_mw(unit.minimum_mw)} to {_mw(unit.top_mw)}"
+    if not unit.range_mw[0] - slack <= schedule["energy"] <= unit.range_mw[1] + slack:
+        limits = " to ".join(map(_mw, unit.range_mw))
         yield ("", f"{_mw(schedule['energy'])} of energy is outside {limits}")
     for service, most in unit.most_mw.items():
         answer, amount = unit.eligibility[service], f"{_mw(schedule[service])} of {service}"
@@ -87,6 +111,8 @@ def _breaches(
         elif not -slack <= schedule[service] <= most + slack:
             yield "", f"{amount} is outside 0 to {_mw(most)}"
     floors = {s: max(schedule[s], unit.minimum_mw if s == "energy" else ZERO) for s in SERVICES}
+    if not unit.offer.in_nyca and not unit.bids:
+        return
     amounts = {f"{service}_mw": mw for service, mw in floors.items()}
     headroom = capacity_headroom(
         **amounts, upper_limit_mw=unit.upper_limit_mw, edition=market.edition
@@ -100,8 +126,7 @@ def _breaches(
         yield "15.3.1.2(c)", "it has too little room above its minimum to regulate down"
 
 
-def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
-    ours = solve(market)
+def _costlier(market: Market, theirs: Solution, ours: Solution, slack: N) -> Iterator[_Objection]:
     section = SELECTION[market.interval.market]
     cost, least = market.cost(theirs.schedules), market.cost(ours.schedules)
     per_mw = abs(ours.reference_price) + total(ours.shadow_prices.values())
@@ -111,6 +136,9 @@ def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection
             section,
             f"It costs {_dollars(cost)} an hour; {_dollars(least)} is possible.",
         )
+
+
+def beyond_caps(market: Market, theirs: Solution, ours: Solution, slack: N) -> Iterator[_Objection]:
     cap, spare = schedule_cap(market), _spare(theirs, slack, *PRODUCTS)
     if (held := reserve_total(theirs)) > max(cap, reserve_total(ours)) + spare:
         section = market.edition.curve("NYCA", "thirty_minute").section
@@ -131,7 +159,7 @@ def _costlier(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection
         )
 
 
-def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
+def unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
     section = FORMULA[market.interval.market]
     supplied = market.supplied(theirs.schedules)
     for name in sorted(theirs.shadow_prices.keys() - supplied.keys()):
@@ -165,28 +193,40 @@ def _unsupported(market: Market, theirs: Solution, slack: N) -> Iterator[_Object
             )
 
 
-def _regrets(market: Market, theirs: Solution, slack: N) -> Iterator[_Objection]:
-    """Let each resource choose its own schedule at these prices, and see if it does better."""
-    section = FORMULA[market.interval.market]
-    prices = market.worth(theirs)
-    chosen = own_choices(market.units, prices, market.edition)
-    for unit, price, given, best in zip(
-        market.units, prices, theirs.schedules, chosen, strict=True
-    ):
-        gain = (
-            total(price[s] * (best[s] - given[s]) for s in SERVICES)
-            - unit.cost(best)
-            + unit.cost(given)
-        )
-        allowed = total(
-            2 * CENT * abs(best[s] - given[s]) + slack * abs(price[s]) for s in SERVICES
-        )
-        if gain > allowed + CENT:
-            wish = ", ".join(
-                f"{_mw(best[s])} of {s}" for s in SERVICES if abs(best[s] - given[s]) > slack
+def regrets(horizon: Horizon, theirs: Sequence[Solution], slack: N) -> Iterator[_Objection]:
+    """Let each resource choose its own schedules at these prices, and see if it does better.
+
+    The two resources of a co-located site choose together.
+    """
+    first, single = horizon.markets[0], len(theirs) == 1
+    prices = [market.worth(own) for market, own in zip(horizon.markets, theirs, strict=True)]
+    units = [market.units for market in horizon.markets]
+    chosen = own_paths(units, prices, first.edition, horizon.minutes, horizon.ramps)
+    owner = {unit.offer.co_located_with: unit.offer.name for unit in first.units}
+    gains: dict[str, tuple[N, N, list[str]]] = {}
+    for t, minutes in enumerate(horizon.minutes):
+        for unit, price, given, best in zip(
+            units[t], prices[t], theirs[t].schedules, chosen[t], strict=True
+        ):
+            name = owner.get(unit.offer.name, unit.offer.name)
+            gain, allowed, wishes = gains.get(name, (ZERO, ZERO, []))
+            hours = 1 if single else minutes / 60
+            more = total(price[s] * (best[s] - given[s]) for s in SERVICES)
+            gain += (more - unit.cost(best) + unit.cost(given)) * hours
+            allowed += (
+                total(2 * CENT * abs(best[s] - given[s]) + slack * abs(price[s]) for s in SERVICES)
+                * hours
             )
+            when = f" at time point {t + 1}" * (not single)
+            wishes += [
+                f"{_mw(best[s])} of {s}{when}" for s in SERVICES if abs(best[s] - given[s]) > slack
+            ]
+            gains[name] = gain, allowed, wishes
+    for name, (gain, allowed, wishes) in gains.items():
+        if gain > allowed + CENT:
+            earned = f"{_dollars(gain)}{' an hour' * single} more"
             yield (
                 "prices",
-                section,
-                f"{unit.offer.name} would earn {_dollars(gain)} an hour more with {wish}.",
+                FORMULA[first.interval.market],
+                f"{name} would earn {earned} with {', '.join(wishes[:5])}.",
             )

@@ -7,7 +7,8 @@ from attrs import evolve, frozen
 
 from tariff import energy, regulation, reserves
 from tariff.clearing.constraints import REGULATION, scarcity_name
-from tariff.clearing.market import Market, Solution, own_choices
+from tariff.clearing.dispatch import own_choices
+from tariff.clearing.market import Market, Solution, added
 from tariff.clearing.units import Schedule, Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total
@@ -94,19 +95,20 @@ def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None)
 def marginal_units(market: Market, solution: Solution) -> Iterator[Marginal]:
     worth = market.worth(solution)
     for unit, schedule, price in zip(market.units, solution.schedules, worth, strict=True):
-        for product in (p for p in PRODUCTS if schedule[p] and price[p]):
+        held = [product for product in PRODUCTS if schedule[product] and price[product]]
+        full = bool(held) and added(schedule.values()) >= unit.upper_limit_mw - _CLOSE
+        for product in held:
             paid, bid = price[product], unit.bids[product]
-            if abs(paid - bid - max(_other_margins(unit, schedule, price, product))) < _CLOSE:
+            other = max(_other_margins(unit, schedule, price, product)) if full else 0
+            if abs(float(paid) - float(bid) - float(other)) < float(_CLOSE):
                 yield Marginal(unit.offer.name, product, paid, bid, paid - bid)
 
 
 def _other_margins(
     unit: Unit, schedule: Schedule, price: Mapping[Service, N], product: Product
 ) -> Iterator[N]:
-    """What the unit could earn, net of its bids, from each other use of a MW of this reserve."""
+    """What a full unit could earn, net of its bids, from each other use of a MW of reserve."""
     yield ZERO
-    if total(schedule.values()) < unit.upper_limit_mw - _CLOSE:
-        return
     above = (step for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE)
     energy_margin = [price["energy"] - step.price for step in islice(above, 1)]
     yield from energy_margin
@@ -151,7 +153,7 @@ def regulation_margin(
 
 
 def regulation_short_mw(market: Market, solution: Solution) -> N:
-    scheduled = total(schedule[REGULATION] for schedule in solution.schedules)
+    scheduled = added(schedule[REGULATION] for schedule in solution.schedules)
     return market.interval.regulation_target_mw - scheduled
 
 
@@ -162,7 +164,7 @@ def last_mw_margins(market: Market, solution: Solution) -> list[tuple[Unit, N]]:
         for unit, schedule, price in zip(
             market.units, solution.schedules, market.worth(solution), strict=True
         )
-        if schedule[REGULATION] > _CLOSE
+        if schedule[REGULATION] and schedule[REGULATION] > _CLOSE
     ]
 
     def profits(less_mw: N) -> Iterator[N]:

@@ -1,8 +1,8 @@
-"""A linear program in HiGHS, built up a column and a row at a time."""
+"""A linear or mixed-integer program in HiGHS, built up a column and a row at a time."""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, chain
 from math import inf
 from typing import Any
 
@@ -13,8 +13,11 @@ from tariff.ground.numbers import N
 
 try:
     import highspy
+    import numpy as np
 except ImportError:
     raise missing_extra("clearing", "clear") from None
+
+__all__ = ["TINY", "Program", "highspy", "np", "rational"]
 
 LARGEST = 1e9  # beyond this, floating point cannot be trusted to the cent
 TINY = 1e-7
@@ -41,6 +44,11 @@ class Program:
         self.columns.append((low, high))
         return len(self.costs) - 1
 
+    def several(self, costs: list[float], bounds: list[tuple[float, float]]) -> range:
+        self.costs += costs
+        self.columns += bounds
+        return range(len(self.costs) - len(costs), len(self.costs))
+
     def row(self, low: float, high: float, entries: Mapping[int, float]) -> int:
         self.rows.append((low, high))
         self.entries.append(entries)
@@ -49,35 +57,55 @@ class Program:
     def solve(self) -> bool:
         """Minimize, from where the last solve ended. False means that nothing is feasible."""
         if self.highs is None:
-            self._load()
+            self.load()
         self.highs.run()
         status, known = self.highs.getModelStatus(), highspy.HighsModelStatus
         if status not in (known.kOptimal, known.kInfeasible, known.kUnboundedOrInfeasible):
             raise TariffError(f"the solver gave up: {self.highs.modelStatusToString(status)}")
         return bool(status == known.kOptimal)
 
-    def _load(self) -> None:
-        lp: Any = highspy.HighsLp()
-        lp.num_col_, lp.num_row_, lp.col_cost_ = len(self.costs), len(self.rows), self.costs
-        lp.col_lower_, lp.col_upper_ = zip(*self.columns, strict=True)
-        lp.row_lower_, lp.row_upper_ = zip(*self.rows, strict=True)
-        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-        lp.a_matrix_.start_ = [0, *accumulate(map(len, self.entries))]
-        lp.a_matrix_.index_ = [column for row in self.entries for column in row]
-        lp.a_matrix_.value_ = values = [value for row in self.entries for value in row.values()]
-        bounds = [x for pair in (*self.columns, *self.rows) for x in pair if abs(x) != inf]
-        if max(map(abs, [*self.costs, *values, *bounds])) > LARGEST:
+    def load(self) -> None:
+        def array(items: Iterable[Iterable[Any]], kind: Any = float) -> Any:
+            return np.fromiter(chain.from_iterable(items), kind)
+
+        costs, columns, rows = array([self.costs]), array(self.columns), array(self.rows)
+        starts = np.fromiter(accumulate(map(len, self.entries), initial=0), np.int32)
+        values = array(row.values() for row in self.entries)
+        sizes = np.abs(np.concatenate([costs, columns, rows, values]))
+        if (sizes[sizes != inf] > LARGEST).any():
             raise TariffError(f"a number in the case is above {LARGEST:,.0f}, too large to clear")
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("solver", "simplex")
         self.highs.setOptionValue("presolve", "off")
-        self.highs.passModel(lp)
+        self.highs.passModel(
+            *(
+                len(costs),
+                len(self.rows),
+                len(values),
+                highspy.MatrixFormat.kRowwise,
+                highspy.ObjSense.kMinimize,
+                0,
+            ),
+            *(costs, columns[::2], columns[1::2], rows[::2], rows[1::2]),
+            *(starts, array(self.entries, np.int32), values, np.zeros(len(costs), np.int32)),
+        )
+
+    def values(self) -> list[float]:
+        return list(self.highs.getSolution().col_value)
+
+    def duals(self) -> list[float]:
+        return list(self.highs.getSolution().row_dual)
+
+    def slack(self, row: int, sign: int) -> int:
+        """Add a column that relieves a row, once the program is loaded."""
+        self.highs.addCol(0, 0, inf, 1, [row], [sign])
+        return self.column(0, 0, inf)
 
     def shift(self, shifts: Mapping[int, float]) -> None:
         """Move rows' bounds from where they were built."""
         if self.highs is None:
-            self._load()
+            self.load()
         for row, by in shifts.items():
             self.highs.changeRowBounds(row, self.rows[row][0] + by, self.rows[row][1] + by)
 
@@ -87,16 +115,15 @@ class Program:
 
     def prefer(self, costs: Mapping[int, float]) -> None:
         """Replace the objective."""
-        every = list(range(len(self.costs)))
-        self.highs.changeColsCost(len(every), every, [costs.get(column, 0.0) for column in every])
+        every = np.zeros(len(self.costs))
+        every[list(costs)] = list(costs.values())
+        self.highs.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
 
     def keep_optimal(self) -> None:
         """Allow only solutions as cheap as this one: whatever has a price stays where it is."""
         solution = self.highs.getSolution()
-        values, activity = solution.col_value, solution.row_value
-        fixed = [i for i, dual in enumerate(solution.col_dual) if abs(dual) > TINY]
-        at = [values[i] for i in fixed]
+        fixed = np.flatnonzero(np.abs(solution.col_dual) > TINY).astype(np.int32)
+        at, activity = np.array(solution.col_value)[fixed], solution.row_value
         self.highs.changeColsBounds(len(fixed), fixed, at, at)
-        for row, dual in enumerate(solution.row_dual):
-            if abs(dual) > TINY:
-                self.highs.changeRowBounds(row, activity[row], activity[row])
+        for row in np.flatnonzero(np.abs(solution.row_dual) > TINY).tolist():
+            self.highs.changeRowBounds(row, activity[row], activity[row])

@@ -1,31 +1,26 @@
-"""What the rules let each offer do, and at what cost."""
+"""One resource at one time point: its range, its costs, and the ways that a pass may treat it."""
 
-from collections.abc import Mapping
-from inspect import unwrap
-from typing import Literal, TypeAlias
+from bisect import bisect_right
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import Any, Literal, TypeAlias, cast
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from tariff import regulation, reserves
-from tariff.clearing.case import Interval, Offer
-from tariff.energy import energy_bid_well_formed
-from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown
-from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
-from tariff.ground.numbers import ZERO, N, require, total
+from tariff.clearing.case import Offer
+from tariff.ground.market import PRODUCTS, Product
+from tariff.ground.numbers import ZERO, N
 from tariff.ground.resources import BidStep, Eligibility, spans
-from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
 
 Service: TypeAlias = Literal["energy", "regulation", Product]
 SERVICES: tuple[Service, ...] = ("energy", "regulation", *PRODUCTS)
 Schedule: TypeAlias = Mapping[Service, N]
 
-_NO_OFFER = Eligibility(False, "15.3.2.1", "it made no regulation offer")
-_NOT_BID = Eligibility(False, "15.4.2.1", "it made no Availability Bid for it")
-_REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected")
+REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected")
 
 
-@frozen
+@frozen(eq=False)
 class Unit:
     offer: Offer
     upper_limit_mw: N
@@ -35,122 +30,81 @@ class Unit:
     eligibility: Mapping[Service, Eligibility]
     most_mw: Mapping[Service, N]  # of regulation and of each reserve
     bids: Mapping[Service, N]  # for regulation, the composite
+    notes: tuple[str, ...] = ()
+    running_cost: N = ZERO  # of an hour at the minimum
+    limits: tuple[N, N] | None = None  # on energy, where a ramp narrows its range
 
-    @property
+    @cached_property
     def top_mw(self) -> N:
         return min(self.steps[-1].up_to_mw, self.upper_limit_mw) if self.steps else self.minimum_mw
 
+    @property
+    def range_mw(self) -> tuple[N, N]:
+        return self.limits or (self.minimum_mw, self.top_mw)
+
+    @property
+    def rejected(self) -> bool:
+        return self.eligibility["regulation"] is REJECTED
+
+    @cached_property
+    def _at_edges(self) -> tuple[list[N], list[N]]:
+        edges = [self.minimum_mw, *(step.up_to_mw for step in self.steps)]
+        parts = (s.price * (b - a) for s, (a, b) in zip(self.steps, pairwise(edges), strict=True))
+        return edges, list(accumulate(parts, initial=ZERO))
+
+    @cached_property
+    def _last(self) -> list[object]:
+        return []
+
     def cost(self, schedule: Schedule) -> N:
         """The bid cost of a schedule for an hour, above that of running at the minimum."""
-        cost = total(bid * schedule[s] for s, bid in self.bids.items() if schedule[s])
-        energy = schedule["energy"]
-        for from_mw, step in spans(self.steps, self.minimum_mw):
-            if from_mw >= energy:
-                break
-            cost += step.price * (min(energy, step.up_to_mw) - from_mw)
+        if self._last[:1] and self._last[0] is schedule:  # as in most intervals of a series
+            return cast(N, self._last[1])
+        (edges, costs), energy = self._at_edges, schedule["energy"]
+        step = max(0, bisect_right(edges, energy) - 1)
+        cost = costs[step]
+        if step < len(self.steps) and energy > edges[step]:
+            cost += self.steps[step].price * (energy - edges[step])
+        cost = sum((bid * schedule[s] for s, bid in self.bids.items() if schedule[s]), cost)
+        self._last[:] = schedule, cost
         return cost
 
+    def within(self, low_mw: N, high_mw: N) -> "Unit":
+        """With its energy limited. If a ramp keeps it outside its range, it offers nothing else."""
+        least, most = self.range_mw
+        if high_mw < least or low_mw > most:
+            return self.held(high_mw if high_mw < least else low_mw)
+        if low_mw <= least and most <= high_mw:
+            return self
+        return evolve(self, limits=(max(low_mw, least), min(high_mw, most)))
 
-def units(interval: Interval, edition: Edition, notes: list[str]) -> list[Unit]:
-    found = []
-    for offer in interval.resources:
-        try:
-            found.append(_unit(offer, interval, edition, notes))
-        except TariffError as error:
-            raise TariffError(f"resource {shown(offer.name)}: {error}") from None
-    if interval.market == "real_time" and any(o.availability_bids for o in interval.resources):
-        notes.append("Availability Bids are not used: in real time they are $0 (15.4.3.1).")
-    return found
+    def held(self, mw: N) -> "Unit":
+        cost = self.running_cost + self.cost(dict.fromkeys(SERVICES, ZERO) | {"energy": mw})
+        none = dict.fromkeys(self.most_mw, ZERO)
+        limit = max(mw, self.upper_limit_mw)
+        return Unit(self.offer, limit, mw, mw, (), self.eligibility, none, {}, self.notes, cost)
 
+    def blocked_on(self) -> "Unit":
+        """A Fixed Block Unit at its UOL. With no Minimum Generation Bid, its steps price it all."""
+        whole = self if self.offer.minimum_generation_bid else self.flexible()
+        return whole.held(self.upper_limit_mw)
 
-def _unit(offer: Offer, interval: Interval, edition: Edition, notes: list[str]) -> Unit:
-    require(offer.uol_e_mw is not None or not interval.emergency, "an emergency needs uol_e_mw")
-    emergency_mw = offer.uol_n_mw if offer.uol_e_mw is None else offer.uol_e_mw
-    limit = reserves.upper_operating_limit(
-        offer.uol_n_mw, emergency_mw, interval.emergency, edition=edition
-    )
-    _check_range(offer, limit, edition)
-
-    eligibility: dict[Service, Eligibility] = {"regulation": _NO_OFFER}
-    most: dict[Service, N] = {"regulation": ZERO}
-    bids: dict[Service, N] = {}
-    offered = _availability_bids(offer, interval, edition)
-    if offered is None:
-        notes.append(
-            f"{offer.name} is left out: it has no Availability Bid (15.4.2.1). "
-            'If it is wind, which needs none, give it "kind": "wind".'
-        )
-        barred = dict.fromkeys(SERVICES[1:], _REJECTED)
-        return Unit(offer, limit, ZERO, ZERO, (), barred, dict.fromkeys(barred, ZERO), {})
-    resource = offer.resource
-    for product in PRODUCTS:
-        eligibility[product], most[product] = wind_eligibility(product), ZERO
-        if offer.kind != "wind":
-            answer, level = allowance(
-                resource, product, offer.response_rate, limit, edition, offered
-            )
-            unbid = answer.eligible and product not in offered
-            eligibility[product], most[product] = (_NOT_BID, ZERO) if unbid else (answer, level)
-        if eligibility[product].eligible:
-            bids[product] = offered[product]
-    if regulating := offer.regulation:
-        answer = eligibility["regulation"] = regulation.regulation_eligibility(
-            offer.bid_mode,
-            offer.kind == "demand_side",
-            offer.dispatchable,
-            regulating.follows_agc,
-            regulating.disqualified,
-            edition=edition,
-        )
-        if offer.kind == "wind":
-            answer = eligibility["regulation"] = wind_eligibility("regulation")
-        multiplier = interval.movement_multiplier
-        require(
-            multiplier is not None or not regulating.movement_bid,
-            "a movement bid needs movement_multiplier",
-        )
-        if answer.eligible:
-            most["regulation"] = regulating.mw
-            bids["regulation"] = regulation.regulation_bid_price(
-                regulating.capacity_bid, regulating.movement_bid, multiplier or ZERO
-            )
-        else:
-            notes.append(f"{offer.name} may not regulate: {answer.reason} ({answer.clause}).")
-    flexible = offer.bid_mode in FLEXIBLE
-    on_its_bid = offer.online and offer.bid_mode != "self_committed_fixed"  # 4.4.1.2.4
-    steps = tuple(step for _, step in spans(offer.energy_bid, offer.minimum_mw) if on_its_bid)
-    floor = minimum = offer.minimum_mw if offer.online else ZERO
-    if flexible and not steps and offer.minimum_mw < 0:
-        floor, minimum = offer.minimum_mw, ZERO
-    if most["regulation"] and not steps and floor == minimum:
-        notes.append(f"{offer.name} is held at its minimum, so has no room to regulate down.")
-    return Unit(offer, limit, minimum, floor, steps, eligibility, most, bids)
-
-
-def _availability_bids(
-    offer: Offer, interval: Interval, edition: Edition
-) -> Mapping[Product, N] | None:
-    """The price of each reserve that is offered, or None if the whole Bid is rejected."""
-    if offer.kind == "wind":  # see the reading availability-bids
-        require(not offer.availability_bids, "availability_bids: wind supplies no reserve")
-        return {}
-    if interval.market == "real_time":
-        return dict.fromkeys(PRODUCTS, reserves.real_time_availability_bid())
-    assigned = reserves.day_ahead_availability_bid(None, edition=edition).price
-    if assigned is not None:
-        return {product: offer.availability_bids.get(product, assigned) for product in PRODUCTS}
-    capable = (product_eligibility(offer.resource, p, edition).eligible for p in PRODUCTS)
-    return None if not offer.availability_bids and any(capable) else offer.availability_bids
-
-
-def _check_range(offer: Offer, limit: N, edition: Edition) -> None:
-    if offer.minimum_mw < 0:
-        require(offer.kind == "storage", "minimum_mw: only storage withdraws")
-        require(edition.has("storage"), f"edition {edition.name} has no rule for withdrawal")
-    require(offer.minimum_mw <= limit, "minimum_mw is above its Upper Operating Limit")
-    well_formed = unwrap(energy_bid_well_formed)  # its numbers are checked already
-    if offer.energy_bid and not well_formed(offer.energy_bid, edition=edition):
-        steps = edition.energy.bid_steps
-        raise TariffError(
-            f"energy_bid: at most {steps} steps, with MW rising and price not falling"
+    def flexible(self, price: Callable[[N], N] | None = None) -> "Unit":
+        """Anywhere from zero to its UOL: see the reading flexible-blocks."""
+        offer, limit = self.offer, self.upper_limit_mw
+        steps = [step for _, step in spans(offer.energy_bid, ZERO)]
+        if not steps and offer.minimum_mw > 0:
+            steps = [BidStep(offer.minimum_mw, offer.minimum_generation_bid / offer.minimum_mw)]
+        if steps and offer.fixed_block:
+            steps[-1] = BidStep(max(limit, steps[-1].up_to_mw), steps[-1].price)
+        priced = tuple(BidStep(s.up_to_mw, price(s.price)) if price and limit else s for s in steps)
+        others: dict[str, Any] = {"bids": {}, "most_mw": dict.fromkeys(self.most_mw, ZERO)}
+        return evolve(
+            self,
+            minimum_mw=ZERO,
+            floor_mw=ZERO,
+            steps=priced,
+            running_cost=ZERO,
+            limits=None,
+            **(others if offer.online else {}),
         )

@@ -1,20 +1,34 @@
 """Judging another engine's solution: feasible, no costlier than ours, and fitting its prices."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from attrs import Factory, fields_dict, frozen
 
-from tariff.clearing.case import Document, read_case, read_document
-from tariff.clearing.clear import over_intervals
+from tariff.clearing.case import Case, Document, read_case, read_document
+from tariff.clearing.clear import (
+    Clearing,
+    chosen_edition,
+    effort_of,
+    named,
+    over_intervals,
+    with_commitment,
+)
 from tariff.clearing.cleared import Cleared
 from tariff.clearing.market import Market, Solution
 from tariff.clearing.objections import Check, objections
+from tariff.clearing.offers import Units
 from tariff.clearing.price_checks import Posted
+from tariff.clearing.rtd import Dispatcher
+from tariff.clearing.run_checks import Fault, broken_commitments, broken_limits, costlier, mispriced
+from tariff.clearing.runs import fleet_of, rtd_runs
+from tariff.clearing.scuc import dispatched, rtc, scuc
+from tariff.clearing.search import Effort
 from tariff.clearing.units import SERVICES
 from tariff.ground.arguments import Number
+from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown, unknown
-from tariff.ground.numbers import MW, SignedMW, SignedPrice, require
+from tariff.ground.numbers import MW, N, SignedMW, SignedPrice, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import document, reader, structure
 
@@ -65,35 +79,121 @@ class _Claimed(Posted):
     reference_price: SignedPrice
     shadow_prices: Mapping[str, SignedPrice]
     other_shadow_prices: Mapping[str, SignedPrice] = Factory(dict)
+    online: Mapping[str, bool] = Factory(dict)
 
 
 _UNREAD = {"format", *fields_dict(Cleared)} - fields_dict(_Claimed).keys()
 
 
 def verify(
-    case: Document, solution: Document, *, edition: EditionLike = None, tolerance: Number = "0.001"
+    case: Document,
+    solution: Document,
+    *,
+    edition: EditionLike = None,
+    tolerance: Number = "0.001",
+    gap: Number | None = None,
+    time_limit: Number = 300,
+    commitment: Document | Clearing | None = None,
 ) -> Verification:
-    """Judge a solution to a case. MW may be out by `tolerance`, and prices by a cent."""
-    read, slack = read_case(case), reader(MW, "tolerance")(tolerance)
+    """Judge a solution to a case. MW may be out by `tolerance`, and prices by a cent.
+
+    A commitment may cost `gap` more than ours, by default 0.001 of it. The rest is as for `clear`.
+    """
+    read, slack = with_commitment(read_case(case), commitment), reader(MW, "tolerance")(tolerance)
     name, given = read_document(solution, "the solution")
     each = given.get("intervals") if read.series else [given]
-    if not isinstance(each, list) or len(each) != len(read.intervals):
-        raise TariffError(f"{name}: intervals must list one solution for each of the case's")
+    with named(name):
+        listed = reader(tuple[Mapping[str, Any], ...], "intervals")(each)
+        claims = [
+            structure({k: v for k, v in own.items() if k not in _UNREAD}, _Claimed)
+            for own in listed
+        ]
+        judge = _Judge(name, claims, slack, effort_of(gap, time_limit))
+    if read.run:
+        run = judge.dispatches if read.run == "rtd" else judge.commitment
+        with named(read.name):
+            faults = list(run(read, chosen_edition(read, edition)))
+    else:
+        judge.expect(len(read.intervals))
+        faults = [fault for found in over_intervals(read, edition, judge.alone) for fault in found]
+    return Verification(len(claims), tuple(Objection(*fault) for fault in faults))
 
-    def judged(index: int, market: Market) -> list[Objection]:
-        try:
-            require(isinstance(each[index], Mapping), "expected an object")
-            claimed = structure(
-                {k: v for k, v in each[index].items() if k not in _UNREAD}, _Claimed
+
+@frozen
+class _Judge:
+    name: str
+    claims: Sequence[_Claimed]
+    slack: N
+    effort: Effort
+
+    def expect(self, *counts: int) -> None:
+        wanted = " or ".join(map(str, dict.fromkeys(counts)))
+        require(
+            len(self.claims) in counts,
+            f"{self.name}: intervals must list one solution for each of the case's: {wanted}",
+        )
+
+    def _solutions(self, markets: Sequence[Market], first: int = 0) -> list[Solution]:
+        with named(self.name):
+            return list(map(_solution, self.claims[first:], markets))
+
+    def alone(self, index: int, market: Market) -> list[Fault]:
+        (theirs,) = self._solutions([market], index)
+        with named(self.name):
+            return [
+                (index, *fault)
+                for fault in objections(market, theirs, self.claims[index], self.slack)
+            ]
+
+    def commitment(self, case: Case, edition: Edition | None) -> Iterator[Fault]:
+        fleet, section = fleet_of(case, edition), "17.1.3" if case.run == "scuc" else "4.4.1.1"
+        self.expect(len(fleet.markets))
+        theirs = self._solutions(fleet.markets)
+        states = [
+            [
+                claim.online.get(
+                    c.offer.name,
+                    any(
+                        abs(own.schedules[i][s]) > self.slack
+                        for s in SERVICES
+                        if s not in c.off[t].bids
+                    )
+                    or bool(c.must[t]),
+                )
+                for t, (claim, own) in enumerate(zip(self.claims, theirs, strict=True))
+            ]
+            for i, c in enumerate(fleet.courses)
+        ]
+        faults = [
+            *broken_commitments(fleet, states, section),
+            *broken_limits(fleet.horizon(states), theirs, self.slack, section),
+        ]
+        yield from faults
+        if not faults:
+            run, least = (
+                dispatched(fleet, states),
+                (scuc if case.run == "scuc" else rtc)(fleet, self.effort).cost,
             )
-            faults = objections(market, _solution(claimed, market), claimed, slack)
-        except TariffError as error:
-            raise TariffError(f"{name}: {error}") from None
-        return [Objection(index, *fault) for fault in faults]
+            gap = N(1, 1000) if self.effort.gap is None else N(self.effort.gap)
+            yield from costlier(run, least, theirs, self.slack, gap, section)
+            yield from mispriced(run, theirs, self.claims, self.slack)
 
-    return Verification(
-        len(each), tuple(o for found in over_intervals(read, edition, judged) for o in found)
-    )
+    def dispatches(self, case: Case, edition: Edition | None) -> Iterator[Fault]:
+        """Each run starts from their own base points in the one before."""
+        (runs, chain), dispatcher = rtd_runs(case, edition), Dispatcher(Units(), self.effort)
+        for index, each in enumerate(runs):
+            self.expect(*([len(case.intervals)] if chain else [1, len(each.points)]))
+            run = dispatcher.run(*each)
+            horizon = run.physical.horizon
+            theirs = self._solutions(horizon.markets[: 1 if chain else None], index)
+            faults = list(broken_limits(horizon, theirs, self.slack, "17.1.2.1.2.1"))
+            if not faults:
+                faults += costlier(run, run.cost, theirs, self.slack, N(), "4.4.2.1")
+                faults += mispriced(
+                    run, theirs, self.claims[index : index + len(theirs)], self.slack
+                )
+            yield from ((index + fault[0], *fault[1:]) for fault in faults)
+            dispatcher.hand_over(run, theirs[0].schedules)
 
 
 def _solution(claimed: _Claimed, market: Market) -> Solution:

@@ -15,6 +15,7 @@ COMMANDS = (
     "fetch",
     "settle",
     "clear",
+    "replay",
     "eval",
     "curve",
     "rules",

@@ -77,3 +77,12 @@ def fetching(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def system(text: str) -> Decorator:
     return click.option("--system", type=click.Choice(["settlement", "clearing"]), help=text)
+
+
+def searching(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options of a run that commits."""
+    limit = click.option(
+        "--time-limit", default="300", metavar="SECONDS", help="For a search; 300."
+    )
+    gap = click.option("--gap", metavar="SHARE", help="0.001 by default, or 0 for a small case.")
+    return gap(limit(command))

@@ -36,12 +36,16 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
         for rule in index["rules"]:
             _describe(rule, index["readings"])
     else:
-        listed = [(r["sections"][0], r["name"], r["summary"]) for r in index["rules"]]
-        terminal.table(("Section", "Rule", "What it says"), listed)
+        listed = [
+            (r["sections"][0], r["name"], " ".join(r["commands"]), r["summary"])
+            for r in index["rules"]
+        ]
+        terminal.table(("Section", "Rule", "Used by", "What it says"), listed)
         counts = Counter(section["status"] for section in index["sections"])
         terminal.heading(
             f"{len(listed)} rules. Sections: " + ", ".join(f"{n} {s}" for s, n in counts.items())
         )
+        terminal.say("replay runs clear. Every rule is open to eval, serve, conform and vectors.")
         terminal.say("15.3, 4.4 and 17.1 are held as of 2015; later amendments are not.")
         terminal.say("More: tariff rules RULE, --sections, --readings, --editions.")
 
@@ -60,5 +64,6 @@ def _describe(rule: dict[str, Any], readings: dict[str, Any]) -> None:
     terminal.say(rule["description"], indent=2)
     terminal.table(("Input", "Type"), [*rule["inputs"].items(), ("(result)", rule["result"])])
     terminal.say(f"Editions: {', '.join(rule['editions'])}", indent=2)
+    terminal.say(f"Used by: {', '.join([*rule['commands'], 'eval', 'conform'])}", indent=2)
     for key in rule["readings"]:
         terminal.say(f"Reading {key}: {readings[key]['reading']}", indent=2)

@@ -29,6 +29,7 @@ from tariff.energy.dispatch import (
     later_dispatch_limits,
     real_time_pricing_pass,
     second_pass_limits,
+    ten_minute_start_price,
     wind_dispatch_limits,
 )
 from tariff.energy.interchange import (
@@ -127,6 +128,7 @@ __all__ = [
     "second_pass_limits",
     "shortage_cost_change_allowed",
     "supplemental_event_interval",
+    "ten_minute_start_price",
     "transaction_change_allowed",
     "unconstrained_rtd_lbmp",
     "wind_bid_allowed",

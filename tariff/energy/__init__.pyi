@@ -67,6 +67,7 @@ __all__ = [
     "second_pass_limits",
     "shortage_cost_change_allowed",
     "supplemental_event_interval",
+    "ten_minute_start_price",
     "transaction_change_allowed",
     "unconstrained_rtd_lbmp",
     "wind_bid_allowed",
@@ -397,6 +398,14 @@ def supplemental_event_interval(
     *,
     edition: EditionLike = ...,
 ) -> bool: ...
+def ten_minute_start_price(
+    incremental_bid: Number,
+    start_up_bid: Number,
+    upper_limit_mw: Number,
+    run_minutes: Number,
+    *,
+    edition: EditionLike = ...,
+) -> Fraction: ...
 def transaction_change_allowed(
     change: Literal["modify_day_ahead", "vary_within_hour"],
     sinks_at_trading_hub: Flag,

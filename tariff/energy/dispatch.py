@@ -6,7 +6,20 @@ from attrs import frozen
 
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.numbers import MW, ZERO, Minutes, N, Rate, clamp, greatest, least, require, when
+from tariff.ground.numbers import (
+    MW,
+    ZERO,
+    Dollars,
+    Minutes,
+    N,
+    Rate,
+    SignedPrice,
+    clamp,
+    greatest,
+    least,
+    require,
+    when,
+)
 from tariff.ground.rule import caution, rule
 
 Treatment: TypeAlias = Literal["blocked_on", "flexible", "excluded"]
@@ -151,6 +164,16 @@ def fixed_block_treatment(
     if physical_base_point_mw is None or hybrid_base_point_mw is None:
         raise TariffError("the third pass needs physical_base_point_mw and hybrid_base_point_mw")
     return "blocked_on" if physical_base_point_mw and not hybrid_base_point_mw else "flexible"
+
+
+@rule("4.4.2.4", reading="flexible-blocks", needs="energy")
+def ten_minute_start_price(
+    incremental_bid: SignedPrice, start_up_bid: Dollars, upper_limit_mw: MW, run_minutes: Minutes
+) -> SignedPrice:
+    """What RTD counts for each MWh from a unit that it starts: its bid and part of the start."""
+    require(upper_limit_mw > 0, "upper_limit_mw: must be above zero")
+    require(run_minutes > 0, "run_minutes: must be above zero")
+    return incremental_bid + start_up_bid * 60 / (upper_limit_mw * run_minutes)
 
 
 @rule("17.1.3", reading="day-ahead-passes", needs="energy")

@@ -1,5 +1,7 @@
 """Where the example cases for `tariff clear` are."""
 
+import json
+from itertools import pairwise
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
@@ -7,3 +9,18 @@ FOLDER = Path(__file__).parent
 
 def example_case(name: str) -> Path:
     return FOLDER / f"{name}.json"
+
+
+def real_time_day() -> str:
+    """The same day in 288 RTD runs, with load a little under what was bid."""
+    case = json.loads(example_case("day").read_bytes())
+    hourly = [each["load_mw"]["J"] for each in case["intervals"]]
+    loads = (
+        mw + (following - mw) * (step - 6) / 24 - 8
+        for mw, following in pairwise([*hourly, hourly[-1]])
+        for step in range(12)
+    )
+    case |= {"run": "rtd", "time": "2024-07-16T00:05"}
+    case["intervals"] = [{"load_mw": {"J": round(mw)}} for mw in loads]
+    case["resources"] = [unit | {"availability_bids": {}} for unit in case["resources"]]
+    return json.dumps(case)

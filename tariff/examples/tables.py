@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tariff.examples import fleet, prices
-from tariff.examples.cases import FOLDER
+from tariff.examples.cases import FOLDER, real_time_day
 from tariff.tables.output import write_files
 from tariff.tables.sources import InMemory
 
@@ -42,6 +42,7 @@ def _shipped(name: str) -> InMemory:
 def _all() -> Iterator[InMemory]:
     for case in sorted(FOLDER.glob("*.json")):
         yield InMemory(f"made-up-{case.name}", case.read_bytes())
+    yield InMemory("made-up-day-rtd.json", real_time_day().encode())
     yield _shipped("made-up-book.xlsx")
     for name in ("clean", "faulty"):
         files, activations = audit_files(name)

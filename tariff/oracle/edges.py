@@ -8,6 +8,7 @@ from random import Random
 from typing import Any, get_args
 
 from tariff.catalog.rules import RULES
+from tariff.energy.corrective import CamMode
 from tariff.ground.edition import Edition
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, BidMode, Requirement
 from tariff.ground.numbers import ZERO, N
@@ -189,7 +190,46 @@ def _supplemental_triggers(rule: Rule, edition: Edition) -> Iterator[Input]:
         yield calm | {"monthly_worst_under_forecast_mw": [mw] * months + [ZERO, mw]}
 
 
+def _bids(rule: Rule, edition: Edition) -> Iterator[Input]:
+    """As many steps as a bid may have, and one either side."""
+    for count in _around_count(edition.energy.bid_steps):
+        yield {
+            "bid": [{"up_to_mw": N(10 * n), "price": N(20 + n // 2)} for n in range(1, count + 1)]
+        }
+
+
+def _events(rule: Rule, edition: Edition) -> Iterator[Input]:
+    for mode, count in product(
+        get_args(CamMode), _around_count(edition.energy.supplemental_event_intervals)
+    ):
+        yield {"modes": [mode, *["normal"] * count]}
+
+
+def _around_count(count: int) -> range:
+    return range(count - 1, count + 2)
+
+
+def _bid_ends(rule: Rule, edition: Edition) -> Iterator[Input]:
+    """A bid that ends just where it is needed, and steps priced at the LBMP or at their limits."""
+    yield from _general(rule, edition)
+    if rule.name == "economic_operating_point":
+        yield {
+            "lbmp": N(30),
+            "minimum_mw": N(50),
+            "bid": [{"up_to_mw": N(50), "price": N(20)}],
+            "scheduled_mw": N(60),
+        }
+        return
+    for (rtd, agc), reference in product(((50, 80), (80, 50)), (-200, 300)):
+        points = {"rtd_base_point_mw": N(rtd), "agc_base_point_mw": N(agc), "actual_mw": N(agc)}
+        bid = [{"up_to_mw": N(80), "price": N(40), "reference_price": N(reference)}]
+        yield {"kind": "generator", **points, "bid": bid, "lbmp": N(40), "seconds": N(300)}
+
+
 _SPECIAL = {
+    "energy_bid_well_formed": _bids,
+    "supplemental_event_interval": _events,
+    **dict.fromkeys(("economic_operating_point", "regulation_revenue_adjustment"), _bid_ends),
     **dict.fromkeys(("demand_curve", "demand_curve_price"), _curves),
     **dict.fromkeys(("dynamic_demand_curve", "dynamic_demand_curve_price"), _curves),
     **dict.fromkeys(("clearing_price", "scarcity_clearing_price", "settlement_price"), _prices),

@@ -1,13 +1,16 @@
 """NYISO's masked generator bids: the genbids report, and ucdata for start-ups."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 
 import polars as pl
 from attrs import evolve, frozen
 
+from tariff.ground.errors import TariffError
 from tariff.ground.market import BidMode
 from tariff.tables import cells
 from tariff.tables.amounts import numbers
+from tariff.tables.batches import Batcher
 from tariff.tables.column import Column
 from tariff.tables.layout import Layout
 from tariff.tables.table import Table
@@ -91,7 +94,29 @@ class Bids:
         )
 
 
-def timed_bids(table: Table) -> Table:
+def is_genbids(start: bytes) -> bool:
+    return _AMOUNTS["uol_n_mw"].encode() in start[:1000]
+
+
+def bid_tables(name: str, first: bytes, rest: Iterator[bytes]) -> Iterator[Table]:
+    """A genbids file, from its blocks."""
+    return map(_timed, Batcher(GENBIDS).add(_whole_rows(chain([first], rest), name), name))
+
+
+def _whole_rows(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
+    """Most of a bid's cells are blank, so a row that is cut short would pass for another bid."""
+    commas, before = None, 0
+    for block in blocks:
+        commas = block.partition(b"\n")[0].count(b",") if commas is None else commas
+        if block.count(b",") < commas * block.count(b"\n"):
+            for row, line in enumerate(block.split(b"\n"), before + 1):
+                if line.strip() and line.count(b",") < commas:
+                    raise TariffError(f"{name}, row {row}: the row is cut short")
+        before += block.count(b"\n")
+        yield block
+
+
+def _timed(table: Table) -> Table:
     """The stamps are UTC, and written like 01DEC2019:05:00:00."""
     texts, codes = cells.encode(table["stamp"])
     if texts.dtype == pl.String:

@@ -14,10 +14,11 @@ from pathlib import Path
 from attrs import frozen
 
 from tariff.ground.clock import midnight
+from tariff.ground.errors import TariffError
 from tariff.ground.values import FORMAT
 from tariff.postings.download import MAX_BYTES, Failed
 from tariff.postings.hosts import Report
-from tariff.postings.logs import which_log
+from tariff.postings.logs import Logs, which_log
 from tariff.tables.batches import named_day
 from tariff.tables.output import write_files
 
@@ -50,12 +51,15 @@ def days_in(data: bytes, name: str, report: Report) -> dict[date, bool]:
 
 def _whole(data: bytes, day: date, report: Report) -> bool:
     if not report.last_stamp:
-        if not which_log(data, report.name):
-            raise Failed("the reply is not one of NYISO's logs")
-        return not data.strip() or data.endswith(b"\n")
+        return _whole_log(data, day, report)
     lines = data.decode(errors="replace").strip().splitlines()
     if not lines or not re.match(r"\W*Time Stamp", lines[0]):
         raise Failed("the reply is not a CSV file of prices")
+    other = ("LBMP" in lines[0]) != ("zone" in report.name) or (
+        "Movement" in lines[0] and "dam" in report.name
+    )
+    if other or any(not line.lstrip('"').startswith(f"{day:%m/%d/%Y}") for line in lines[1:2]):
+        raise Failed("the reply is another report, or another day's")
     header, *tail = (
         next(csv.reader([line[:9999]]), [""]) or [""] for line in (lines[0], *lines[1:][-11:])
     )
@@ -67,6 +71,20 @@ def _whole(data: bytes, day: date, report: Report) -> bool:
         raise Failed("the reply was cut short")
     last = report.last_stamp.format(day=day, next=day + timedelta(1))
     return bool(tail) and tail[-1][0].startswith(last)
+
+
+def _whole_log(data: bytes, day: date, report: Report) -> bool:
+    """A log with nothing in it is kept, but asked for again."""
+    logs = Logs()
+    try:
+        if (log := which_log(data, report.name)) != report.name or not log:
+            raise Failed("the reply is not that log")
+        logs.add(log, data.decode(errors="replace").encode(), "the reply")
+    except TariffError as error:
+        raise Failed(str(error)) from None
+    if logs.days[log] and day not in logs.days[log]:
+        raise Failed("the reply is another day's log")
+    return bool(logs.days[log]) and data.endswith(b"\n")
 
 
 @frozen
@@ -89,13 +107,15 @@ class Cache:
         """Store a download. Says whether it replaced other bytes, which are kept too."""
         name, now = url.rpartition("/")[2], datetime.now(UTC)
         replaced = bool(self.days(name)) and (self.folder / name).read_bytes() != data
-        if replaced:
-            self.retire(name, name)
         days = {
             f"{day}": whole
             and (bool(report.last_stamp) or now.timestamp() > midnight(day + timedelta(1)))
             for day, whole in days_in(data, name, report).items()
         }
+        if any(final and not days.get(f"{day}") for day, final in self.days(name).items()):
+            raise Failed("the reply has less than the copy that is held")
+        if replaced:
+            self.retire(name, name)
         digest = hashlib.sha256(data).hexdigest()
         record = {
             "format": FORMAT,

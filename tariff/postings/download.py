@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from threading import Event
 from typing import NamedTuple
 
 import httpx
@@ -40,6 +41,7 @@ def base_of(url: str | None) -> str | None:
 class Downloader:
     timeout: float
     client: httpx.Client
+    stopped: Event = Factory(Event)
     _failures: Counter[str] = Factory(Counter)
 
     @staticmethod
@@ -60,9 +62,9 @@ class Downloader:
         host, earlier = f"{httpx.URL(url).host} {httpx.URL(url).path.startswith('/public/')}", None
         cause = "it has failed too often"
         for attempt in range(ATTEMPTS):
-            if self._failures[host] >= GIVE_UP:
+            pause = BACKOFF * 2 ** (attempt - 1) if attempt else 0
+            if self._failures[host] >= GIVE_UP or self.stopped.wait(pause):
                 break
-            time.sleep(BACKOFF * 2 ** (attempt - 1) if attempt else 0)
             try:
                 reply = self._once(url)
                 whole = reply is None or is_whole(reply.data)
@@ -89,7 +91,11 @@ class Downloader:
                     raise Failed(f"the host answered {response.status_code}")
                 for chunk in response.iter_bytes():
                     data += chunk
-                    if len(data) > MAX_BYTES or time.monotonic() > deadline:
+                    if (
+                        len(data) > MAX_BYTES
+                        or time.monotonic() > deadline
+                        or self.stopped.is_set()
+                    ):
                         raise Failed("the reply was too long or too slow")
                 framing = {"content-length", "transfer-encoding"} & response.headers.keys()
                 return Reply(bytes(data), bool(framing))

@@ -53,9 +53,9 @@ def fetch(
         raise TariffError("timeout: must be a number of seconds above zero")
     folder = Path(to) if to else user_cache_path("nyiso-tariff", appauthor=False)
     with Downloader.client_for(base, timeout) as client:
-        get, log = Downloader(timeout, client).get, logging.getLogger("tariff")
+        downloader, log = Downloader(timeout, client), logging.getLogger("tariff")
         months = [
-            _Month(names[name], list(own), Cache(folder / names[name].name), base, get)
+            _Month(names[name], list(own), Cache(folder / names[name].name), base, downloader.get)
             for name in dict.fromkeys(asked)
             for _, own in groupby(days, lambda day: day.month + 12 * day.year)
         ]
@@ -64,6 +64,7 @@ def fetch(
             for done, month in enumerate(pool.map(lambda m: m.fill(refresh), months), 1):
                 log.info("Fetching %s", month.report.name, extra={"bar": (done, len(months))})
         finally:
+            downloader.stopped.set()
             pool.shutdown(wait=False, cancel_futures=True)
     held = [(month.cache, name) for month in months for name in month.files()]
     lacking: dict[tuple[str, str], list[date]] = {}
@@ -141,12 +142,10 @@ class _Month:
 
     def _download(self, url: str) -> None:
         try:
-            data = self.get(url, partial(self._is_whole, _name(url)))
+            if (data := self.get(url, partial(self._is_whole, _name(url)))) is not None:
+                self.downloaded[_name(url)] = self.cache.keep(url, data, self.report)
         except Failed as cause:
             self._failed[url] = str(cause)
-        else:
-            if data is not None:
-                self.downloaded[_name(url)] = self.cache.keep(url, data, self.report)
 
     def _is_whole(self, name: str, data: bytes) -> bool:
         return all(days_in(data, name, self.report).values()) or name.endswith(".zip")

@@ -10,7 +10,6 @@ from attrs import Factory, define
 from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown
 from tariff.tables import dates
-from tariff.tables.batches import named_day
 from tariff.tables.cells import Unreadable
 
 Log: TypeAlias = Literal["RealTimeEvents", "OperMessages"]
@@ -29,16 +28,16 @@ class Message(NamedTuple):
 
 @define
 class Logs:
-    """Each log's messages, and the days that it speaks for."""
+    """Each log's messages, and the days that it speaks for: those on which it has any."""
 
     messages: dict[Log, list[Message]] = Factory(dict)
     days: dict[Log, set[date]] = Factory(dict)
 
     def add(self, log: Log, data: bytes, name: str) -> None:
-        found, day = list(_records(data.decode(), log, name)), named_day(name)[0]
+        found = list(_records(data.decode(), log, name))
         self.messages.setdefault(log, []).extend(found)
         days = {datetime.fromtimestamp(message.time, NEW_YORK).date() for message in found}
-        self.days.setdefault(log, set()).update(days | {day} if day and data.strip() else days)
+        self.days.setdefault(log, set()).update(days)
 
     def of(self, log: Log) -> list[Message]:
         """In order of time, without the repeats."""

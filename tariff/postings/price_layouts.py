@@ -87,7 +87,7 @@ LAYOUT = Layout(
         (*PRODUCTS, "lbmp", "West spinning"),
     ),
     telltale=(*PRODUCTS, "lbmp", "West spinning"),
-    hint="; give damasp, rtasp or zonal LBMP files",
+    hint="; give damasp, rtasp or zonal LBMP files, and any logs or bids as CSV",
     usual={
         "zone": ("location", "generator name"),
         "ptid": ("generator ptid",),

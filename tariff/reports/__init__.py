@@ -3,13 +3,14 @@
 import os
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from tariff.ground.errors import TariffError, missing_extra
 
 if TYPE_CHECKING:
     from tariff.auditing.result import Audit
     from tariff.catalog.curve import Curve
+    from tariff.clearing.clear import Clearing
     from tariff.settlement.result import Settlement
 
 _REPORTS = {".html": "jinja2", ".xlsx": "xlsxwriter"}
@@ -32,21 +33,28 @@ def check_report(path: str | os.PathLike[str]) -> None:
     _usable(path, _REPORTS)
 
 
-def write_report(result: "Audit | Settlement", path: str | os.PathLike[str]) -> None:
-    """Write an audit or a settlement as one self-contained .html page, or as an .xlsx workbook."""
+def write_report(result: "Audit | Settlement | Clearing", path: str | os.PathLike[str]) -> None:
+    """Write a result as one self-contained .html page, or as an .xlsx workbook."""
     suffix = _usable(path, _REPORTS)
-    from tariff.reports.content import content_of
+    if hasattr(result, "series"):  # a clearing, whose solver the other reports do not need
+        from tariff.reports.clearing import content_of_clearing
+
+        content = content_of_clearing(cast("Clearing", result))
+    else:
+        from tariff.reports.content import content_of
+
+        content = content_of(result)
     from tariff.tables.output import whole
 
     with whole(path) as scratch:
         if suffix == ".html":
             from tariff.reports.page import write_page
 
-            write_page(content_of(result), scratch)
+            write_page(content, scratch)
         else:
             from tariff.reports.workbook import write_workbook
 
-            write_workbook(content_of(result), scratch)
+            write_workbook(content, scratch)
 
 
 def save_curve(curve: "Curve", path: str | os.PathLike[str]) -> None:

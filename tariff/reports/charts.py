@@ -34,7 +34,7 @@ _STYLE: dict[Any, Any] = {
 }
 _REGIONS = {"NYCA": "Blues", "EAST": "Greens", "SENY": "Oranges", "NYC": "Purples", "LI": "Greys"}
 _SHADES = {"thirty_minute": 0.9, "ten_minute": 0.65, "spinning": 0.4}
-_PRODUCTS = {
+COLOURS = {
     "spinning": "#0072b2",
     "ten_minute": "#e69f00",
     "thirty_minute": "#009e73",
@@ -47,17 +47,17 @@ _DAY = 24 * HOUR
 
 
 @contextmanager
-def _figure(height: float) -> Iterator[Figure]:
+def figure_of(height: float) -> Iterator[Figure]:
     with mpl.rc_context(_STYLE):
         yield Figure(figsize=(10, height), layout="constrained")
 
 
-def _saved(figure: Figure, kind: str = "png") -> bytes:
+def saved(figure: Figure, kind: str = "png") -> bytes:
     figure.savefig(data := io.BytesIO(), format=kind, dpi=160)
     return data.getvalue()
 
 
-def _in_dollars(axes: Any) -> None:
+def in_dollars(axes: Any) -> None:
     axes.yaxis.set_major_formatter(
         ticker.FuncFormatter(lambda v, _: f"{'-' if v < 0 else ''}${abs(v):,.10g}")
     )
@@ -103,12 +103,12 @@ def price_chart(
     start = frame["moment"][0] // step * step
     bars = _Bars(start, step * ((frame["moment"][-1] - start) // step // _BARS + 1))
 
-    with _figure(4.2) as figure:
+    with figure_of(4.2) as figure:
         top, strip = figure.subplots(2, sharex=True, height_ratios=(7, 1))
         if _stack(top, frame, layers, bars):
             figure.legend(loc="outside right upper", reverse=True)
         _events(strip, bars, findings, activations if real_time else ())
-        picture = _saved(figure)
+        picture = saved(figure)
     span = (
         f"{bars.width // 60} minutes" if bars.width < 3 * HOUR else f"{bars.width / HOUR:.0f} hours"
     )
@@ -139,7 +139,7 @@ def _stack(axes: Any, frame: pl.DataFrame, layers: dict[str, Requirement], bars:
                 stacked, edges, baseline=base, fill=True, color=colour, label=label, linewidth=0
             )
             base = stacked
-    _in_dollars(axes)
+    in_dollars(axes)
     axes.set(ylabel="$/MWh", xlim=(edges[0], edges[-1]), ylim=(0, max(1, base.max() * 1.05)))
     return bool(base.any())
 
@@ -177,7 +177,7 @@ def shortage_chart(monthly: Sequence["TimeShort"]) -> tuple[bytes, str]:
     names = list(dict.fromkeys(t.requirement for t in monthly if t.intervals))
     months = range(min(m for _, m in shares), max(m for _, m in shares) + 1)
     grid = np.array([[shares.get((name, month), np.nan) for month in months] for name in names])
-    with _figure(0.9 + 0.3 * len(names)) as figure:
+    with figure_of(0.9 + 0.3 * len(names)) as figure:
         axes = figure.subplots()
         scale = colors.PowerNorm(0.5, 0, np.nanmax(grid))
         shades = mpl.colormaps["Blues"].with_extremes(bad="#dddddd")
@@ -193,7 +193,7 @@ def shortage_chart(monthly: Sequence["TimeShort"]) -> tuple[bytes, str]:
             [m - months[0] for m in ticks], [f"{m // 12}-{m % 12 + 1:02}" for m in ticks]
         )
         axes.set_yticks(range(len(names)), names)
-        picture = _saved(figure)
+        picture = saved(figure)
     market = "real-time intervals" if monthly[0].market == "real_time" else "Day-Ahead hours"
     return picture, f"Share of {market} in shortage, by month, in percent. Grey has no prices."
 
@@ -202,8 +202,8 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
     """Net payments by day, stacked by product. `lines` has day, product and amount."""
     days = sorted(set(lines["day"]))
     amounts = {(day, product): float(amount) for day, product, amount in lines.rows()}
-    products = [product for product in _PRODUCTS if product in lines["product"]]
-    with _figure(3.6) as figure:
+    products = [product for product in COLOURS if product in lines["product"]]
+    with figure_of(3.6) as figure:
         axes = figure.subplots()
         if len(days) > 7:
             at = np.array([(date.fromisoformat(day) - date(1970, 1, 1)).days for day in days])
@@ -215,7 +215,7 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
         above, below = np.zeros(len(days)), np.zeros(len(days))
         for index, product in enumerate(products):
             values = np.array([amounts.get((day, product), 0) for day in days])
-            style: Any = {"color": _PRODUCTS[product], "label": product.replace("_", " ")}
+            style: Any = {"color": COLOURS[product], "label": product.replace("_", " ")}
             if len(days) > 7:
                 axes.bar(at, values, 0.9, np.where(values < 0, below, above), **style)
                 above, below = above + values.clip(min=0), below + values.clip(max=0)
@@ -224,14 +224,14 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
                     at + (index - (len(products) - 1) / 2) * width, values, 0.9 * width, **style
                 )
         axes.axhline(0, color="#424242", linewidth=0.8)
-        _in_dollars(axes)
+        in_dollars(axes)
         figure.legend(loc="outside right upper")
-        return _saved(figure)
+        return saved(figure)
 
 
 def curve_chart(curve: "Curve", kind: str) -> bytes:
     edges = [0.0, *(float(step.up_to_mw) for step in curve.steps)]
-    with _figure(4.5) as figure:
+    with figure_of(4.5) as figure:
         axes = figure.subplots()
         prices = [float(step.price) for step in curve.steps]
         if prices:
@@ -247,5 +247,5 @@ def curve_chart(curve: "Curve", kind: str) -> bytes:
             ylim=(0, max(prices, default=1) * 1.1 or 1),
         )
         axes.set_title(curve.title, loc="left")
-        _in_dollars(axes)
-        return _saved(figure, kind)
+        in_dollars(axes)
+        return saved(figure, kind)
