@@ -101,6 +101,7 @@ def _rule(entry: dict[str, Any], editions: int) -> Iterator[str]:
     edition = latest if latest in entry["editions"] else entry["editions"][0]
     facts = f"Sections: {', '.join(entry['sections'])}. Editions: "
     facts += "all." if len(entry["editions"]) == editions else f"{', '.join(entry['editions'])}."
+    facts += f" Used by: {', '.join(entry['commands'])}." * bool(entry["commands"])
     if links := [f"[{reading}](readings.md#{reading})" for reading in entry["readings"]]:
         facts += f" Readings: {', '.join(links)}."
     yield from (f"### {name}\n", f"{_text(entry['description'])}\n", f"{facts}\n")

@@ -26,8 +26,9 @@ def _tree(module: str) -> ast.Module:
 
 def _imported(module: str) -> Iterator[str]:
     for node in ast.walk(_tree(module)):
-        if isinstance(node, ast.ImportFrom) and (name := node.module or "").startswith("tariff."):
-            if name.split(".")[1] not in (*_SPECIFICATION, "ground"):
+        if isinstance(node, ast.ImportFrom):
+            package, _, room = (name := node.module or "").partition(".")
+            if package == "tariff" and room.split(".")[0] not in (*_SPECIFICATION, "ground", ""):
                 yield from (name, *(f"{name}.{each.name}" for each in node.names))
 
 

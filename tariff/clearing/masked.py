@@ -12,14 +12,16 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import FLEXIBLE, PRODUCTS
 from tariff.ground.numbers import MW, ZERO, Factor, N, Share, rounded, total
 from tariff.ground.values import FORMAT
-from tariff.postings.bids import MODES, POINTS, Bids
+from tariff.postings.bids import AVAILABILITY, MODES, POINTS, Bids
 from tariff.postings.values import posted_values
 from tariff.tables.times import TIME
 
 Bid = Mapping[str, Any]  # one row's numbers by name, with None for a blank
+ByGenerator = dict[str, dict[int, Bid]]  # then by hour
 
 
 MEANINGS = {
+    "real_time_only": "wind and fixed units with only a real-time bid serve load too",
     "spinning_mw": "the statewide target",
     "ten_minute_mw": "the statewide target",
     "thirty_minute_mw": "the statewide target",
@@ -49,6 +51,7 @@ class Assumptions:
     minimum_times: bool = True
     starts_on_line: bool = True
     blocks: bool = True
+    real_time_only: bool = True
     unbid_share: Share = _ONE
 
     def on(self, day: date) -> "Assumptions":
@@ -59,7 +62,7 @@ class Assumptions:
         return evolve(self, **unset)
 
 
-def by_generator(batches: Sequence[Bids]) -> dict[str, dict[int, Bid]]:
+def by_generator(batches: Sequence[Bids]) -> ByGenerator:
     found: dict[str, dict[int, Bid]] = {}
     for bids in batches:
         table, columns = bids.table, {name: c.values() for name, c in bids.amounts.items()}
@@ -74,8 +77,36 @@ def by_generator(batches: Sequence[Bids]) -> dict[str, dict[int, Bid]]:
     return found
 
 
+def with_real_time_only(day_ahead: ByGenerator, real_time: ByGenerator) -> ByGenerator:
+    """Metered generation includes units that skip the Day-Ahead Market, as much of the wind does.
+
+    In real time wind bids its nameplate. It is given the share of that which other wind bid
+    Day-Ahead for the same hour.
+    """
+    found = {name: dict(own) for name, own in day_ahead.items()}
+    for hour in {hour for own in real_time.values() for hour in own}:
+        later = {name: own[hour] for name, own in real_time.items() if hour in own}
+        earlier = {name: own[hour] for name, own in day_ahead.items() if hour in own}
+        both = [name for name in later.keys() & earlier.keys() if _like_wind(earlier[name])]
+        bid, whole = (total(bids[name]["uol_n_mw"] for name in both) for bids in (earlier, later))
+        for name, own in sorted((n, own) for n, own in later.items() if n not in earlier):
+            if MODES[own["type"]] == "self_committed_fixed":
+                found.setdefault(name, {})[hour] = own
+            elif _like_wind(own) and whole:
+                mw = rounded(own["uol_n_mw"] * min(1, bid / whole), 1)
+                found.setdefault(name, {})[hour] = {**own, "uol_n_mw": mw}
+    return dict(sorted(found.items()))
+
+
+def _like_wind(bid: Bid) -> bool:
+    """Flexible, with no minimum, no reserve or regulation, and no price above zero."""
+    plain = not bid["minimum_mw"] and all(bid[n] is None for n in (*AVAILABILITY, "regulation_mw"))
+    free = bid["price_1"] is not None and bid["price_1"] <= 0
+    return plain and free and MODES[bid["type"]] == "iso_committed_flexible"
+
+
 def case_of(
-    bids: Mapping[str, Mapping[int, Bid]],
+    bids: ByGenerator,
     start_ups: Mapping[str, Bid],
     load: Mapping[int, N],
     assumed: Assumptions,

@@ -10,7 +10,15 @@ import attrs
 from attrs import field, frozen
 
 from tariff.clearing.clear import Clearing, clear
-from tariff.clearing.masked import MEANINGS, Assumptions, Bid, by_generator, case_of
+from tariff.clearing.masked import (
+    MEANINGS,
+    Assumptions,
+    Bid,
+    ByGenerator,
+    by_generator,
+    case_of,
+    with_real_time_only,
+)
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR, local, midnight, stamp
@@ -129,7 +137,7 @@ def replay(
             prices, zonal if weights is None else read_load(weights, hours, reader), reader
         )
     )
-    offered, starting = _read_bids(bids, hours, reader)
+    offered, starting = _read_bids(bids, hours, assumed, reader)
     case = case_of(
         offered, starting, {hour: total(zonal[hour].values()) for hour in hours}, assumed, text
     )
@@ -156,23 +164,27 @@ def replay(
 
 
 def _read_bids(
-    sources: Source, hours: range, reader: Reader
-) -> tuple[dict[str, dict[int, Bid]], dict[str, Bid]]:
-    batches: list[Bids] = []
+    sources: Source, hours: range, assumed: Assumptions, reader: Reader
+) -> tuple[ByGenerator, dict[str, Bid]]:
+    batches: dict[bool, list[Bids]] = {False: [], True: []}
 
     def aside(name: str, first: bytes, rest: Iterator[bytes]) -> bool:
         for table in bid_tables(name, first, rest) if is_genbids(first) else ():
-            wanted = ~table["real_time"] & table[TIME].is_between(hours[0], hours[-1])
-            batches.extend([Bids.of(table.filter(wanted))] if wanted.any() else ())
+            for real_time, own in batches.items():
+                wanted = table[TIME].is_between(hours[0], hours[-1]) & (
+                    table["real_time"] == real_time
+                )
+                own.extend([Bids.of(table.filter(wanted))] if wanted.any() else ())
         return is_genbids(first)
 
     starting: dict[str, Bid] = {}
     for table in reader.tables(sources, UCDATA, aside):
         starting |= start_ups(table)
-    found = by_generator(batches)
+    found = by_generator(batches[False])
     if absent := set(hours) - {hour for own in found.values() for hour in own}:
         raise TariffError(f"the files have no Day-Ahead bid for {stamp(min(absent))}")
-    return found, starting
+    later = by_generator(batches[True]) if assumed.real_time_only else {}
+    return with_real_time_only(found, later), starting
 
 
 def _posted(prices: Source, weights: Mapping[int, Mapping[Any, N]], reader: Reader) -> dict[int, N]:

@@ -75,6 +75,9 @@ class Dispatcher:
             self._last_normal = market, schedules
 
     def _prepared(self, point: Interval, first: Interval, edition: Edition) -> Interval:
+        if point is not first and not self._last_normal:  # a later call cannot yet be sized
+            sized = tuple(call for call in point.activations if call.available_mw is not None)
+            point = evolve(point, activations=sized)
         point = with_scarcity(evolve(point, mode=first.mode), edition, self._available)
         if first.mode != "normal" and energy.rtd_cam_effects(first.mode).suspends_regulation:
             point = evolve(point, regulation_target_mw=ZERO)

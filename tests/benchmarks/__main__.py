@@ -1,10 +1,11 @@
 """Every speed figure, each beside its baseline: python -m tests.benchmarks [JOB...]
 
-The jobs are audit, settle, scale, start, call, clear and conform.
+The jobs are audit, settle, scale, start, call, clear, commit, replay and conform.
 `scale` writes 6 GB of scratch files.
 """
 
 import compileall
+import json
 import os
 import platform
 import subprocess
@@ -14,17 +15,17 @@ import time
 import timeit
 from fractions import Fraction
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 import pandas as pd
 import polars as pl
 
 import tariff
-from tariff.clearing import market, program
-from tariff.clearing.case import read_case
+from tariff.clearing import program
 from tariff.ground.market import PRODUCTS, ZONE_NAMES
-from tests import faulty
-from tests.benchmarks import baselines, data
+from tests.benchmarks import baselines, data, pglib
+from tests.support import REAL
 
 TARIFF = [sys.executable, "-m", "tariff"]
 RESOURCES = 96  # a year of each makes just over 10 million rows
@@ -174,39 +175,94 @@ def call(_):
     show("One rule call", *best(7, *timers), "bare fractions", "us")
 
 
-def clear(_):
-    case = data.large_case()
-    built = market.Market.of(read_case(case).intervals[0], tariff.edition())
-    load, models = program.Program._load, []
-    program.Program._load = lambda self: (load(self), models.append(self.highs.getLp()))
-    market.solve(built)
-    program.Program._load = load
-
-    def plain():
-        highs = program.highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.passModel(models[0])
-        highs.run()
-
-    timers = lambda: seconds(lambda: tariff.clear(case)), lambda: seconds(plain)
+def clear(scratch):
+    case, spent = data.large_case(), []
+    run = program.highspy.Highs.run
+    program.highspy.Highs.run = lambda self: spent.append(seconds(lambda: run(self)))
+    ours, theirs = best(
+        9, lambda: spent.clear() or seconds(lambda: tariff.clear(case)), lambda: sum(spent)
+    )
+    show("Clear 400 resources of 10 steps, from a dict", ours, theirs, "HiGHS's own part")
+    case["intervals"] = [{"load_mw": dict.fromkeys(ZONE_NAMES, 3000 + 2 * i)} for i in range(288)]
+    spent.clear()
+    tariff.clear(case)
+    program.highspy.Highs.run = run
+    (scratch / "case.json").write_text(json.dumps(case))
+    script = "import sys, tariff; tariff.clear(sys.argv[1])"
+    ours, peak = min(process(sys.executable, "-c", script, scratch / "case.json") for _ in range(2))
     show(
-        "Clear 400 resources of 10 steps, from a dict",
-        *best(9, *timers),
-        "HiGHS on the built model",
+        f"288 such intervals, whole process, peak {peak:.2f} GB",
+        ours,
+        sum(spent),
+        "HiGHS's own part",
     )
 
 
-def conform(_):
-    def caught(fault):
-        program = [sys.executable, faulty.__file__, fault]
-        done = subprocess.run(
-            [*TARIFF, "conform", "--", *program], capture_output=True, check=False
+def commit(scratch):
+    """Whole processes, with HiGHS on one thread to a gap of 1%."""
+    paths, totals = sorted((REAL.parent / "pglib-uc").glob("*.json")), [0, 0]
+    if not paths or not find_spec("egret"):
+        print("commit needs ../shared/pglib-uc, and pip install '.[benchmark]'")
+        return
+    script = "import sys, tariff; print(float(tariff.clear(sys.argv[1], gap='0.01').cost))"
+    for path in paths:
+        instance, costs, times = pglib.common(json.loads(path.read_text())), [], []
+        for words, given in (
+            (["-c", script], pglib.as_case(instance)),
+            ([pglib.__file__], instance),
+        ):
+            (scratch / "given.json").write_text(json.dumps(given))
+            start = time.perf_counter()
+            printed = subprocess.check_output(
+                [sys.executable, *words, scratch / "given.json", "0.01"]
+            )
+            times.append(time.perf_counter() - start)
+            costs.append(json.loads(printed.splitlines()[-1]))
+        ours, theirs = costs[0], costs[1]["cost"]
+        show(f"Commit {path.stem[:10]}: {ours / theirs - 1:+.2%} in cost", *times, "Egret")
+        assert costs[1]["bound"] * (1 - 1e-6) <= ours <= theirs / 0.99, (
+            "the two solve different problems"
         )
-        assert done.returncode == 1, f"{fault} was not caught"
+        totals = [a + b for a, b in zip(totals, times, strict=True)]
+    show("Commit all", *totals, "Egret")
 
-    slowest = max(seconds(lambda fault=fault: caught(fault)) for fault in faulty.FAULTS)
-    clean = process(*TARIFF, "conform", "--", *TARIFF, "serve")[0]
-    show(f"Slowest of {len(faulty.FAULTS)} faults caught by conform", slowest, clean, "a clean run")
+
+def replay(_):
+    folder, days = REAL / "bids", []
+    for day in range(1, 16) if folder.is_dir() else ():
+        words = [
+            "replay",
+            *folder.glob("*biddata*"),
+            "--day",
+            f"2019-12-{day:02}",
+            "--format",
+            "json",
+        ]
+        words += ["--load", folder / "served.csv", "--weights", folder / "zonal-load.csv"]
+        start = time.perf_counter()
+        printed = subprocess.check_output([*TARIFF, *words, "--prices", *folder.glob("*lbmp*")])
+        hours = [
+            (float(h["replayed"]), float(h["posted"])) for h in json.loads(printed)["comparison"]
+        ]
+        days.append(
+            (
+                time.perf_counter() - start,
+                sum(abs(a - b) for a, b in hours),
+                sum(b for _, b in hours),
+            )
+        )
+    if days:
+        times, missed, posted = zip(*days, strict=True)
+        shares = [a / b for _, a, b in days]
+        print(f"Replay a day: {sum(times) / len(days):.1f} s on average, {max(times):.1f} at most")
+        print(
+            f"It misses by {sum(missed) / sum(posted):.1%}: {min(shares):.1%} to {max(shares):.1%}"
+        )
+
+
+def conform(_):
+    ours = min(process(*TARIFF, "conform", "--", *TARIFF, "serve")[0] for _ in range(2))
+    show("A clean conform run of every rule", ours, 30, "its target")
 
 
 if __name__ == "__main__":
@@ -216,7 +272,10 @@ if __name__ == "__main__":
         f"Python {platform.python_version()}, Polars {pl.__version__}, pandas {pd.__version__}"
     )
     print(f"{os.cpu_count()} cores, {versions}; {source}")
-    jobs = {job.__name__: job for job in (audit, settle, scale, start, call, clear, conform)}
+    jobs = {
+        job.__name__: job
+        for job in (audit, settle, scale, start, call, clear, commit, replay, conform)
+    }
     for name in sys.argv[1:] or jobs:
         with tempfile.TemporaryDirectory() as folder:
             jobs[name](Path(folder))
