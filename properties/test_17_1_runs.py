@@ -34,7 +34,7 @@ def units(draw, name, slow):
         "response_rate": draw(st.sampled_from(["0.25", "0.5", 2])) if slow else 500,
         "energy_bid": [{"up_to_mw": top, "price": draw(tens(90, 1))}],
         "availability_bids": {"spinning": draw(st.integers(0, 4)), "ten_minute": 1},
-        "minimum_generation_bid": draw(tens(2000, 1)),
+        "minimum_generation_bid": draw(tens(2000)),
         "start_up_bid": draw(tens(3000)),
         "minimum_run_minutes": draw(st.sampled_from([0, 90, 180])),
         "minimum_down_minutes": draw(st.sampled_from([0, 120])),

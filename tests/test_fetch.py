@@ -151,5 +151,6 @@ def test_a_refresh_never_puts_a_worse_copy_in_place(host, reply):
     host.files = {daily(16): prices(16)}
     (path,) = run_json("fetch", "2024-07-16", *host.words)["files"]
     host.files = {daily(16): reply}
-    assert "earlier copy is kept" in run("fetch", "2024-07-16", "--refresh", *host.words).stdout
+    said = run("fetch", "2024-07-16", "--refresh", *host.words).stdout
+    assert "earlier copy is kept" in " ".join(said.split())
     assert Path(path).read_bytes() == prices(16)

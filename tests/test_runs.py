@@ -2,6 +2,7 @@
 
 import json
 from copy import deepcopy
+from pathlib import Path
 
 import pytest
 
@@ -41,6 +42,21 @@ def test_a_block_unit_sets_the_price_only_when_it_is_needed(load, price, setter)
     ).intervals[0]
     assert (first.reference_price, first.price_setters[0].resource) == (price, setter)
     assert first.schedules["BLOCK"]["energy_mw"] == 40 and "third pass" in first.priced_in
+
+
+BLIND = json.loads((Path(__file__).parent / "blind" / "runs.json").read_text())
+
+
+@pytest.mark.parametrize("worked", BLIND, ids=lambda each: each["name"])
+def test_a_run_worked_blind_from_the_text(worked):
+    result = tariff.clear(worked["case"])
+    for expected in worked["expect"]:
+        point = result.intervals[expected["interval"]]
+        assert point.reference_price == expected.get("reference_price", point.reference_price)
+        for name, mw in expected.get("energy_mw", {}).items():
+            # The one disagreement, which the reading `commitment` records.
+            fifth = (worked["name"], name) == ("scuc_block_sets_price", "BASE")
+            assert point.base_points[name]["pricing_mw" if fifth else "physical_mw"] == mw
 
 
 def test_the_edition_names_the_pricing_pass():
@@ -134,6 +150,48 @@ def test_an_hourly_transaction_is_one_amount_through_each_hour():
     assert [each.binding for each in hourly.intervals] == [True] * 2 + [False] * 8
 
 
+@pytest.mark.parametrize("bid", [0, 1])
+def test_a_block_s_minimum_generation_bid_pays_for_its_minimum(bid):
+    block = BLOCK | {"online": False, "minimum_mw": 30, "minimum_generation_bid": bid}
+    result = tariff.clear(case("scuc", [140], CHEAP, block, DEAR))
+    assert result.intervals[0].cost == 100 * 20 + 10 * 100 == result.cost - bid
+
+
+RESTING = unit("RESTING", 40, 30, online=False, start_minutes=10, minimum_down_minutes=20)
+
+
+@pytest.mark.parametrize("mode", ["normal", "base_points_asap_commit"])
+def test_rtd_starts_nothing_within_its_minimum_down_time(mode):
+    chain = case("rtd", [120] * 4, CHEAP, RESTING | {"minutes_in_state": 10}, DEAR, mode=mode)
+    assert energy(tariff.clear(chain), "RESTING") == [0, 0, 20, 20]
+
+
+def test_a_down_time_counts_from_a_stop_within_the_chain():
+    chain = case("rtd", [120] * 6, CHEAP, RESTING, DEAR)
+    chain["intervals"][0]["changes"] = {"RESTING": {"online": True}}
+    assert energy(tariff.clear(chain), "RESTING") == [20, 0, 0, 0, 0, 20]
+
+
+@pytest.mark.parametrize(
+    ("change", "said"), [({"online": False}, "outage"), ({"minimum_run_minutes": 60}, "takes one")]
+)
+def test_a_change_that_a_commitment_would_pass_over_is_refused(change, said):
+    day = case("scuc", [90, 90], CHEAP, DEAR)
+    day["intervals"][1]["changes"] = {"CHEAP": change}
+    with pytest.raises(tariff.TariffError, match=said):
+        tariff.clear(day)
+    day["intervals"][1]["changes"] = {"CHEAP": {"uol_n_mw": 0, "minimum_mw": 0}}
+    assert energy(tariff.clear(day), "CHEAP") == [90, 0]
+
+
+@pytest.mark.parametrize(("name", "online"), [("CHEAP", False), ("RESTING", True)])
+def test_verify_holds_rtd_to_the_commitment(name, online):
+    judged = case("rtd", 20, CHEAP, RESTING)
+    solution = tariff.clear(judged).to_json()
+    solution["intervals"][0]["online"][name] = online
+    assert [each.check for each in tariff.verify(judged, solution).findings] == ["feasible"]
+
+
 def test_a_day_of_25_hours():
     result = tariff.clear(case("scuc", [50] * 25, CHEAP, time="2022-11-06T00:00"))
     assert [each.time.hour for each in result.intervals] == [0, 1, *range(1, 24)]
@@ -182,6 +240,8 @@ def test_verify_rejects_a_price_that_the_pricing_pass_does_not_support(judged):
     [
         (case("scuc", [90, 400], CHEAP), "at time point 2, the load of 400 MW is above the 100 MW"),
         (case("rtd", 90, CHEAP | {"metered_mw": 10, "response_rate": 1}), "15 MW within reach"),
+        (case("rtd", 80, CHEAP | {"metered_mw": 150, "response_rate": 1}), "'CHEAP' ramping down"),
+        (case("scuc", [80], CHEAP, forecast_load_mw=1300), "forecast_load_mw: the load of 1300"),
         (case("rtd", 90, CHEAP, time="2022-07-19T17:03"), "five-minute mark"),
         (case("rtc", [90] * 11, CHEAP), "10 quarter hours"),
         (case("scuc", [90], CHEAP, market="real_time"), "scuc is day_ahead"),

@@ -54,6 +54,8 @@ CLEARING = {
         "shadow - 0 * number",
         "Regulation capacity",
     ),
+    "always UOL_E": ('if case.get("emergency"):', "if True:", "15.4.2.1"),
+    "never UOL_E": ('if case.get("emergency"):', "if False:", "UOL_N or UOL_E"),
     "the increment at $500": ('"2021-07": 40}', '"2021-07": 500}', "15.4.7(m)"),
 }
 
@@ -106,17 +108,27 @@ def test_a_clearing_mistake_is_narrowed_to_a_few_units(mistake):
     with pytest.raises(AssertionError) as failure:
         check_clearing(mistaken(market_engine, old, new)["clear"], editions=["2021-07"])
     assert said in str(failure.value)
-    assert len(json.loads(str(failure.value).splitlines()[1].partition(":")[2])["resources"]) <= 4
+    assert len(
+        json.loads(str(failure.value).splitlines()[1].partition(":")[2])["resources"]
+    ) <= 4 + (mistake == "never UOL_E")
 
 
-def test_an_engine_that_posts_no_prices_is_partial():
+def test_a_system_that_gives_no_lines_is_told_so():
+    with pytest.raises(AssertionError, match="it gave no lines"):
+        check_settlement(lambda folder: [])
+
+
+def test_an_engine_that_leaves_out_one_zone_s_prices_is_partial():
     def engine(case):
         if case.get("scarcity") or case.get("targets_mw"):
             raise NotImplementedError
-        return {k: v for k, v in market_engine.clear(case).items() if k != "prices"}
+        solution = market_engine.clear(case)
+        del solution["prices"]["K"]
+        return solution
 
     result = check_clearing(engine, editions=["2016-06"])
     assert {outcome.status for outcome in result.outcomes} == {"partial", "unsupported"}
+    assert "no prices for K" in result.outcomes[-2].coverage
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from attrs import Factory, evolve, fields, frozen
 
 from tariff.energy.corrective import RtdMode
-from tariff.ground.errors import TariffError, shown, unknown
+from tariff.ground.errors import TariffError, named, shown, unknown
 from tariff.ground.market import ZONES, BidMode, Market, Product, Region, Zone
 from tariff.ground.numbers import (
     MW,
@@ -68,7 +68,7 @@ class Offer(Resource):
     withdrawal_limit_mw: MW | None = None
     # The rest bear on runs over time.
     fixed_block: bool = False
-    minimum_generation_bid: Dollars = ZERO  # an hour
+    minimum_generation_bid: Dollars | None = None  # an hour
     start_up_bid: Price = ZERO
     minimum_run_minutes: Minutes = ZERO
     minimum_down_minutes: Minutes = ZERO
@@ -197,7 +197,7 @@ def read_case(source: Document) -> Case:
     name, document = read_document(source, "the case")
     heading = {field.name for field in fields(_Header)}
     shared = {key: value for key, value in document.items() if key not in heading}
-    try:
+    with named(name):
         header = structure({key: document[key] for key in heading & document.keys()}, _Header)
         require(header.intervals != (), "intervals: the list is empty")
         if header.run:
@@ -207,8 +207,6 @@ def read_case(source: Document) -> Case:
             _interval({**shared, **own}, f"intervals[{i}]" if own else "", offers)
             for i, own in enumerate(given)
         ]
-    except TariffError as error:
-        raise TariffError(f"{name}: {error}") from None
     edition: str | Path | None = header.edition
     if header.edition and header.edition.endswith(".toml") and not isinstance(source, Mapping):
         edition = Path(source).parent / header.edition

@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,7 +26,7 @@ from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import named
 from tariff.ground.numbers import N, Seconds, Share, dollars, require, rounded, total
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import FORMAT, document, plain, reader
@@ -85,14 +84,6 @@ def chosen_edition(case: Case, asked: EditionLike) -> Edition | None:
 def effort_of(gap: Number | None, time_limit: Number) -> Effort:
     share, seconds = reader(Share | None, "gap")(gap), reader(Seconds, "time limit")(time_limit)
     return Effort(None if share is None else float(share), float(seconds))
-
-
-@contextmanager
-def named(label: str) -> Iterator[None]:
-    try:
-        yield
-    except TariffError as error:
-        raise TariffError(f"{label}: {error}") from None
 
 
 def over_intervals(

@@ -11,7 +11,7 @@ from tariff import reserves
 from tariff.clearing.case import Interval, Limit, ReserveLimit
 from tariff.clearing.units import Service
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown
+from tariff.ground.errors import named, shown
 from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zone, zone_list
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.steps import CurveStep, visible
@@ -111,14 +111,12 @@ def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterato
     used = _targeted(edition)
     for r in edition.requirements:
         if r.region == "NYCA" or r.region in used:
-            try:
+            with named(r):
                 steps = (
                     _dynamic_steps(r, interval, edition)
                     if r.region not in used
                     else _steps(r, interval, edition, notes)
                 )
-            except TariffError as error:
-                raise TariffError(f"{r}: {error}") from None
             if steps:
                 section = edition.curve(r.region, r.product).section
                 yield _curved(r.shadow_price, str(r), section, steps, _counts(r, edition))

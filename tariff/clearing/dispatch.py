@@ -110,6 +110,12 @@ def own_paths(
     return [schedules_of(values, own) for own in columns]
 
 
+def _kept_up(unit: Unit) -> bool:
+    offer = unit.offer
+    above = unit.range_mw[0] > offer.minimum_mw or (offer.metered_mw or ZERO) > offer.uol_n_mw
+    return above and offer.online and not offer.fixed_block
+
+
 def impossible(program: Program, markets: Sequence[Market], points: Sequence[Rows]) -> TariffError:
     """Find the least imbalance, and then overload, that would make the case feasible."""
     hard = {
@@ -133,10 +139,16 @@ def impossible(program: Program, markets: Sequence[Market], points: Sequence[Row
             load, where = markets[t].load_mw, f"at time point {t + 1}, " * (len(markets) > 1)
             reach = decimal(rounded(load - sign * rational(values[column]), 6))
             left_out = "".join(f" {note}" for note in markets[t].notes if "left out" in note)
+            slow = [shown(u.offer.name) for u in markets[t].units if _kept_up(u)]
+            least = "minimum generation on line"
+            if slow or where:
+                least = "least output" + f", with {' and '.join(slow[:4])} ramping down" * bool(
+                    slow
+                )
             bound = (
                 f"above the {reach} MW {'within reach' if where else 'offered on line'}.{left_out}"
                 if sign > 0
-                else f"below the {reach} MW of minimum generation on line"
+                else f"below the {reach} MW of {least}"
             )
             return TariffError(f"{where}the load of {decimal(load)} MW is {bound}")
     over = [

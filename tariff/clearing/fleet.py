@@ -11,6 +11,7 @@ from tariff.clearing.market import Horizon, Market, Ramp
 from tariff.clearing.offers import Units
 from tariff.clearing.units import Unit
 from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError, shown
 from tariff.ground.numbers import ZERO, N, require, total
 
 States = Sequence[Sequence[bool]]  # by resource, then by time point
@@ -160,6 +161,7 @@ def _course(
     offers, first = [each[0] for each in given], given[0][0]
     on = [u.blocked_on() if u.offer.fixed_block and not u.rejected else u for u in on]
     must = [_given_state(offer, unit) for offer, unit in zip(offers, on, strict=True)]
+    _check_constant(offers, must)
     idles = all(map(_costs_nothing, on, off)) and all(state is None for state in must)
     idles &= first.online or not (first.start_up_bid or first.minimum_down_minutes)
     must = [True] * len(must) if idles else must
@@ -172,6 +174,20 @@ def _course(
         ]
     moves = [_moves(on[t], on[t - 1] if t else None, length) for t, length in enumerate(minutes)]
     return Course(on, off, must, moves, first.online, first.minimum_run_minutes, idles)
+
+
+def _check_constant(offers: Sequence[Offer], must: Sequence[bool | None]) -> None:
+    """What a commitment reads only once must not differ later, or it would be passed over."""
+    first = offers[0]
+    for offer, state in zip(offers, must, strict=True):
+        for field in ("minimum_run_minutes", "minimum_down_minutes"):
+            if getattr(offer, field) != getattr(first, field):
+                raise TariffError(f"resource {shown(offer.name)}: a run takes one {field}")
+        if offer.online != first.online and state is None and must[0] is None:
+            raise TariffError(
+                f"resource {shown(offer.name)}: online is its state before the run, so cannot "
+                "change within it; for an outage, set uol_n_mw and minimum_mw to 0"
+            )
 
 
 def _given_state(offer: Offer, unit: Unit) -> bool | None:

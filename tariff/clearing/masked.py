@@ -148,8 +148,14 @@ def _offers(
     for time in ("run", "down") if assumed.minimum_times else ():
         always[f"minimum_{time}_minutes"] = 60 * (start_up.get(f"{time}_hours") or ZERO)
     absent = {"uol_n_mw": ZERO, "response_rate": ZERO, "online": False, "disqualified": True}
+    before: dict[str, bool] = {}
     for hour in hours:
-        yield hour, always | (_offer(bids[hour], assumed) if hour in bids else absent)
+        offer = _offer(bids[hour], assumed) if hour in bids else absent
+        before = before or {"online": bool(offer["online"])}
+        yield (
+            hour,
+            always | offer | (before if str(offer.get("bid_mode")).startswith("iso") else {}),
+        )
 
 
 def _offer(bid: Bid, assumed: Assumptions) -> dict[str, Any]:
@@ -196,7 +202,7 @@ def _offer(bid: Bid, assumed: Assumptions) -> dict[str, Any]:
         "fixed_block": block,
         "uol_n_mw": limit,
         "minimum_mw": minimum,
-        "minimum_generation_bid": bid["minimum_cost"] or ZERO,
+        "minimum_generation_bid": bid["minimum_cost"],
         "energy_bid": steps,
         "response_rate": max(limit * assumed.response_percent / 100, regulation_mw / 5),
         "start_minutes": start,

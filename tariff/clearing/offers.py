@@ -12,7 +12,7 @@ from tariff.clearing.case import Interval, Offer, Transaction
 from tariff.clearing.units import REJECTED, SERVICES, Service, Unit
 from tariff.energy import energy_bid_well_formed, wind_dispatch_limits
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown
+from tariff.ground.errors import TariffError, named, shown
 from tariff.ground.market import FLEXIBLE, PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require
 from tariff.ground.resources import BidStep, Eligibility, spans
@@ -43,7 +43,7 @@ class Units:
         )
         key = (id(offer), id(edition), online, interval.market, interval.emergency, multiplier)
         if key not in self._known:
-            try:
+            with named(f"resource {shown(offer.name)}"):
                 stated = offer
                 if online is not None:
                     slow = offer.start_minutes is None and offer.kind != "demand_side"
@@ -51,8 +51,6 @@ class Units:
                         offer, online=online, start_minutes=_NEVER if slow else offer.start_minutes
                     )
                 self._known[key] = offer, _unit(stated, interval, edition, online is not None)
-            except TariffError as error:
-                raise TariffError(f"resource {shown(offer.name)}: {error}") from None
         return self._known[key][1]
 
 
@@ -136,7 +134,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, either_state: bool
         floor, minimum = offer.minimum_mw, ZERO
     if most["regulation"] and not steps and floor == minimum:
         notes.append(f"{offer.name} is held at its minimum, so has no room to regulate down.")
-    cost = offer.minimum_generation_bid if offer.online else ZERO
+    cost = (offer.online and offer.minimum_generation_bid) or ZERO
     unit = Unit(offer, limit, minimum, floor, steps, eligibility, most, bids, tuple(notes), cost)
     if offer.kind != "wind" or offer.forecast_mw is None or not offer.online:
         return unit

@@ -82,7 +82,8 @@ def cleared(
         requirements=outcomes,
         shortages={o.requirement: o.short_mw for o in outcomes if o.short_mw},
         marginal=tuple(marginal),
-        cost=dispatched.cost(schedules, supplied),
+        cost=dispatched.cost(schedules, supplied)
+        + added(unit.held_cost for unit in dispatched.units if not unit.steps),
         notes=(
             *market.notes,
             *_over_cap(market, solution),

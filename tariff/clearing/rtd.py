@@ -14,7 +14,7 @@ from tariff.clearing.fleet import Fleet
 from tariff.clearing.market import Horizon, Market, Ramp
 from tariff.clearing.offers import Units
 from tariff.clearing.passes import Pass, Passes
-from tariff.clearing.rtd_limits import State, is_fixed, ramp_limited, ramps, treated
+from tariff.clearing.rtd_limits import Spell, State, is_fixed, ramp_limited, ramps, rested, treated
 from tariff.clearing.scarcity import available_capacity, with_scarcity
 from tariff.clearing.search import Effort
 from tariff.clearing.units import Schedule, Unit
@@ -35,6 +35,8 @@ class Dispatcher:
     effort: Effort
     _states: dict[str, State | None] = Factory(dict)
     _switched: dict[str, bool] = Factory(dict)  # by a corrective mode, against what the case says
+    _spells: dict[str, Spell] = Factory(dict)
+    _clock: N = ZERO  # minutes since the first run
     _last_normal: tuple[Market, Sequence[Schedule]] | None = None
 
     def run(
@@ -51,7 +53,9 @@ class Dispatcher:
             if self._switched.get(offer.name) == offer.online:  # the case has caught up
                 del self._switched[offer.name]
         points = [self._prepared(point, points[0], edition) for point in points]
+        self._note_changes(points[0])
         gap = self._commit(points[0], minutes[0], edition)
+        self._note_changes(points[0])
         markets = [Market.of(point, edition, self._units(point, edition)) for point in points]
 
         passes: list[Pass] = []
@@ -66,6 +70,7 @@ class Dispatcher:
     def hand_over(self, run: Passes, schedules: Sequence[Schedule]) -> None:
         """Each resource is taken to follow its base points."""
         market = run.physical.horizon.markets[0]
+        self._clock += run.physical.horizon.minutes[0]
         for i, (unit, schedule) in enumerate(zip(market.units, schedules, strict=True)):
             offer, state, mw = unit.offer, self._states.get(unit.offer.name), schedule["energy"]
             reached, earlier = (state.on_posting(offer), state.base_point_mw) if state else (mw, mw)
@@ -73,6 +78,21 @@ class Dispatcher:
             self._states[offer.name] = following if offer.online else _STARTING
         if market.interval.mode == "normal":
             self._last_normal = market, schedules
+
+    def _note_changes(self, point: Interval) -> None:
+        for offer in point.resources:
+            online, stated = self._switched.get(offer.name, offer.online), offer.minutes_in_state
+            spell = self._spells.get(offer.name)
+            if not spell or (stated is not None and stated != spell.stated):
+                since = None if stated is None else self._clock - stated
+                self._spells[offer.name] = Spell(online, since, stated)
+            elif online != spell.online:
+                self._spells[offer.name] = Spell(online, self._clock, stated)
+
+    def _age(self, offer: Offer) -> N | None:
+        """The minutes that it has been on or off line, if that is known."""
+        spell = self._spells.get(offer.name)
+        return None if not spell or spell.since is None else self._clock - spell.since
 
     def _prepared(self, point: Interval, first: Interval, edition: Edition) -> Interval:
         if point is not first and not self._last_normal:  # a later call cannot yet be sized
@@ -109,7 +129,12 @@ class Dispatcher:
         if (mode := point.mode) == "normal" or not energy.rtd_cam_effects(mode).may_commit:
             return 0
         offers = [
-            evolve(o, online=self._switched.get(o.name, o.online), metered_mw=s and s.on_posting(o))
+            evolve(
+                o,
+                online=self._spells[o.name].online,
+                minutes_in_state=self._age(o),
+                metered_mw=s and s.on_posting(o),
+            )
             for o in point.resources
             for s in [self._states.get(o.name)]
         ]
@@ -144,11 +169,12 @@ class Dispatcher:
                 at = given[0].minimum_mw
                 state = State(at, at, at, at)
             limited = ramp_limited(given, state, minutes, number > 1, edition)
+            ready = rested(given, self._age(given[0].offer), minutes)
             own = [
                 treated(
                     unit,
                     number,
-                    mode != "base_points_asap",
+                    ready[t] and mode != "base_points_asap",
                     [p.energy(t, i) for p in earlier],
                     edition,
                 )
@@ -197,7 +223,7 @@ def _targeted(offer: Offer, point: Interval) -> bool:
 
 
 def _links(index: int, units: Sequence[Unit], minutes: Sequence[N]) -> Iterator[Ramp]:
-    """Between time points. A unit that RTD itself starts cannot be turned down again (4.4.2.4)."""
+    """See the reading look-ahead. A unit that RTD starts cannot be turned down again (4.4.2.4)."""
     for t, (before, unit) in enumerate(pairwise(units), 1):
         (low, high), (least, most) = before.range_mw, unit.range_mw
         if ramps(before.offer) and ramps(unit.offer):

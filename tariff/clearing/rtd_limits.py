@@ -41,6 +41,26 @@ class State(NamedTuple):
         return moved - shift
 
 
+class Spell(NamedTuple):
+    """A resource's present stretch on or off line."""
+
+    online: bool
+    since: N | None  # in minutes from the first run
+    stated: N | None  # the case's own `minutes_in_state`, which counts anew when it changes
+
+
+def rested(units: Sequence[Unit], age: N | None, minutes: Sequence[N]) -> list[bool]:
+    """At each time point, whether its minimum down time would let it start."""
+    if not any(unit.offer.minimum_down_minutes and not unit.offer.online for unit in units):
+        return [True] * len(units)
+    found = []
+    for t, (unit, length) in enumerate(zip(units, minutes, strict=True)):
+        age = ZERO if t and unit.offer.online != units[t - 1].offer.online else age
+        found.append(age is None or age >= unit.offer.minimum_down_minutes)
+        age = None if age is None else age + length
+    return found
+
+
 def is_fixed(offer: Offer) -> bool:
     scheduled = offer.bid_mode == "iso_committed_fixed" and offer.scheduled_mw is not None
     return scheduled or offer.bid_mode == "self_committed_fixed"

@@ -1,6 +1,6 @@
 """What can be wrong with a solution over time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from attrs import evolve
@@ -52,6 +52,17 @@ def broken_commitments(fleet: Fleet, states: States, section: str) -> Iterator[F
                 and (offer.metered_mw or 0) > course.stop_mw(0)
             ):
                 yield t, "feasible", section, f"{offer.name} cannot ramp down in time to stop."
+
+
+def contradicted_states(
+    horizon: Horizon, theirs: Sequence[Solution], online: Sequence[Mapping[str, bool]], slack: N
+) -> Iterator[Fault]:
+    """RTD takes commitment as given, but a unit that it starts may be called on line."""
+    for t, (market, own, said) in enumerate(zip(horizon.markets, theirs, online, strict=False)):
+        for unit, schedule in zip(market.units, own.schedules, strict=True):
+            name, on = unit.offer.name, unit.offer.online
+            if said.get(name, on) != on and (on or schedule["energy"] <= slack):
+                yield t, "feasible", "4.4.2.1", f"{name} must be {'on' if on else 'off'} line."
 
 
 def broken_limits(

@@ -18,7 +18,7 @@ from tariff.clearing.scuc import for_rtc
 from tariff.ground import rulebook
 from tariff.ground.clock import NEW_YORK, stamp
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown
+from tariff.ground.errors import TariffError, named, shown
 from tariff.ground.numbers import N, require
 from tariff.ground.values import reader
 
@@ -140,7 +140,7 @@ def under_commitment(case: Case, source: Document) -> Case:
     name, document = read_document(source, "the commitment")
     require(case.run == "rtd", "a commitment goes with a case whose run is rtd")
     spans: list[tuple[float, float, Mapping[str, bool]]] = []
-    try:
+    with named(name):
         step = 60 * _STEP[reader(Literal["scuc", "rtc"], "run")(document.get("run"))]
         for each in reader(tuple[Mapping[str, Any], ...], "intervals")(document.get("intervals")):
             time = reader(datetime, "time")(each.get("time")).timestamp()
@@ -148,8 +148,6 @@ def under_commitment(case: Case, source: Document) -> Case:
             spans.append(
                 (start, start + step, reader(Mapping[str, bool], "online")(each.get("online")))
             )
-    except TariffError as error:
-        raise TariffError(f"{name}: {error}") from None
     intervals, switched = [], {}
     for interval in _timed(case):
         at = interval.time.timestamp() if interval.time else 0

@@ -17,6 +17,7 @@ from tariff.clearing.market import Horizon, Market, Ramp
 from tariff.clearing.passes import Pass, Passes
 from tariff.clearing.program import Program
 from tariff.clearing.search import Effort
+from tariff.ground.errors import named
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, total
 
@@ -123,7 +124,8 @@ def _for_forecast(fleet: Fleet, first: States, priced: Pass, effort: Effort) -> 
             program.row(-inf, float(market.load_mw), least)  # or passes 5 and 6 could not be met
 
     markets = [Market.of(_at_forecast(m.interval), m.edition, m.units) for m in fleet.markets]
-    return commit(evolve(fleet, markets=markets, courses=courses), effort, amend)
+    with named("pass 2, for forecast_load_mw"):
+        return commit(evolve(fleet, markets=markets, courses=courses), effort, amend)
 
 
 def _at_forecast(interval: Interval) -> Interval:

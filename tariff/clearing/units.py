@@ -33,6 +33,7 @@ class Unit:
     notes: tuple[str, ...] = ()
     running_cost: N = ZERO  # of an hour at the minimum
     limits: tuple[N, N] | None = None  # on energy, where a ramp narrows its range
+    held_cost: N = ZERO  # the part of `running_cost` that is for being held above its bid minimum
 
     @cached_property
     def top_mw(self) -> N:
@@ -79,14 +80,15 @@ class Unit:
         return evolve(self, limits=(max(low_mw, least), min(high_mw, most)))
 
     def held(self, mw: N) -> "Unit":
-        cost = self.running_cost + self.cost(dict.fromkeys(SERVICES, ZERO) | {"energy": mw})
+        more = self.cost(dict.fromkeys(SERVICES, ZERO) | {"energy": mw})
+        costs = self.running_cost + more, None, self.held_cost + more
         none = dict.fromkeys(self.most_mw, ZERO)
         limit = max(mw, self.upper_limit_mw)
-        return Unit(self.offer, limit, mw, mw, (), self.eligibility, none, {}, self.notes, cost)
+        return Unit(self.offer, limit, mw, mw, (), self.eligibility, none, {}, self.notes, *costs)
 
     def blocked_on(self) -> "Unit":
         """A Fixed Block Unit at its UOL. With no Minimum Generation Bid, its steps price it all."""
-        whole = self if self.offer.minimum_generation_bid else self.flexible()
+        whole = self.flexible() if self.offer.minimum_generation_bid is None else self
         return whole.held(self.upper_limit_mw)
 
     def flexible(self, price: Callable[[N], N] | None = None) -> "Unit":
@@ -94,7 +96,8 @@ class Unit:
         offer, limit = self.offer, self.upper_limit_mw
         steps = [step for _, step in spans(offer.energy_bid, ZERO)]
         if not steps and offer.minimum_mw > 0:
-            steps = [BidStep(offer.minimum_mw, offer.minimum_generation_bid / offer.minimum_mw)]
+            each_mw = (offer.minimum_generation_bid or ZERO) / offer.minimum_mw
+            steps = [BidStep(offer.minimum_mw, each_mw)]
         if steps and offer.fixed_block:
             steps[-1] = BidStep(max(limit, steps[-1].up_to_mw), steps[-1].price)
         priced = tuple(BidStep(s.up_to_mw, price(s.price)) if price and limit else s for s in steps)

@@ -10,7 +10,6 @@ from tariff.clearing.clear import (
     Clearing,
     chosen_edition,
     effort_of,
-    named,
     over_intervals,
     with_commitment,
 )
@@ -20,14 +19,21 @@ from tariff.clearing.objections import Check, objections
 from tariff.clearing.offers import Units
 from tariff.clearing.price_checks import Posted
 from tariff.clearing.rtd import Dispatcher
-from tariff.clearing.run_checks import Fault, broken_commitments, broken_limits, costlier, mispriced
+from tariff.clearing.run_checks import (
+    Fault,
+    broken_commitments,
+    broken_limits,
+    contradicted_states,
+    costlier,
+    mispriced,
+)
 from tariff.clearing.runs import fleet_of, rtd_runs
 from tariff.clearing.scuc import dispatched, rtc, scuc
 from tariff.clearing.search import Effort
 from tariff.clearing.units import SERVICES
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown, unknown
+from tariff.ground.errors import TariffError, named, shown, unknown
 from tariff.ground.numbers import MW, N, SignedMW, SignedPrice, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import document, reader, structure
@@ -187,11 +193,11 @@ class _Judge:
             horizon = run.physical.horizon
             theirs = self._solutions(horizon.markets[: 1 if chain else None], index)
             faults = list(broken_limits(horizon, theirs, self.slack, "17.1.2.1.2.1"))
+            claims = self.claims[index : index + len(theirs)]
+            faults += contradicted_states(horizon, theirs, [c.online for c in claims], self.slack)
             if not faults:
                 faults += costlier(run, run.cost, theirs, self.slack, N(), "4.4.2.1")
-                faults += mispriced(
-                    run, theirs, self.claims[index : index + len(theirs)], self.slack
-                )
+                faults += mispriced(run, theirs, claims, self.slack)
             yield from ((index + fault[0], *fault[1:]) for fault in faults)
             dispatcher.hand_over(run, theirs[0].schedules)
 
@@ -205,6 +211,7 @@ def _solution(claimed: _Claimed, market: Market) -> Solution:
     idle = dict.fromkeys(("regulation", *(r.shadow_price for r in market.edition.requirements)))
     for what, given, wanted, allowed in (
         ("resource", claimed.schedules, names, {}),
+        ("resource", {**claimed.schedules, **claimed.online}, names, {}),
         ("shadow price", prices, [constraint.name for constraint in market.constraints], idle),
     ):
         if stray := given.keys() - {*wanted, *allowed}:

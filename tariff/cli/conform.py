@@ -10,6 +10,11 @@ from tariff.cli import options, terminal
 if TYPE_CHECKING:
     from tariff.oracle.outcome import Conformance
 
+_NO_SCENARIO = {
+    "settlement": "energy, revenue adjustments or Self-Supply",
+    "clearing": "storage, wind, demand, Dynamic Reserves' constraints or a run over time",
+}
+
 
 @click.command("conform", context_settings={"allow_interspersed_args": False})
 @click.argument("program", nargs=-1, required=True, metavar="-- COMMAND...")
@@ -62,11 +67,11 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
     if as_json:
         terminal.print_json(result.to_json())
     else:
-        _show(result, named=bool(given["rules"] or given["system"]))
+        _show(result, bool(given["rules"] or given["system"]), _NO_SCENARIO.get(given["system"]))
     raise SystemExit(0 if result.ok else 1)
 
 
-def _show(result: "Conformance", named: bool) -> None:
+def _show(result: "Conformance", named: bool, left_out: str | None) -> None:
     from tariff.oracle.outcome import describe
 
     rows: list[Sequence[object]] = []
@@ -102,6 +107,7 @@ def _show(result: "Conformance", named: bool) -> None:
         if o.status == "partial" or (o.unsupported and (named or o.status != "unsupported"))
     ]
     sections = [f"Sections {', '.join(untried)}"] if untried else []
+    sections += [f"No scenario has {left_out}."] if left_out else []
     terminal.bullets("Not checked", sections + [f"{o.rule}: {o.skipped}" for o in skipped])
     terminal.bullets("Known differences that did not arise", result.unused_known)
     for outcome in (o for o in result.outcomes if o.failures):

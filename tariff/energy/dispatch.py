@@ -171,6 +171,7 @@ def ten_minute_start_price(
     incremental_bid: SignedPrice, start_up_bid: Dollars, upper_limit_mw: MW, run_minutes: Minutes
 ) -> SignedPrice:
     """What RTD counts for each MWh from a unit that it starts: its bid and part of the start."""
+    require(start_up_bid >= 0, "start_up_bid: must not be negative")
     require(upper_limit_mw > 0, "upper_limit_mw: must be above zero")
     require(run_minutes > 0, "run_minutes: must be above zero")
     return incremental_bid + start_up_bid * 60 / (upper_limit_mw * run_minutes)

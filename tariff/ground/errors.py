@@ -1,11 +1,21 @@
 """The one error that the package raises for input it cannot use."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class TariffError(ValueError):
     """The input cannot be used. The message says why and, where it can, what to do."""
+
+
+@contextmanager
+def named(label: object) -> Iterator[None]:
+    """Say where any error within arose."""
+    try:
+        yield
+    except TariffError as error:
+        raise TariffError(f"{label}: {error}") from None
 
 
 def unknown(what: str, given: object, known: Iterable[object]) -> TariffError:

@@ -88,7 +88,9 @@ class BillingTrial:
             ]
         except TariffError as error:
             return str(error)
-        return min(tried, key=lambda result: len(result.differences))
+        best = min(tried, key=lambda result: len(result.differences))
+        empty = b"\n" not in lines.data.strip()
+        return "it gave no lines" if empty and best.differences else best
 
     def _failure(self, scenario: Billing, compared: Settlement | str) -> Failure:
         """Narrow it down to one resource, and then by halves to one hour."""

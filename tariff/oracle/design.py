@@ -15,7 +15,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import MW, SignedMW
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import classify
-from tariff.oracle.edges import edge_inputs, seeded
+from tariff.oracle.edges import HAIR, edge_inputs, seeded
 from tariff.oracle.levels import (
     ABSENT,
     Input,
@@ -98,6 +98,7 @@ class _Designer:
         self._cover(paired, bases)
         for leaf in leaves if bases else ():
             self._wide(leaf, bases)
+        self._near_ties(numeric, bases)
         tried = list(self._answers.values())
         cases, pairs = (
             [c for c in part if c[1] is not REFUSED] for part in (tried[:light], tried[light:])
@@ -148,6 +149,18 @@ class _Designer:
                 self._first(changed(base, part.path, value) for base in holders[:3])
         for mw in range(1, 101) if leaf.kind in (MW, SignedMW) else ():
             self._first(self._holding(leaf, Fraction(mw), bases[:2]))
+
+    def _near_ties(self, numeric: Sequence[Leaf], bases: Sequence[Input]) -> None:
+        """Each number a hair from zero and from its like, where a dead band would hide."""
+        for leaf, hair in product(numeric, (HAIR, -HAIR)):
+            self._first(changed(base, leaf.path, hair) for base in bases[:3])
+            for other in (each for each in numeric if each.kind == leaf.kind and each != leaf):
+                marks = ((base, at(base, other.path)) for base in bases[:3])
+                self._first(
+                    changed(base, leaf.path, mark + hair)
+                    for base, mark in marks
+                    if isinstance(mark, Fraction)
+                )
 
     def _inside(self, leaf: Leaf, bases: Sequence[Input]) -> Iterator[tuple[Leaf, list[Input]]]:
         """Each place within a collection, with accepted inputs that have that place."""

@@ -21,7 +21,7 @@ from tariff.reserves.curve_steps import takes_increment
 from tariff.reserves.eligibility import Reserve
 
 HAIR = Fraction(1, 1000)
-_LARGE = Fraction(3681)  # past any cap that a program might assume
+_LARGE = Fraction(25681)  # past any cap that a program might assume
 
 
 def edge_inputs(rule: Rule, edition: Edition) -> Iterator[Input]:

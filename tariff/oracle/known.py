@@ -9,7 +9,7 @@ from attrs import Factory, frozen
 
 from tariff.catalog.protocol import differences
 from tariff.catalog.rules import find
-from tariff.ground.errors import TariffError, unknown
+from tariff.ground.errors import named, unknown
 from tariff.ground.rulebook import read_toml
 from tariff.ground.values import structure
 
@@ -36,11 +36,9 @@ class _File:
 
 def read_known(path: str | os.PathLike[str]) -> tuple[Known, ...]:
     document = read_toml(Path(path))
-    try:
+    with named(path):
         entries = structure(document, _File).known
         for entry in entries:
             if stray := entry.input.keys() - (inputs := find(entry.rule).inputs):
                 raise unknown(f"input to {entry.rule}", min(stray), inputs)
-    except TariffError as error:
-        raise TariffError(f"{path}: {error}") from None
     return entries

@@ -62,6 +62,22 @@ def markets(edition: Edition, seed: int) -> Iterator[Market]:
                 r.region: {r.product: most_reserve(own, REGION_ZONES[r.region], r.product) + 90}
             }
             yield Market("shortage", "increment", curve.section, "the SENY increment's step", own)
+        if edition.has("supplemental"):
+            own = case(supplemental_mw={r.region: {r.product: 100}})
+            most = most_reserve(own, REGION_ZONES[r.region], r.product)
+            own["targets_mw"] = {r.region: {r.product: most + 60}}
+            trap = "the step for Supplemental Reserves"
+            yield Market("shortage", f"{r.shadow_price}-supplemental", curve.section, trap, own)
+    for emergency in (False, True):
+        own = case(load_mw={"A": 700, "J": 1150}, emergency=emergency)
+        own["targets_mw"] = {"NYCA": {"ten_minute": 500}}
+        name = "emergency" if emergency else "normal"
+        yield Market("limits", name, "15.4.3.1", "the choice of UOL_N or UOL_E", own)
+    city = {"name": "CITY", "limit_mw": 230, "shift_factors": {"J": -1}}
+    own = case(transmission_limits=[city], transmission_shortage_cost=4000)
+    own["targets_mw"] = {"SENY": {"spinning": 130}}
+    own["resources"][2 * _ZONES.index("J")]["energy_bid"] = [{"up_to_mw": 430, "price": 95}]
+    yield Market("limits", "congestion", "17.1.1", "a binding transmission limit", own)
     for region in edition.reserves.regions:
         for zones in ["".join(sorted(REGION_ZONES[region])), *_PARTS.get(region, ())]:
             clause = scarcity_mapping(frozenset(zones), edition=edition).clause
@@ -101,11 +117,12 @@ def _fleet(chance: Random, market: str) -> Case:
         steam = {
             "name": f"STEAM {zone}",
             "uol_n_mw": 400,
+            "uol_e_mw": 430,
             "minimum_mw": 50,
             "response_rate": 4 + int(chance.random() * 4),
             "energy_bid": [
                 {"up_to_mw": 250, "price": round(price, 2)},
-                {"up_to_mw": 400, "price": round(price + 3, 2)},
+                {"up_to_mw": 430, "price": round(price + 3, 2)},
             ],
             "regulation": {
                 "mw": 20,
@@ -117,6 +134,7 @@ def _fleet(chance: Random, market: str) -> Case:
         turbine = {
             "name": f"TURBINE {zone}",
             "uol_n_mw": 40,
+            "uol_e_mw": 44,
             "online": False,
             "response_rate": 2,
             "start_minutes": 10 if quick else 30,

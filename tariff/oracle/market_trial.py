@@ -13,14 +13,13 @@ from tariff.clearing.clear import clear
 from tariff.clearing.verify import verify
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.ground.market import REGION_ZONES
+from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, zone_list
 from tariff.ground.numbers import N
 from tariff.oracle.market_scenarios import Case, Market, markets, most_reserve
 from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.processes import Stopped
 from tariff.tables.output import write_files
 
-_POSTED = ("prices", "lbmp", "regulation_prices")
 _Objection = tuple[str | None, str]  # a section, or None for an error, and a message
 
 
@@ -80,7 +79,7 @@ class MarketTrial:
             raise
         except Exception as error:
             return None, str(error) if isinstance(error, TariffError) else repr(error)
-        unposted.update(name for name in _POSTED if not solution.get(name))
+        unposted.update(_unposted(case, solution))
         return next(((f.section, f.message) for f in judged.findings), None)
 
     def _failure(self, market: Market, edition: Edition, objection: _Objection) -> Failure:
@@ -109,6 +108,18 @@ class MarketTrial:
             self.reproduce(path),
             f"in this scenario, look at: {market.trap}",
         )
+
+
+def _unposted(case: Case, solution: Mapping[str, Any]) -> Iterator[str]:
+    """The prices that a solution leaves out, which `verify` therefore could not check."""
+    prices, regulation = solution.get("prices") or {}, solution.get("regulation_prices") or {}
+    whole = {zone for zone, own in prices.items() if len(own) == len(PRODUCTS)}
+    for name, given in (("prices", whole), ("lbmp", solution.get("lbmp") or ())):
+        if absent := set(ZONES) - set(given):
+            yield f"{name} for {zone_list(absent)}"
+    for name in ("capacity", "movement")[: 1 + (case["market"] == "real_time")]:
+        if name not in regulation and case.get("regulation_target_mw"):
+            yield f"regulation {name} price"
 
 
 def _smaller(case: Case) -> Iterator[Case]:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from attrs import evolve, frozen
 
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import TariffError, named
 from tariff.ground.market import Product, Region
 from tariff.ground.numbers import MW, ZERO, Factor, N
 from tariff.ground.rulebook import RULEBOOK, read_toml
@@ -71,7 +71,7 @@ def _value(name: str, value: Any) -> Any:
 
 def _read(path: Path) -> dict[str, tuple[Dated, ...]]:
     document = read_toml(path)
-    try:
+    with named(path):
         given, found = structure(document, PostedValues), {}
         for name in document.keys() - {"format"}:
             if entries := sorted(getattr(given, name), key=lambda entry: entry.first):
@@ -79,8 +79,6 @@ def _read(path: Path) -> dict[str, tuple[Dated, ...]]:
                     raise TariffError(f"{name}: two entries cover one day")
                 found[name] = tuple(evolve(e, value=_value(name, e.value)) for e in entries)
         return found
-    except TariffError as error:
-        raise TariffError(f"{path}: {error}") from None
 
 
 @cache

@@ -10,7 +10,7 @@ from attrs import Factory, define, evolve
 from tariff.findings.finding import Finding, Kind, UndatedFinding
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import TariffError, named
 from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES, Product
 from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
@@ -203,7 +203,7 @@ def _allowed(state: _State, product: Any, edition: Edition) -> tuple[Eligibility
     limit = _upper_limit(state, edition) if edition.has("limits") else None
     if unit.wind:
         return wind_eligibility(product), ZERO
-    try:
+    with named(unit.place):
         if product == "regulation":
             answer = regulation_eligibility(
                 resource.bid_mode,
@@ -217,6 +217,4 @@ def _allowed(state: _State, product: Any, edition: Edition) -> tuple[Eligibility
         else:
             offered: tuple[Product, ...] = ("ten_minute",) if state.ten_minute else ()
             return allowance(resource, product, unit.response_rate, limit, edition, offered)
-    except TariffError as error:
-        raise TariffError(f"{unit.place}: {error}") from None
     return answer, None if answer.eligible else ZERO

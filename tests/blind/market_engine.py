@@ -280,6 +280,8 @@ def regulation_prices(case, priced, shadow):
 def clear(case: dict) -> dict:
     if case.get("edition") not in EDITIONS:
         raise NotImplementedError(f"edition {case.get('edition')!r} is not supported")
+    if case.get("emergency"):  # the one part that was added after the blind writing
+        case = case | {"resources": [u | {"uol_n_mw": u["uol_e_mw"]} for u in case["resources"]]}
     numbered, others = numbered_requirements(case), other_requirements(case)
     needs, limits = numbered + others, case.get("transmission_limits") or []
     plan, priced = Program(case, needs, pricing=False), Program(case, needs, pricing=True)
