@@ -16,6 +16,7 @@ from tariff.clearing.dispatch import solve
 from tariff.clearing.market import Market
 from tariff.clearing.offers import Units
 from tariff.clearing.passes import Passes
+from tariff.clearing.program import Start
 from tariff.clearing.reporting import cleared, cleared_run
 from tariff.clearing.rtd import Dispatcher
 from tariff.clearing.runs import edition_of, fleet_of, rtd_runs, under_commitment
@@ -120,9 +121,9 @@ def clear(
     """
     read, effort = with_commitment(read_case(case), commitment), effort_of(gap, time_limit)
     if not read.run:
-        return Clearing(
-            tuple(over_intervals(read, edition, lambda _, m: cleared(m, solve(m)))), read.series
-        )
+        start = Start()
+        alone = over_intervals(read, edition, lambda _, m: cleared(m, solve(m, start)))
+        return Clearing(tuple(alone), read.series)
     intervals, costs, gaps, notes = list[Cleared](), [], [], dict[str, None]()
     for run in _runs(read, chosen_edition(read, edition), effort):
         points = [cleared_run(run, point) for point in range(run.shown)]

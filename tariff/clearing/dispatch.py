@@ -1,9 +1,11 @@
 """Least-cost dispatch over a horizon with commitment given, and its shadow prices."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from tariff.clearing.market import Horizon, Market, Ramp, Solution
 from tariff.clearing.model import (
+    Columns,
     Rows,
     add_ramps,
     add_requirements,
@@ -12,7 +14,7 @@ from tariff.clearing.model import (
     capacity_weights,
     schedules_of,
 )
-from tariff.clearing.program import TINY, Program, rational
+from tariff.clearing.program import TINY, Program, Start, rational
 from tariff.clearing.units import Schedule, Service, Unit
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
@@ -24,18 +26,29 @@ _LESS_RESERVE, _MORE_LOAD = 1e-3, 1e-5
 _SHORTAGE_WEIGHT = 1000.0
 
 
-def solve(market: Market) -> Solution:
-    return dispatch(Horizon([market]))[0]
+def solve(market: Market, start: Start | None = None) -> Solution:
+    return dispatch(Horizon([market]), start)[0]
 
 
-def dispatch(horizon: Horizon) -> list[Solution]:
-    program, columns, points = Program(), [], list[Rows]()
+@lru_cache(1)
+def _units(*points: tuple[Sequence[Unit], Edition, float]) -> tuple[Program, list[list[Columns]]]:
+    """The units' own part of the program, which a series builds once."""
+    program, columns = Program(), []
+    for units, edition, length in points:
+        weights = capacity_weights(edition)
+        columns.append([add_unit(program, unit, weights, length) for unit in units])
+    return program, columns
+
+
+def dispatch(horizon: Horizon, start: Start | None = None) -> list[Solution]:
     lengths = [float(minutes / horizon.minutes[0]) for minutes in horizon.minutes]
-    for market, length in zip(horizon.markets, lengths, strict=True):
-        weights = capacity_weights(market.edition)
-        members = [(unit, add_unit(program, unit, weights, length)) for unit in market.units]
-        columns.append([own for _, own in members])
-        points.append(add_requirements(program, market, members, length))
+    timed = list(zip(horizon.markets, lengths, strict=True))
+    built, columns = _units(*((tuple(m.units), m.edition, length) for m, length in timed))
+    program = built.copy()
+    points = [
+        add_requirements(program, market, list(zip(market.units, own, strict=True)), length)
+        for (market, length), own in zip(timed, columns, strict=True)
+    ]
     add_ramps(program, horizon.ramps, columns)
 
     # A wider requirement is eased more, so that of two that bind together the narrower is priced.
@@ -46,7 +59,7 @@ def dispatch(horizon: Horizon) -> list[Solution]:
     }
     balances = [rows.balance for rows in points]
     program.shift(ease | dict.fromkeys(balances, _MORE_LOAD))
-    if not program.solve():
+    if not program.resume(start or Start()):
         program.shift(dict.fromkeys(balances, -_MORE_LOAD))  # there is no more to be had
         program.solve()
     program.shift(dict.fromkeys([*ease, *balances], 0.0))

@@ -1,7 +1,7 @@
 """From shadow prices to posted prices, by the rules."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import accumulate, islice
 
 from attrs import evolve, frozen
 
@@ -9,13 +9,16 @@ from tariff import energy, regulation, reserves
 from tariff.clearing.constraints import REGULATION, scarcity_name
 from tariff.clearing.dispatch import own_choices
 from tariff.clearing.market import Market, Solution, added
-from tariff.clearing.units import Schedule, Service, Unit
+from tariff.clearing.model import Floats, floats
+from tariff.clearing.units import Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total
 from tariff.reserves.locations import product_meets
 
 _CLOSE = N(1, 10**5)
+_NEAR = float(_CLOSE)
 _LAST_MW = N(1, 100)
+_Rough = Mapping[Service, float]
 
 
 @frozen
@@ -93,33 +96,43 @@ def lbmp(market: Market, solution: Solution, zone: Zone, bus: str | None = None)
 
 
 def marginal_units(market: Market, solution: Solution) -> Iterator[Marginal]:
+    """In floats, since every comparison allows for the solver's precision."""
+    rough: dict[int, _Rough] = {}  # many units share a price or a schedule
+
+    def roughly(amounts: Mapping[Service, N]) -> _Rough:
+        if id(amounts) not in rough:
+            rough[id(amounts)] = {service: float(each) for service, each in amounts.items()}
+        return rough[id(amounts)]
+
     worth = market.worth(solution)
-    for unit, schedule, price in zip(market.units, solution.schedules, worth, strict=True):
-        held = [product for product in PRODUCTS if schedule[product] and price[product]]
-        full = bool(held) and added(schedule.values()) >= unit.upper_limit_mw - _CLOSE
-        for product in held:
-            paid, bid = price[product], unit.bids[product]
-            other = max(_other_margins(unit, schedule, price, product)) if full else 0
-            if abs(float(paid) - float(bid) - float(other)) < float(_CLOSE):
+    for unit, schedule, exact in zip(market.units, solution.schedules, worth, strict=True):
+        if not any(schedule[product] for product in PRODUCTS):
+            continue
+        own, mw, price = floats(unit), roughly(schedule), roughly(exact)
+        full = sum(mw.values()) >= own.upper_limit - _NEAR
+        for product in (each for each in PRODUCTS if mw[each] and price[each]):
+            paid, bid = exact[product], unit.bids[product]
+            other = max(_other_margins(own, mw, price, product)) if full else 0
+            if abs(price[product] - float(bid) - other) < _NEAR:
                 yield Marginal(unit.offer.name, product, paid, bid, paid - bid)
 
 
-def _other_margins(
-    unit: Unit, schedule: Schedule, price: Mapping[Service, N], product: Product
-) -> Iterator[N]:
+def _other_margins(unit: Floats, mw: _Rough, price: _Rough, product: Product) -> Iterator[float]:
     """What a full unit could earn, net of its bids, from each other use of a MW of reserve."""
-    yield ZERO
-    above = (step for step in unit.steps if step.up_to_mw > schedule["energy"] + _CLOSE)
-    energy_margin = [price["energy"] - step.price for step in islice(above, 1)]
+    yield 0
+    tops = accumulate(width for _, width in unit.widths)
+    loaded = mw["energy"] - unit.minimum + _NEAR
+    above = (bid for bid, top in zip(unit.prices, tops, strict=True) if top > loaded)
+    energy_margin = [price["energy"] - bid for bid in islice(above, 1)]
     yield from energy_margin
-    for service, bid in unit.bids.items():
-        if schedule[service] > unit.most_mw[service] - _CLOSE:
+    for service, bid, most in unit.services:
+        if mw[service] > most - _NEAR:
             continue
         margin = price[service] - bid
         if service != REGULATION:
             if price[service] < price[product]:
                 yield margin
-        elif schedule["energy"] - schedule[service] > unit.floor_mw + _CLOSE:
+        elif mw["energy"] - mw[service] > unit.floor + _NEAR:
             yield margin
         else:  # it can regulate more only by running as much higher
             yield from ((margin + each) / 2 for each in energy_margin)

@@ -17,10 +17,11 @@ try:
 except ImportError:
     raise missing_extra("clearing", "clear") from None
 
-__all__ = ["TINY", "Program", "highspy", "np", "rational"]
+__all__ = ["TINY", "Program", "Start", "highspy", "np", "rational"]
 
 LARGEST = 1e9  # beyond this, floating point cannot be trusted to the cent
 TINY = 1e-7
+_LARGE = 2000  # columns
 
 
 def rational(value: float) -> N:
@@ -32,12 +33,23 @@ def rational(value: float) -> N:
 
 
 @define
+class Start:
+    """Where the last program of a series ended. A large one of the same shape starts from there."""
+
+    shape: tuple[int, int] = (0, 0)
+    basis: Any = None
+
+
+@define
 class Program:
     costs: list[float] = Factory(list)
     columns: list[tuple[float, float]] = Factory(list)
     rows: list[tuple[float, float]] = Factory(list)
     entries: list[Mapping[int, float]] = Factory(list)
     highs: Any = None
+
+    def copy(self) -> "Program":
+        return Program([*self.costs], [*self.columns], [*self.rows], [*self.entries])
 
     def column(self, cost: float, low: float, high: float) -> int:
         self.costs.append(cost)
@@ -63,6 +75,15 @@ class Program:
         if status not in (known.kOptimal, known.kInfeasible, known.kUnboundedOrInfeasible):
             raise TariffError(f"the solver gave up: {self.highs.modelStatusToString(status)}")
         return bool(status == known.kOptimal)
+
+    def resume(self, start: Start) -> bool:
+        """Solve, from the last one's end if that saves much. Ties may then fall otherwise."""
+        shape = len(self.costs), len(self.rows)
+        if shape == start.shape and len(self.costs) > _LARGE:
+            self.highs.setBasis(start.basis)
+        if solved := self.solve():
+            start.shape, start.basis = shape, self.highs.getBasis()
+        return solved
 
     def load(self) -> None:
         def array(items: Iterable[Iterable[Any]], kind: Any = float) -> Any:
@@ -123,7 +144,8 @@ class Program:
         """Allow only solutions as cheap as this one: whatever has a price stays where it is."""
         solution = self.highs.getSolution()
         fixed = np.flatnonzero(np.abs(solution.col_dual) > TINY).astype(np.int32)
-        at, activity = np.array(solution.col_value)[fixed], solution.row_value
+        at = np.array(solution.col_value)[fixed]
         self.highs.changeColsBounds(len(fixed), fixed, at, at)
+        activity = solution.row_value
         for row in np.flatnonzero(np.abs(solution.row_dual) > TINY).tolist():
             self.highs.changeRowBounds(row, activity[row], activity[row])

@@ -229,8 +229,13 @@ def _all(regions: Regions) -> frozenset[Zone]:
 def _rebased(posted: Posted, base: Mapping[Region, N], edition: Edition) -> Posted:
     """Shift each zone's three prices so that its 30-minute price is its location's base."""
     return {
-        zone: ProductPrices(*(getattr(own, p) - own.thirty_minute + base[region] for p in PRODUCTS))
+        zone: _shifted(own, base[region])
         for region, zones in posted_locations(edition).items()
         for zone in zones
         if (own := posted.get(zone))
     }
+
+
+def _shifted(own: ProductPrices, thirty: N) -> ProductPrices:
+    by = thirty - own.thirty_minute
+    return ProductPrices(own.spinning + by, own.ten_minute + by, thirty) if by else own

@@ -218,9 +218,14 @@ def _batch(table: Table, report: Report, market: Market) -> _Batch:
 
 def _merge(report: Report, market: Market, batches: list[_Batch]) -> Prices:
     places = PLACES if report == "lbmp" else ZONES
-    times = pl.concat([batch.keys[TIME].unique() for batch in batches]).unique().sort()
+    stamps = [cells.encode(batch.keys[TIME], repeats=True) for batch in batches]
+    times = pl.concat([own for own, _ in stamps]).unique().sort()
     slot = pl.concat(
-        [times.search_sorted(b.keys[TIME]) * len(places) + b.keys["zone"] for b in batches]
+        [
+            (times.search_sorted(own) * len(places)).gather(codes) + batch.keys["zone"]
+            for (own, codes), batch in zip(stamps, batches, strict=True)
+        ],
+        rechunk=True,
     )
     source = pl.repeat(None, len(times) * len(places), dtype=pl.UInt32, eager=True)
     source = source.scatter(slot, pl.int_range(len(slot), dtype=pl.UInt32, eager=True))

@@ -36,7 +36,9 @@ from tariff.settlement.settler import Settled, Settler
 from tariff.settlement.statement import Statement, read_statement
 from tariff.tables.sources import Reader, Source
 
-_EVERYONE = re.compile(r"all( \w+)?|.*\b(fleet|portfolio|sum|combined|overall|total)\b.*", re.I)
+_EVERYONE = re.compile(
+    r"all( \w+)?|.*\b(fleet|portfolio|sum|combined(?!.cycle)|overall|total)\b.*", re.I
+)
 
 
 def settle(

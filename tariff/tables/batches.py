@@ -1,5 +1,6 @@
 """Turning text files into batches of rows."""
 
+import io
 import logging
 import re
 from collections.abc import Callable, Iterator
@@ -30,10 +31,9 @@ class Batcher:
     header: text.Header | None = None
     report: str = ""
     head: bytes = b""
-    bodies: list[bytes] = Factory(list)
+    bodies: io.BytesIO = Factory(io.BytesIO)
     origins: list[Origin] = Factory(list)
     lines: int = 0
-    size: int = 0
 
     def add(self, blocks: Iterator[bytes], name: str) -> Iterator[Table]:
         first = next(blocks, b"")
@@ -49,19 +49,21 @@ class Batcher:
             if header.size > text.MAX_LINE * header.lines:
                 raise TariffError(f"{name}: the header is longer than {text.MAX_LINE:,} bytes")
             self.layout.match(header.cells, name)
-        body, (day, report) = first[header.size :], named_day(name)
+        opening, (day, report) = first[header.size : header.size + 11], named_day(name)
         second = next(blocks, None)
-        if day and second is None and body[:11].lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
-            if (header, report) != (self.header, self.report) or self.size > text.BLOCK:
+        if day and second is None and opening.lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
+            if (header, report) != (self.header, self.report) or self.bodies.tell() > text.BLOCK:
                 yield from self.flush()
             self.header, self.report, self.head = header, report, first[: header.size]
             self.origins.append(Origin(name, self.lines + header.lines + 1, self.lines))
-            self.bodies.append(body)
-            self.lines += body.count(b"\n")
-            self.size += len(body)
+            self.bodies.write(memoryview(first)[header.size :])
+            breaks = len(first) - len(first.replace(b"\n", b""))  # twice as fast as count
+            self.lines += breaks - header.lines
             return
         row = header.lines + 1
-        for index, block in enumerate(chain([body], [second] if second else [], blocks)):
+        for index, block in enumerate(
+            chain([first[header.size :]], [second] if second else [], blocks)
+        ):
             rows = range(row, row + block.count(b"\n"))
             table = text.parse(block, header, rows, self.layout, (Origin(name),))
             yield evolve(table, named_day=day, continues=index > 0)
@@ -69,10 +71,10 @@ class Batcher:
             _log.info("Reading %s: %s rows", Path(name).name, f"{row:,}")
 
     def flush(self) -> Iterator[Table]:
-        if self.header and self.bodies:
-            body, origins = b"".join(self.bodies), tuple(self.origins)
+        if self.header and self.origins:
+            body, origins = self.bodies.getvalue(), tuple(self.origins)
             rows = range(origins[0].first_row, origins[0].first_row + self.lines)
-            self.bodies, self.origins, self.lines, self.size = [], [], 0, 0
+            self.bodies, self.origins, self.lines = io.BytesIO(), [], 0
             table = text.parse(body, self.header, rows, self.layout, origins)
             yield evolve(table, as_posted=True)
 

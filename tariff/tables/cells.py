@@ -77,7 +77,7 @@ def as_enum(series: pl.Series) -> pl.Series:
 def runs(series: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     """Where cells mostly repeat the one above: the first of each run, and each row's run."""
     sample = series.slice(len(series) // 2, 2048)
-    if len(sample) < 100 or sample.ne_missing(sample.shift()).sum() * 2 > len(sample):
+    if len(sample) < 100 or sample.rle_id()[-1] * 2 > len(sample):
         return series, None
     run = series.rle_id()
     return series.gather(
@@ -90,6 +90,11 @@ def _encode(series: pl.Series) -> tuple[pl.Series, pl.Series]:
         series = series.cast(pl.String)
     if series.dtype == pl.String and not series.has_nulls():
         values = series.head(4096).unique(maintain_order=True)  # often that is all of them
+        turn = len(values)
+        if len(series) > 4096 and series[turn:].equals(
+            series[:-turn]
+        ):  # as the zones of a price report take turns
+            return values, pl.int_range(len(series), dtype=pl.UInt32, eager=True) % turn
         codes = series.cast(pl.Enum(values), strict=False)
         if codes.has_nulls():
             values = series.unique(maintain_order=True)

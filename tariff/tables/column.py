@@ -218,4 +218,5 @@ def _times(series: pl.Series, factor: int) -> pl.Series:
 
 def rows_where(condition: Any) -> pl.Series:
     """The truth values of a comparison between columns; false where a number is missing."""
-    return cast(Mask, condition).rows.fill_null(False)
+    rows = cast(Mask, condition).rows
+    return rows.fill_null(False) if rows.has_nulls() else rows

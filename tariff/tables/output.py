@@ -1,7 +1,6 @@
 """Writing files whole or not at all."""
 
 import os
-import secrets
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ def whole(target: str | os.PathLike[str]) -> Iterator[Path]:
     path = Path(target).resolve()
     if path.exists() and not path.is_file():
         raise TariffError(f"{target}: cannot be written: it is not an ordinary file")
-    scratch = path.with_name(f".{secrets.token_hex(8)}{path.suffix}")
+    scratch = path.with_name(f".{os.urandom(8).hex()}{path.suffix}")
     try:
         scratch.touch(exist_ok=False)
         try:

@@ -108,7 +108,13 @@ def _seconds(times: pl.Series) -> pl.Series:
     return (times.to_physical() + per_second // 2) // per_second
 
 
-@lru_cache(1 << 17)
+@lru_cache(1 << 13)
+def _steady(day: int) -> int | None:
+    """A day's offset from UTC, unless the clocks change in it."""
+    start, end = (_offsets(24 * each)[0] for each in (day, day + 1))
+    return start if start == end else None
+
+
 def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
     """For an hour on New York's clock: its offset from UTC the first and the second time round,
     and the offset just before it. The first two are None for the hour that spring skips."""
@@ -147,7 +153,8 @@ def _resolve(
         raise TariffError(f"{table.name}: {table.headings[column]} must be in New York time or UTC")
     hours, hour = cells.encode(stamps["wall"] // HOUR, repeats=True)
     schema = dict.fromkeys(("first", "second", "before"), pl.Int64)
-    stamps = stamps.hstack(pl.DataFrame(list(map(_offsets, hours)), schema, orient="row")[hour])
+    known = [_offsets(h) if (same := _steady(h // 24)) is None else (same,) * 3 for h in hours]
+    stamps = stamps.hstack(pl.DataFrame(known, schema, orient="row")[hour])
     if TIME_ZONE in table:
         given, which = cells.distinct(table, TIME_ZONE, _label)
         codes = codes + which * len(stamps) if len(given) > 1 else codes

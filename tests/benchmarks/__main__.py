@@ -69,7 +69,7 @@ def show(job, ours, baseline, what, unit="s"):
 def audit(scratch):
     paths = data.real_archives() or data.write_archives(prices(), scratch / "year", 1)
     ours, theirs = best(
-        5,
+        15,
         lambda: process(*TARIFF, "audit", *paths)[0],
         lambda: process(sys.executable, baselines.__file__, *paths)[0],
     )
