@@ -77,7 +77,8 @@ def run() -> None:
     gc.set_threshold(100_000)
     sys.setswitchinterval(0.0002)  # the reading thread and this one take turns often
     # With one arena, Polars reuses what its other threads have freed, and touches less memory.
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,oversize_threshold:0")
+    given = os.environ.get("_RJEM_MALLOC_CONF", "")
+    os.environ["_RJEM_MALLOC_CONF"] = f"narenas:1,oversize_threshold:0,{given}".rstrip(",")
     try:
         main(prog_name="tariff")
     finally:

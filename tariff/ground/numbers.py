@@ -159,6 +159,8 @@ def rounded(value: N, places: int = 2) -> N:
 
 def decimal(value: N, places: int = 0) -> str:
     """Write with at least `places` decimals: in full if it terminates, else rounded to 12."""
+    if not places and value.denominator == 1:
+        return str(value.numerator)
     if 10 ** value.denominator.bit_length() % value.denominator:
         places = max(places, PLACES)
         value = rounded(value, places)

@@ -162,14 +162,14 @@ def structure(value: object, kind: type[T], name: str = "") -> T:
 
 def plain(value: Any) -> Any:
     """Turn a value into JSON's types: amounts as decimal strings, times as ISO 8601."""
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:  # first and by type, since asking an abstract class is slow
         return decimal(value)
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, (str, int)):
         return value
+    if isinstance(value, (dict, Mapping)):
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, _LISTS):
         items = sorted(value) if isinstance(value, set | frozenset) else value
         return [plain(item) for item in items]
@@ -187,20 +187,24 @@ def _public(record: Any) -> dict[str, Any]:
     return {f.name: getattr(record, f.name) for f in attrs.fields(type(record)) if f.name[0] != "_"}
 
 
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, item in pairs:
+        if key in found:
+            raise ValueError(f"{shown(key)} is given twice")
+        found[key] = item
+    return found
+
+
+_DECODER = json.JSONDecoder(parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_unique)
+
+
 def parse_json(text: str | bytes) -> Any:
     """Read JSON with its numbers exact, refusing a key that is given twice."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, item in pairs:
-            if key in found:
-                raise ValueError(f"{shown(key)} is given twice")
-            found[key] = item
-        return found
-
     try:
-        return json.loads(
-            text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=unique
-        )
+        if not isinstance(text, str):
+            text = text.decode(json.detect_encoding(text), "surrogatepass")
+        return _DECODER.decode(text.removeprefix("\ufeff"))
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise TariffError(f"not valid JSON: {error}") from None
