@@ -189,8 +189,12 @@ def test_the_verdict_owns_up(tmp_path):
 )
 def test_prices_that_nobody_is_paid(tmp_path, name, said):
     path = write(tmp_path, name, lbmp_text(stamps("2024-07-16 01:00", 2, 60), lambda: 9))
-    with pytest.raises(tariff.TariffError, match=said):
-        tariff.audit(path)
+    write(tmp_path, "notes.txt", "beside it")
+    for given in (path, tmp_path):
+        with pytest.raises(tariff.TariffError, match=said):
+            tariff.audit(given)
+        with pytest.raises(tariff.TariffError, match=said):
+            tariff.settle(path, path, given)
     assert any(said in line for line in audit(tmp_path, usual).unchecked)
 
 

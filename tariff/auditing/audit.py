@@ -79,6 +79,8 @@ def audit(
             raise TariffError(
                 f"no edition covers these {'prices' if reports else 'bids'}; {UNCOVERED}"
             )
+        if reader.declined:
+            raise TariffError(reader.declined[0])
         raise TariffError(
             "give prices beside the logs" if logs.days else "the files have a header but no rows"
         )

@@ -12,7 +12,7 @@ from tariff.findings.periods import edition_at, periods
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR
-from tariff.ground.errors import shown
+from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import LONG_ISLAND, MARKETS, PRODUCTS, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
@@ -91,6 +91,8 @@ def settle(
     posted = read_prices(
         prices, reader, market=check(Market | None, "market")(market), generators=True
     )
+    if reader.declined and not posted.reports:
+        raise TariffError(reader.declined[0])
     (hourly, wrong_hours), (intervals, wrong_intervals) = (
         with_long_island(Rates.of(posted.report("ancillary", each)), timeline) for each in MARKETS
     )

@@ -81,6 +81,7 @@ class Reader:
     caveats: dict[str, None] = Factory(dict)  # what could change an answer, in the order met
     members: dict[str, str] = Factory(dict)  # files and sheets found among others, by short name
     read: Counter[str] = Factory(Counter)  # how many kinds of table each was taken for
+    declined: list[str] = Factory(list)  # why each table that fitted was not wanted
     _passed: dict[str, NoHeader] = Factory(dict)
     _packed: int = 0
     _expanded: int = 0
@@ -124,8 +125,9 @@ class Reader:
 
     def decline(self, table: Table, why: str) -> None:
         """Pass over a table that fitted but is not wanted. One given by itself is an error."""
+        self.declined.append(f"{table.name}: {why}")
         if table.name not in self.members:
-            raise TariffError(f"{table.name}: {why}")
+            raise TariffError(self.declined[-1])
         for origin in table.origins:
             self.pass_over(origin.name, NoHeader(why))
             self.read[origin.name] -= not table.continues
