@@ -72,10 +72,13 @@ class Batcher:
 
     def flush(self) -> Iterator[Table]:
         if self.header and self.origins:
+            self.bodies.truncate()
+            self.bodies.seek(0)  # to be written over, since fresh memory is slow
             body, origins = self.bodies.getvalue(), tuple(self.origins)
             rows = range(origins[0].first_row, origins[0].first_row + self.lines)
-            self.bodies, self.origins, self.lines = io.BytesIO(), [], 0
+            self.origins, self.lines = [], 0
             table = text.parse(body, self.header, rows, self.layout, origins)
+            del body
             yield evolve(table, as_posted=True)
 
 
