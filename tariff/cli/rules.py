@@ -36,11 +36,11 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
         for rule in index["rules"]:
             _describe(rule, index["readings"])
     else:
-        listed = [
-            (r["sections"][0], r["name"], " ".join(r["commands"]), r["summary"])
-            for r in index["rules"]
-        ]
-        terminal.table(("Section", "Rule", "Used by", "What it says"), listed)
+        listed = index["rules"]
+        for rule in listed:
+            used = f"  (used by {', '.join(rule['commands'])})" * bool(rule["commands"])
+            terminal.say(f"{rule['sections'][0]:<16}{rule['name']}{used}", "bold", hang=16)
+            terminal.say(rule["summary"], indent=16)
         counts = Counter(section["status"] for section in index["sections"])
         terminal.heading(
             f"{len(listed)} rules. Sections: " + ", ".join(f"{n} {s}" for s, n in counts.items())
