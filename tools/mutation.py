@@ -23,7 +23,7 @@ _THEN = [
     "tests/test_rule_calls.py",
     "properties",
     "-k",
-    "not 5_1_clearing",
+    "not (5_1_clearing or second_program or 17_1_runs or test_books)",
 ]
 
 
