@@ -6,7 +6,6 @@ import pytest
 
 import tariff
 from tariff.energy import first_pass_limits
-from tests.support import run
 
 BASE = {
     "name": "BASE",
@@ -163,10 +162,3 @@ def test_the_citys_constraint_follows_its_scarcity_curve(city, price):
 def test_a_unit_below_its_minimum_ramps_toward_it():
     limits = first_pass_limits(20, 20, 2, 100, 300, minutes_to_base_point=5, interval_minutes=5)
     assert (limits.lower_mw, limits.upper_mw) == (40, 40)
-
-
-@pytest.mark.parametrize(("edition", "superseded"), [("2016-06", False), ("2019-06", True)])
-def test_the_third_pass_says_where_it_is_superseded(edition, superseded):
-    given = '{"rtd_pass": 3, "committed": false, "starts_in_ten_minutes": true}'
-    printed = run("eval", "fixed_block_treatment", "--input", given, "--edition", edition).stdout
-    assert ("known to be superseded" in printed) == superseded

@@ -67,6 +67,8 @@ def test_a_refusal_says_why(call, message):
 def test_the_least_amounts_are_accepted():
     assert reserves.capacity_headroom(0, 0, 0, 0, 0, 9, edition="2019-06") == 9
     assert regulation.limited_storage_energy_settlement(3, 1, [{"lbmp": 7, "seconds": 1}]) == 14
+    at_40 = {"lower_mw": 40, "upper_mw": 40}
+    assert energy.second_pass_limits(at_40, 40, 40, 40, 2, 40, 40, 5).upper_mw == 40
 
 
 @pytest.mark.parametrize(
@@ -75,6 +77,16 @@ def test_the_least_amounts_are_accepted():
 def test_a_proxy_rule_cites_its_table(bus, section):
     given = {"bus": bus, "constraint": "interface_atc", "direction": "import"}
     assert section in tariff.evaluate("proxy_pricing_rule", given).sections
+
+
+@pytest.mark.parametrize(
+    ("edition", "rtd_pass", "superseded"),
+    [("2016-06", 3, False), ("2019-06", 3, True), ("2019-06", 2, False)],
+)
+def test_the_third_pass_says_where_it_is_superseded(edition, rtd_pass, superseded):
+    given = {"rtd_pass": rtd_pass, "committed": False, "starts_in_ten_minutes": True}
+    notes = tariff.evaluate("fixed_block_treatment", given, edition).notes
+    assert any("known to be superseded" in note for note in notes) == superseded
 
 
 DEMAND = {
@@ -144,3 +156,14 @@ def test_a_users_provisions_are_followed(tmp_path):
     assert reserves.maximum_reserve_level("spinning", 5, 20, edition=path) == 50
     path = what_if(tmp_path, "proposal-2020", "supplemental.growth_mw = 1")
     assert reserves.supplemental_review_triggered(4001, 4000, [], False, edition=path)
+    path = what_if(tmp_path, "2021-07", "energy.unscheduled_flow_days = 1")
+    assert energy.expected_unscheduled_flow([10, 30], edition=path) == 30
+    path = what_if(tmp_path, "2021-07", "energy.unscheduled_flow_days = 0")
+    with pytest.raises(tariff.TariffError, match="days"):
+        energy.expected_unscheduled_flow([10, 30], edition=path)
+
+
+@pytest.mark.parametrize("scarcity", [[], [{"zones": ["F"], "requirement_mw": 1}]])
+def test_a_curve_names_the_scarcity_reading_only_in_scarcity(scarcity):
+    given = {"region": "EAST", "product": "thirty_minute", "target_mw": 9, "scarcity": scarcity}
+    assert ("scarcity-curves" in tariff.evaluate("demand_curve", given).readings) == bool(scarcity)

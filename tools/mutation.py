@@ -21,6 +21,7 @@ _COPIED = ("tariff", "rules", "tests", "properties")
 _THEN = [
     "tests/test_rulebook.py",
     "tests/test_rule_calls.py",
+    "tests/test_allowances.py",
     "properties",
     "-k",
     "not (5_1_clearing or second_program or 17_1_runs or test_books)",
