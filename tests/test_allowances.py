@@ -27,6 +27,13 @@ def resource(online, start, kind="generator", **more):
         (resource(False, 10), "thirty_minute", BOTH, 0),
         (resource(False, 10), "thirty_minute", ["thirty_minute"], 90),
         (resource(False, 30), "thirty_minute", BOTH, 90),
+        (resource(False, None, "demand_side"), "thirty_minute", BOTH, 40),
+        (
+            resource(False, 10, "demand_side", responds_in_ten_minutes=False),
+            "thirty_minute",
+            BOTH,
+            90,
+        ),
         (resource(False, 31), "thirty_minute", BOTH, 0),
         (
             resource(False, None, "demand_side", local_generator="conventional"),

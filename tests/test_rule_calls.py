@@ -7,6 +7,7 @@ import pytest
 
 import tariff
 from tariff import energy, regulation, reserves
+from tariff.catalog.protocol import comparable
 from tariff.reserves import balancing_payment
 from tests.support import write
 
@@ -167,3 +168,9 @@ def test_a_users_provisions_are_followed(tmp_path):
 def test_a_curve_names_the_scarcity_reading_only_in_scarcity(scarcity):
     given = {"region": "EAST", "product": "thirty_minute", "target_mw": 9, "scarcity": scarcity}
     assert ("scarcity-curves" in tariff.evaluate("demand_curve", given).readings) == bool(scarcity)
+
+
+def test_a_scarcity_mapping_is_its_clause_and_shadow_price():
+    mapping = reserves.scarcity_mapping(["F"])
+    assert mapping.separate and "separate" not in repr(mapping)
+    assert comparable(mapping).keys() == {"clause", "shadow_price"}

@@ -21,6 +21,7 @@ from tariff.reserves.curve_steps import takes_increment
 from tariff.reserves.eligibility import Reserve
 
 HAIR = Fraction(1, 1000)
+_MINUTES = set(map(Fraction, (5, 10, 15, 30, 60)))  # times that a rule may name itself
 _LARGE = Fraction(25681)  # past any cap that a program might assume
 
 
@@ -68,6 +69,7 @@ def _general(rule: Rule, edition: Edition) -> Iterator[Input]:
     for base, (name, unit) in product(bases, numbers.items()):
         others = {base[n] for n, u in numbers.items() if u.name == unit.name and n in base}
         marks = _thresholds(edition, unit.name) if "edition" in rule.signature.parameters else set()
+        marks = marks | _MINUTES if unit.name == "minutes" else marks
         for mark in sorted({ZERO, *others, *marks}):
             trio = [base | {name: value} for value in _around(mark)]
             edge = (name, mark if mark in marks else mark == 0, *map(base.get, choices))
