@@ -179,6 +179,7 @@ def test_a_battery_month_in_one_hour_ending_workbook(tmp_path):
 @pytest.mark.parametrize(
     ("book", "said"),
     [
+        (f"{DAY_AHEAD}Combined,F,2022-03-01 10:00,10,0,0\n", "'Combined' was paid as a resource"),
         (SHORT.format("AGC"), "'AGC' may be MW"),
         (f"{DAY_AHEAD}All Units,F,2022-03-01 10:00,10,0,0\n", "'All Units' was paid as a resource"),
     ],

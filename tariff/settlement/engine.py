@@ -1,6 +1,7 @@
 """Running the payment rules over whole schedules, one batch at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 import polars as pl
@@ -111,7 +112,14 @@ def _amounts(priced: list[Priced], rows: Rows, edition: Edition) -> dict[Any, Co
 
 
 def _merge(parts: list[Sums]) -> Sums:
-    """Add up the parts, emptying the list."""
+    """Add up the parts, emptying the list. A range of keys at a time, to bound the memory."""
     whole = Sums.concat(parts)
     parts.clear()
-    return whole.grouped(most=MAX_INTERVALS)  # an hour with more rows is refused
+    pieces: Iterable[Sums] = [whole]
+    if count := len(whole.keys) // (4 * CHUNK):
+        sample = whole.keys.gather_every(CHUNK // 500 + 1).sort()
+        cuts = sample.gather_every(len(sample) // (count + 1) + 1)[1:]
+        ends = pairwise([-1, *cuts, whole.keys.max()])
+        pieces = (whole.filter(whole.keys.is_between(*each, "right")) for each in ends)
+    # An hour with more rows than the most is refused.
+    return Sums.concat([piece.grouped(most=MAX_INTERVALS) for piece in pieces])

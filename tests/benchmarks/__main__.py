@@ -199,7 +199,7 @@ def clear(scratch):
 
 
 def commit(scratch):
-    """Whole processes, with HiGHS on one thread to a gap of 1%."""
+    """Whole processes, to a gap of 1%. Ours has HiGHS's default: one thread on two cores."""
     paths, totals = sorted((REAL.parent / "pglib-uc").glob("*.json")), [0, 0]
     if not paths or not find_spec("egret"):
         print("commit needs ../shared/pglib-uc, and pip install '.[benchmark]'")
