@@ -1,17 +1,27 @@
 """`clear` against a second linear program, written blind from the text."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
 import tariff
 from properties.markets import cases
 from tests.blind import market_engine
 
 
+def quick_but_bids_thirty(unit):
+    """It gives such a unit no reserve. We differ: see the reading one-non-synchronized-product."""
+    bids = unit["availability_bids"].keys() - {"spinning"}
+    return not unit["online"] and unit["start_minutes"] == 10 and bids == {"thirty_minute"}
+
+
 @settings(max_examples=3 * settings().max_examples)
 @given(cases(["2016-06", "2019-06", "2021-06", "2021-07"]))
 def test_it_finds_the_same_cost_and_prices_that_ours_accepts(case):
     """Optimal schedules and shadow prices are not unique, so they are judged and not compared."""
-    theirs = market_engine.clear(case)
-    assert theirs["cost"] == pytest.approx(float(tariff.clear(case).intervals[0].cost), abs=0.01)
+    assume(case["market"] == "real_time" or not any(map(quick_but_bids_thirty, case["resources"])))
+    theirs, (ours,) = market_engine.clear(case), tariff.clear(case).intervals
+    assert theirs["cost"] == pytest.approx(float(ours.cost), abs=0.01)
+    on_a_step = round(theirs["other_shadow_prices"].get("regulation", 0), 2) in (25, 525, 775)
+    if on_a_step and "regulation" not in ours.shortages:
+        del theirs["regulation_prices"]  # met exactly, it prices a MW more but names a MW less
     assert tariff.verify(case, theirs).findings == ()

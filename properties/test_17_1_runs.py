@@ -121,7 +121,10 @@ def test_no_ramp_or_minimum_time_is_broken_and_the_prices_support_it(case, spinn
 @given(cases(["2016-06", "2021-07", "draft-dynamic"]))
 def test_with_nothing_to_tie_them_each_point_is_a_single_interval(case):
     assume(case["market"] == "real_time")
-    slow = [o | {"start_minutes": 30} for o in case["resources"]]  # or RTD might start them
+    slow = [  # RTD must not start them, and a unit that cannot ramp at all would tie the points
+        o | {"start_minutes": 30, "response_rate": o["response_rate"] or 1}
+        for o in case["resources"]
+    ]
     case |= {"resources": slow}
     (alone,) = tariff.clear(case).intervals
     points = tariff.clear(case | {"run": "rtd"}).intervals
