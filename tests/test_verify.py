@@ -89,3 +89,20 @@ def test_idle_resources_do_not_widen_the_tolerance():
     solution = tariff.clear(given).to_json()
     solution["schedules"]["BIG"]["energy_mw"] = "99.99"
     assert [f.section for f in tariff.verify(given, solution).findings] == ["4.4.2.1"]
+
+
+def test_between_two_steps_an_unscheduled_bid_may_set_the_regulation_price():
+    """25 MW short is the edge of the $25 step. One MW more would cost NEXT's $100 + 8 x $0.25."""
+    unit = {"zone": "A", "uol_n_mw": 100, "minimum_mw": 0, "response_rate": 5}
+    unit["energy_bid"] = [{"up_to_mw": 100, "price": 20}]
+    case = {"format": 1, "market": "real_time", "load_mw": {"A": 100}, "movement_multiplier": 8}
+    case["regulation_target_mw"] = 30
+    case["resources"] = [
+        unit | {"name": "FULL", "regulation": {"mw": 5, "capacity_bid": 1}},
+        unit | {"name": "NEXT", "regulation": {"mw": 5, "capacity_bid": 100, "movement_bid": 0.25}},
+    ]
+    solution = tariff.clear(case).to_json()
+    solution["other_shadow_prices"]["regulation"] = 102
+    for movement, ok in (("0.25", True), ("0.5", False)):
+        solution["regulation_prices"] = {"capacity": 100, "movement": movement}
+        assert tariff.verify(case, solution).ok == ok

@@ -69,13 +69,11 @@ def _wrong_regulation(
     margins = pricing.last_mw_margins(market, theirs)
     least = min((margin for _, margin in margins), default=ZERO)
     marginal: list[Unit | None] = [unit for unit, margin in margins if margin <= least + 5 * CENT]
-    short = pricing.regulation_short_mw(market, theirs) > spare_mw
-    if short and not margins:
+    if not margins and pricing.regulation_short_mw(market, theirs) > spare_mw:
         marginal.append(None)
-    if not short or not margins:
-        for scheduled in (True, False):
-            found = pricing.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
-            marginal += (unit for unit, _ in found)
+    for scheduled in (True, False):  # between two steps of a shortage, a bid sets the price too
+        found = pricing.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
+        marginal += (unit for unit, _ in found)
     options = [pricing.regulation_prices(market, theirs, unit) for unit in marginal or [None]]
     given = posted.regulation_prices.items()
     if not any(all(abs(p - due.get(k, ZERO)) <= CENT for k, p in given) for due in options):
