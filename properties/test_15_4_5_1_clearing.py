@@ -132,7 +132,9 @@ def test_the_marginal_regulators_bid_moves_the_price_or_its_schedule(case):
         after = cleared(dearer)
         rose = after.other_shadow_prices["regulation"] > before.other_shadow_prices["regulation"]
         was, now = (each.schedules[name]["regulation_mw"] for each in (before, after))
-        assert rose or now < was
+        # In a shortage the curve holds regulation's price, so the bid can move only another.
+        others = [(each.reference_price, each.shadow_prices) for each in (before, after)]
+        assert rose or now < was or ("regulation" in before.shortages and others[0] != others[1])
 
 
 @given(cases())
