@@ -153,11 +153,8 @@ def impossible(program: Program, markets: Sequence[Market], points: Sequence[Row
             reach = decimal(rounded(load - sign * rational(values[column]), 6))
             left_out = "".join(f" {note}" for note in markets[t].notes if "left out" in note)
             slow = [shown(u.offer.name) for u in markets[t].units if _kept_up(u)]
-            least = "minimum generation on line"
-            if slow or where:
-                least = "least output" + f", with {' and '.join(slow[:4])} ramping down" * bool(
-                    slow
-                )
+            least = "least output" if slow or where else "minimum generation on line"
+            least += f", with {' and '.join(slow[:4])} ramping down" if slow else ""
             bound = (
                 f"above the {reach} MW {'within reach' if where else 'offered on line'}.{left_out}"
                 if sign > 0

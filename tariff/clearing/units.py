@@ -81,10 +81,21 @@ class Unit:
 
     def held(self, mw: N) -> "Unit":
         more = self.cost(dict.fromkeys(SERVICES, ZERO) | {"energy": mw})
-        costs = self.running_cost + more, None, self.held_cost + more
         none = dict.fromkeys(self.most_mw, ZERO)
         limit = max(mw, self.upper_limit_mw)
-        return Unit(self.offer, limit, mw, mw, (), self.eligibility, none, {}, self.notes, *costs)
+        return Unit(
+            self.offer,
+            limit,
+            mw,
+            mw,
+            (),
+            self.eligibility,
+            none,
+            {},
+            self.notes,
+            running_cost=self.running_cost + more,
+            held_cost=self.held_cost + more,
+        )
 
     def blocked_on(self) -> "Unit":
         """A Fixed Block Unit at its UOL. With no Minimum Generation Bid, its steps price it all."""
