@@ -95,3 +95,13 @@ def test_a_timeout_ends_the_program_s_own_children(tmp_path):
     parent = script(f"__import__('subprocess').run([sys.executable, {str(child)!r}])")
     with pytest.raises(tariff.TariffError, match="no answer within"):
         tariff.conform(parent, rules=["price_location"], timeout=0.5)
+
+
+@pytest.mark.parametrize(("dead_band", "cap"), [(0.01, 10**30), (0, 5000)])
+def test_a_dead_band_or_a_price_cap_is_found(dead_band, cap):
+    def balancing(day_ahead_mw, real_time_mw, price, seconds):
+        mw = real_time_mw - day_ahead_mw
+        return mw * (abs(mw) >= dead_band) * min(price, cap) * seconds / 3600
+
+    with pytest.raises(AssertionError, match="15.4.6.3"):
+        check("balancing_payment", balancing)
