@@ -1,11 +1,7 @@
-"""The public surface as a set of facts, one to a line. A later release may only add to them.
-
-`python -m tests.release.surface FOLDER` records a release: its facts, and the files that it writes.
-"""
+"""The public surface as a set of facts, one to a line. A later release may only add to them."""
 
 import inspect
 import json
-import shutil
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -18,10 +14,15 @@ import click
 
 import tariff
 from tariff.cli import main
-from tests.support import ROOT, run
+from tests.release import made_up
+from tests.support import run
 
 MODULES = ("", ".reserves", ".regulation", ".energy", ".strategies", ".testing")
 OF_AN_EDITION = ("name", "description", "in_force_from")
+KEYED_BY_NAME = (
+    *("schedules", "prices", "readings", "totals", "values", "lbmp"),
+    *("online", "base_points"),
+)
 WRONG = [sys.executable, "-c", "import sys\nfor n, _ in enumerate(sys.stdin, 1):\n"
          " print('{\"id\": %d, \"result\": 1}' % n, flush=True)"]  # fmt: skip
 SETTLE = (
@@ -29,6 +30,8 @@ SETTLE = (
     "--prices samples/made-up-damasp.csv --prices samples/made-up-rtasp.csv"
 )
 CASE = "samples/made-up-ordinary.json"
+DAY = "samples/made-up-day.json"
+BLOCK = "samples/made-up-block.json"
 COMMANDS = {
     "examples": ["examples", "samples"],
     "audit": ["audit", "--example", "faulty"],
@@ -44,7 +47,12 @@ COMMANDS = {
     "prove": ["prove", "--edition", "draft-2003"],
     "conform": ["conform", "--rule", "day_ahead_payment", "--examples", "1", "--", *WRONG],
     "vectors": ["vectors", "--rule", "day_ahead_payment", "--edition", "2021-07"],
-}
+    "bids": ["audit", "genbids.csv"],
+    "scuc": ["clear", DAY],
+    "rtd": ["clear", BLOCK],
+    "replay": ["replay", "genbids.csv", "--day", "2019-12-01", "--load", "load.csv",
+               "--prices", "damlbmp_zone.csv"],
+}  # fmt: skip
 
 
 def _arguments(name, function):
@@ -91,7 +99,7 @@ def _members(path, value):
             yield from (_arguments if callable(member) else _members)(f"{path}.{name}", member)
 
 
-def results():
+def results(url):
     prices = ["samples/made-up-damasp.csv", "samples/made-up-rtasp.csv"]
     schedules = "samples/made-up-day-ahead.csv", "samples/made-up-real-time.csv"
     settled = tariff.settle(*schedules, prices, statement="samples/made-up-faulty-statement.csv")
@@ -109,6 +117,11 @@ def results():
         "edition": tariff.edition(),
         "evaluate": tariff.evaluate("scarcity_mapping", {"zones": ["F"]}),
         "reserve_eligibility": tariff.reserves.reserve_eligibility(resource, "spinning"),
+        "bids": tariff.audit("genbids.csv"),
+        "scuc": tariff.clear(DAY),
+        "rtd": tariff.clear(BLOCK),
+        "replay": tariff.replay("genbids.csv", "2019-12-01", "load.csv", prices="damlbmp_zone.csv"),
+        "fetch": tariff.fetch("2024-07-15..2024-07-16", reports="damasp", to="held", base_url=url),
     }
     for name, value in found.items():
         yield from _members(f"{name}()", value)
@@ -121,7 +134,7 @@ def results():
 
 def _fields(path, value):
     if isinstance(value, dict):
-        named = path.endswith(("schedules", "prices", "readings", "totals", "values", "lbmp"))
+        named = path.endswith(KEYED_BY_NAME)
         for key, item in value.items():
             yield from _fields(f"{path}.{'*' if named else key}", item)
     elif isinstance(value, list):
@@ -131,8 +144,9 @@ def _fields(path, value):
         yield f"{path} is {type(value).__name__}"
 
 
-def documents():
-    for name, (command, *words) in COMMANDS.items():
+def documents(url):
+    fetch = ["fetch", "2024-07-15..2024-07-16", "--reports", "damasp", "--to", "held"]
+    for name, (command, *words) in (COMMANDS | {"fetch": [*fetch, "--base-url", url]}).items():
         if name == "verify":
             wrong = tariff.clear(CASE).to_json() | {"reference_price": "1"}
             Path("wrong.json").write_text(json.dumps(wrong))
@@ -143,24 +157,6 @@ def documents():
 
 def facts():
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        return {*names(), *flags(), *documents(), *results()}
-
-
-def record(folder):
-    folder.mkdir(exist_ok=True)
-    (folder / "surface.txt").write_text("".join(f"{fact}\n" for fact in sorted(facts())))
-    shutil.copy(ROOT / "rules/editions/2016-06.toml", folder / "whole-edition.toml")
-    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
-        run("examples", "samples")
-        run(*SETTLE.split(), "--out", folder / "lines.csv")
-        for name in ("ordinary", "dynamic"):
-            case = shutil.copy(f"samples/made-up-{name}.json", folder / f"{name}-case.json")
-            solution = json.dumps(tariff.clear(case).to_json())
-            (folder / f"{name}-solution.json").write_text(f"{solution}\n")
-        for rule in ("balancing_payment", "lmorp"):
-            tariff.vectors(".", rules=[rule], editions=["draft-dynamic"])
-            shutil.copy(f"draft-dynamic/{rule}.json", folder / f"{rule}-vectors.json")
-
-
-if __name__ == "__main__":
-    record(Path(sys.argv[1]).resolve())
+        made_up.write_bids_for_a_day(Path(folder))
+        with made_up.host(made_up.daily_prices(16)) as url:
+            return {*names(), *flags(), *documents(url), *results(url)}
