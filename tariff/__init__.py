@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from tariff.catalog.protocol import answer
     from tariff.catalog.rules import evaluate, rules
     from tariff.clearing.clear import clear
-    from tariff.clearing.replay import replay
-    from tariff.clearing.verify import verify
+    from tariff.clearing.replay.replay import replay
+    from tariff.clearing.verify.verify import verify
     from tariff.examples.tables import write_examples
     from tariff.ground.edition import Edition
     from tariff.ground.errors import TariffError
@@ -47,13 +47,13 @@ _HOMES = {
     "evaluate": "catalog.rules",
     "fetch": "postings.fetch",
     "prove": "proofs.prove",
-    "replay": "clearing.replay",
+    "replay": "clearing.replay.replay",
     "rulebook_index": "catalog.index",
     "rules": "catalog.rules",
     "save_curve": "reports",
     "settle": "settlement.settle",
     "vectors": "oracle.vectors",
-    "verify": "clearing.verify",
+    "verify": "clearing.verify.verify",
     "write_examples": "examples.tables",
     "write_report": "reports",
 }

@@ -12,7 +12,7 @@ PATH = ROOT / "rules" / "commands.toml"
 _HOMES = {
     "audit": "tariff.auditing.audit",
     "settle": "tariff.settlement.settle",
-    "clear": "tariff.clearing.verify",
+    "clear": "tariff.clearing.verify.verify",
     "curve": "tariff.catalog.curve",
 }
 _SPECIFICATION = ("reserves", "regulation", "energy")

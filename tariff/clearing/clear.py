@@ -9,20 +9,20 @@ from typing import Any, TypeVar
 
 from attrs import evolve, frozen
 
-from tariff.clearing import frames
 from tariff.clearing.case import Case, Document, Run, read_case
-from tariff.clearing.cleared import Cleared
-from tariff.clearing.dispatch import solve
-from tariff.clearing.market import Market
-from tariff.clearing.offers import Units
-from tariff.clearing.passes import Passes
-from tariff.clearing.program import Start
-from tariff.clearing.reporting import cleared, cleared_run
-from tariff.clearing.rtd import Dispatcher
-from tariff.clearing.runs import edition_of, fleet_of, rtd_runs, under_commitment
-from tariff.clearing.scarcity import with_scarcity
-from tariff.clearing.scuc import rtc, scuc
-from tariff.clearing.search import Effort
+from tariff.clearing.model.activations import with_scarcity
+from tariff.clearing.model.dispatch import solve
+from tariff.clearing.model.time_point import Market
+from tariff.clearing.model.unit_from_offer import Units
+from tariff.clearing.results import frames
+from tariff.clearing.results.interval import Cleared
+from tariff.clearing.results.reporting import cleared, cleared_run
+from tariff.clearing.runs.passes import Passes
+from tariff.clearing.runs.rtd import Dispatcher
+from tariff.clearing.runs.scuc import rtc, scuc
+from tariff.clearing.runs.timeline import edition_of, fleet_of, rtd_runs, under_commitment
+from tariff.clearing.solver.integer_search import Effort
+from tariff.clearing.solver.linear_program import Start
 from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
@@ -72,7 +72,7 @@ class Clearing(Tabular):
 
     def write_files(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write prices in NYISO's layout, schedules and activations, for `audit` and `settle`."""
-        from tariff.clearing.export import post
+        from tariff.clearing.results.export import post
 
         require(self.run != "rtc", "RTC's prices are advisory, so there is nothing to post")
         return post([each for each in self.intervals if each.binding], folder)

@@ -73,7 +73,7 @@ def command(
 
 def _verify(case: str | Path, solution: str, as_json: bool, **given: Any) -> NoReturn:
     with terminal.progress():
-        from tariff.clearing.verify import verify
+        from tariff.clearing.verify.verify import verify
 
         judged = verify(case, solution, **given)
     if as_json:

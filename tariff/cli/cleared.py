@@ -11,7 +11,7 @@ from tariff.ground.numbers import N, decimal, dollars, rounded
 
 if TYPE_CHECKING:
     from tariff.clearing.clear import Clearing
-    from tariff.clearing.cleared import Cleared
+    from tariff.clearing.results.interval import Cleared
 
 _ROWS = 20
 _POINTS = 48

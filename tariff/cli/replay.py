@@ -41,7 +41,7 @@ def command(
         [case, *reports], [*given["bids"], *prices, *given.values(), edition, compare]
     )
     with terminal.progress():
-        from tariff.clearing.replay import replay
+        from tariff.clearing.replay.replay import replay
         from tariff.reports import check_report, write_report
 
         for path in reports:

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import frozen
 
 from tariff.clearing.clear import clear
-from tariff.clearing.verify import verify
+from tariff.clearing.verify.verify import verify
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, zone_list

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tariff.clearing.clear import Clearing
-from tariff.clearing.cleared import Cleared
-from tariff.clearing.replay import Replay
+from tariff.clearing.replay.replay import Replay
+from tariff.clearing.results.interval import Cleared
 from tariff.ground.clock import stamp
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import decimal, rounded

@@ -22,7 +22,7 @@ import pandas as pd
 import polars as pl
 
 import tariff
-from tariff.clearing import program
+from tariff.clearing.solver import linear_program
 from tariff.ground.market import PRODUCTS, ZONE_NAMES
 from tests.benchmarks import baselines, data, pglib
 from tests.support import REAL
@@ -177,8 +177,8 @@ def call(_):
 
 def clear(scratch):
     case, spent = data.large_case(), []
-    run = program.highspy.Highs.run
-    program.highspy.Highs.run = lambda self: spent.append(seconds(lambda: run(self)))
+    run = linear_program.highspy.Highs.run
+    linear_program.highspy.Highs.run = lambda self: spent.append(seconds(lambda: run(self)))
     ours, theirs = best(
         9, lambda: spent.clear() or seconds(lambda: tariff.clear(case)), lambda: sum(spent)
     )
@@ -186,7 +186,7 @@ def clear(scratch):
     case["intervals"] = [{"load_mw": dict.fromkeys(ZONE_NAMES, 3000 + 2 * i)} for i in range(288)]
     spent.clear()
     tariff.clear(case)
-    program.highspy.Highs.run = run
+    linear_program.highspy.Highs.run = run
     (scratch / "case.json").write_text(json.dumps(case))
     script = "import sys, tariff; tariff.clear(sys.argv[1])"
     ours, peak = min(process(sys.executable, "-c", script, scratch / "case.json") for _ in range(2))

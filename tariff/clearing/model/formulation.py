@@ -6,10 +6,10 @@ from itertools import pairwise
 from math import inf
 from typing import Any, NamedTuple
 
-from tariff.clearing.constraints import Constraint
-from tariff.clearing.market import Market, Place, Ramp
-from tariff.clearing.program import Program, rational
-from tariff.clearing.units import SERVICES, Schedule, Service, Unit
+from tariff.clearing.model.requirements import Constraint
+from tariff.clearing.model.time_point import Market, Place, Ramp
+from tariff.clearing.model.unit import SERVICES, Schedule, Service, Unit
+from tariff.clearing.solver.linear_program import Program, rational
 from tariff.ground.edition import Edition
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import N

@@ -7,8 +7,8 @@ from typing import Any
 
 import polars as pl
 
-from tariff.clearing.cleared import Cleared
-from tariff.clearing.units import SERVICES
+from tariff.clearing.model.unit import SERVICES
+from tariff.clearing.results.interval import Cleared
 from tariff.ground.clock import HOUR, local
 from tariff.ground.market import ZONES, Market, zone_list
 from tariff.ground.numbers import ZERO, decimal, require

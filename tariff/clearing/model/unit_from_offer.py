@@ -9,7 +9,7 @@ from attrs import Factory, evolve, frozen
 
 from tariff import regulation, reserves
 from tariff.clearing.case import Interval, Offer, Transaction
-from tariff.clearing.units import REJECTED, SERVICES, Service, Unit
+from tariff.clearing.model.unit import REJECTED, SERVICES, Service, Unit
 from tariff.energy import energy_bid_well_formed, wind_dispatch_limits
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, named, shown

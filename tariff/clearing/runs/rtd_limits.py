@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from tariff import energy
 from tariff.clearing.case import Offer
-from tariff.clearing.units import Unit
+from tariff.clearing.model.unit import Unit
 from tariff.energy.dispatch import DispatchLimits
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO, N

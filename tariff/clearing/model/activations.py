@@ -6,8 +6,8 @@ from attrs import evolve
 
 from tariff import energy, reserves
 from tariff.clearing.case import Interval
-from tariff.clearing.market import Market
-from tariff.clearing.units import Schedule, Unit
+from tariff.clearing.model.time_point import Market
+from tariff.clearing.model.unit import Schedule, Unit
 from tariff.energy.operation import Capability
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from tariff.clearing.program import Program, highspy, np
+from tariff.clearing.solver.linear_program import Program, highspy, np
 from tariff.ground.errors import TariffError
 
 _SMALL = 200  # decisions; so few are settled exactly, unless a gap is asked for

@@ -6,9 +6,9 @@ from typing import Literal
 
 from attrs import Factory, frozen
 
-from tariff.clearing import pricing
-from tariff.clearing.market import Market, Solution
-from tariff.clearing.units import Service, Unit
+from tariff.clearing.model.time_point import Market, Solution
+from tariff.clearing.model.unit import Service, Unit
+from tariff.clearing.prices import posted_prices
 from tariff.ground.errors import unknown
 from tariff.ground.market import FORMULA, Product, Zone
 from tariff.ground.numbers import CENT, ZERO, N, SignedPrice, dollars, total
@@ -29,8 +29,8 @@ def misposted(
     market: Market, theirs: Solution, posted: Posted, spare_mw: N
 ) -> Iterator[_Objection]:
     """`spare_mw` is how far the sum of regulation schedules may be out."""
-    lbmp = cache(partial(pricing.lbmp, market, theirs))
-    reserve_prices = cache(partial(pricing.reserve_prices, market, theirs))
+    lbmp = cache(partial(posted_prices.lbmp, market, theirs))
+    reserve_prices = cache(partial(posted_prices.reserve_prices, market, theirs))
     for who, zone, bus, what, given in _listed(market, posted):
         service: Service
         if what == "lbmp":
@@ -66,15 +66,15 @@ def _wrong_regulation(
     market: Market, theirs: Solution, posted: Posted, spare_mw: N
 ) -> Iterator[_Objection]:
     """Where several resources are marginal to within rounding, any of them may set the prices."""
-    margins = pricing.last_mw_margins(market, theirs)
+    margins = posted_prices.last_mw_margins(market, theirs)
     least = min((margin for _, margin in margins), default=ZERO)
     marginal: list[Unit | None] = [unit for unit, margin in margins if margin <= least + 5 * CENT]
-    if not margins and pricing.regulation_short_mw(market, theirs) > spare_mw:
+    if not margins and posted_prices.regulation_short_mw(market, theirs) > spare_mw:
         marginal.append(None)
     for scheduled in (True, False):  # between two steps of a shortage, a bid sets the price too
-        found = pricing.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
+        found = posted_prices.regulation_margin(market, theirs, 5 * CENT, scheduled=scheduled)
         marginal += (unit for unit, _ in found)
-    options = [pricing.regulation_prices(market, theirs, unit) for unit in marginal or [None]]
+    options = [posted_prices.regulation_prices(market, theirs, unit) for unit in marginal or [None]]
     given = posted.regulation_prices.items()
     if not any(all(abs(p - due.get(k, ZERO)) <= CENT for k, p in given) for due in options):
         said = " and ".join(f"{name} is {dollars(price)}" for name, price in given)

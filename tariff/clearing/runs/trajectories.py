@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from attrs import evolve, frozen
 
 from tariff.clearing.case import Interval, Offer
-from tariff.clearing.market import Horizon, Market, Ramp
-from tariff.clearing.offers import Units
-from tariff.clearing.units import Unit
+from tariff.clearing.model.time_point import Horizon, Market, Ramp
+from tariff.clearing.model.unit import Unit
+from tariff.clearing.model.unit_from_offer import Units
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.numbers import ZERO, N, require, total

@@ -5,14 +5,14 @@ from functools import cache, partial
 
 from attrs import evolve
 
-from tariff.clearing import pricing
-from tariff.clearing.cleared import Cleared, Outcome
-from tariff.clearing.constraints import REGULATION, Constraint
-from tariff.clearing.market import Market, Solution, added
-from tariff.clearing.passes import Passes
-from tariff.clearing.pricing import Marginal
-from tariff.clearing.setters import setters
-from tariff.clearing.units import SERVICES, Schedule
+from tariff.clearing.model.requirements import REGULATION, Constraint
+from tariff.clearing.model.time_point import Market, Solution, added
+from tariff.clearing.model.unit import SERVICES, Schedule
+from tariff.clearing.prices import posted_prices
+from tariff.clearing.prices.posted_prices import Marginal
+from tariff.clearing.prices.price_setters import setters
+from tariff.clearing.results.interval import Cleared, Outcome
+from tariff.clearing.runs.passes import Passes
 from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
 from tariff.ground.numbers import ZERO, N, decimal
 
@@ -47,13 +47,13 @@ def cleared(
     market: Market, solution: Solution, physical: tuple[Market, Sequence[Schedule]] | None = None
 ) -> Cleared:
     dispatched, schedules = physical or (market, solution.schedules)
-    reserve_prices = cache(partial(pricing.reserve_prices, market, solution))
-    lbmp = cache(partial(pricing.lbmp, market, solution))
-    supplied, numbered = dispatched.supplied(schedules), pricing.numbered(market, solution)
+    reserve_prices = cache(partial(posted_prices.reserve_prices, market, solution))
+    lbmp = cache(partial(posted_prices.lbmp, market, solution))
+    supplied, numbered = dispatched.supplied(schedules), posted_prices.numbered(market, solution)
     outcomes = tuple(_outcome(n, supplied[n.name], solution) for n in market.constraints)
-    marginal = list(pricing.marginal_units(market, solution))
+    marginal = list(posted_prices.marginal_units(market, solution))
     regulator = None
-    if found := pricing.marginal_regulator(market, solution):
+    if found := posted_prices.marginal_regulator(market, solution):
         regulator, shortage = found
         price, bid = solution.shadow_prices[REGULATION], regulator.bids[REGULATION]
         lost = price - bid - shortage
@@ -71,7 +71,7 @@ def cleared(
         prices={zone: reserve_prices(zone, None) for zone in ZONES},
         lbmp={zone: lbmp(zone, None) for zone in ZONES},
         reference_price=solution.reference_price,
-        regulation_prices=pricing.regulation_prices(market, solution, regulator),
+        regulation_prices=posted_prices.regulation_prices(market, solution, regulator),
         shadow_prices=numbered,
         other_shadow_prices={n: p for n, p in solution.shadow_prices.items() if n not in numbered},
         schedules={

@@ -10,7 +10,7 @@ import attrs
 from attrs import field, frozen
 
 from tariff.clearing.clear import Clearing, clear
-from tariff.clearing.masked import (
+from tariff.clearing.replay.case_from_bids import (
     MEANINGS,
     Assumptions,
     Bid,

@@ -5,9 +5,9 @@ from typing import cast
 
 from attrs import frozen
 
-from tariff.clearing.market import Market, Solution
-from tariff.clearing.pricing import Marginal
-from tariff.clearing.units import Service, Unit
+from tariff.clearing.model.time_point import Market, Solution
+from tariff.clearing.model.unit import Service, Unit
+from tariff.clearing.prices.posted_prices import Marginal
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 _CLOSE = N(1, 10**4)

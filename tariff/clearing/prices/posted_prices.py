@@ -6,11 +6,11 @@ from itertools import accumulate, islice
 from attrs import evolve, frozen
 
 from tariff import energy, regulation, reserves
-from tariff.clearing.constraints import REGULATION, scarcity_name
-from tariff.clearing.dispatch import own_choices
-from tariff.clearing.market import Market, Solution, added
-from tariff.clearing.model import Floats, floats
-from tariff.clearing.units import Service, Unit
+from tariff.clearing.model.dispatch import own_choices
+from tariff.clearing.model.formulation import Floats, floats
+from tariff.clearing.model.requirements import REGULATION, scarcity_name
+from tariff.clearing.model.time_point import Market, Solution, added
+from tariff.clearing.model.unit import Service, Unit
 from tariff.ground.market import PRODUCTS, Product, Zone
 from tariff.ground.numbers import ZERO, N, total
 from tariff.reserves.locations import product_meets

@@ -9,15 +9,23 @@ from attrs import Factory, define, evolve
 
 from tariff import energy
 from tariff.clearing.case import Interval, Offer
-from tariff.clearing.commitment import commit
-from tariff.clearing.fleet import Fleet
-from tariff.clearing.market import Horizon, Market, Ramp
-from tariff.clearing.offers import Units
-from tariff.clearing.passes import Pass, Passes
-from tariff.clearing.rtd_limits import Spell, State, is_fixed, ramp_limited, ramps, rested, treated
-from tariff.clearing.scarcity import available_capacity, with_scarcity
-from tariff.clearing.search import Effort
-from tariff.clearing.units import Schedule, Unit
+from tariff.clearing.model.activations import available_capacity, with_scarcity
+from tariff.clearing.model.time_point import Horizon, Market, Ramp
+from tariff.clearing.model.unit import Schedule, Unit
+from tariff.clearing.model.unit_from_offer import Units
+from tariff.clearing.runs.commitment import commit
+from tariff.clearing.runs.passes import Pass, Passes
+from tariff.clearing.runs.rtd_limits import (
+    Spell,
+    State,
+    is_fixed,
+    ramp_limited,
+    ramps,
+    rested,
+    treated,
+)
+from tariff.clearing.runs.trajectories import Fleet
+from tariff.clearing.solver.integer_search import Effort
 from tariff.energy.operation import CapacityRun
 from tariff.ground.edition import Edition
 from tariff.ground.market import Zone

@@ -13,13 +13,17 @@ from tariff.clearing.clear import (
     over_intervals,
     with_commitment,
 )
-from tariff.clearing.cleared import Cleared
-from tariff.clearing.market import Market, Solution
-from tariff.clearing.objections import Check, objections
-from tariff.clearing.offers import Units
-from tariff.clearing.price_checks import Posted
-from tariff.clearing.rtd import Dispatcher
-from tariff.clearing.run_checks import (
+from tariff.clearing.model.time_point import Market, Solution
+from tariff.clearing.model.unit import SERVICES
+from tariff.clearing.model.unit_from_offer import Units
+from tariff.clearing.results.interval import Cleared
+from tariff.clearing.runs.rtd import Dispatcher
+from tariff.clearing.runs.scuc import dispatched, rtc, scuc
+from tariff.clearing.runs.timeline import fleet_of, rtd_runs
+from tariff.clearing.solver.integer_search import Effort
+from tariff.clearing.verify.claimed_prices import Posted
+from tariff.clearing.verify.interval_checks import Check, objections
+from tariff.clearing.verify.run_checks import (
     Fault,
     broken_commitments,
     broken_limits,
@@ -27,10 +31,6 @@ from tariff.clearing.run_checks import (
     costlier,
     mispriced,
 )
-from tariff.clearing.runs import fleet_of, rtd_runs
-from tariff.clearing.scuc import dispatched, rtc, scuc
-from tariff.clearing.search import Effort
-from tariff.clearing.units import SERVICES
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, named, shown, unknown

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from attrs import frozen
 
 from tariff.clearing.case import Interval
-from tariff.clearing.constraints import Constraint, constraints
-from tariff.clearing.units import SERVICES, Schedule, Service, Unit
+from tariff.clearing.model.requirements import Constraint, constraints
+from tariff.clearing.model.unit import SERVICES, Schedule, Service, Unit
 from tariff.ground.edition import Edition
 from tariff.ground.market import Zone
 from tariff.ground.numbers import ZERO, N, total

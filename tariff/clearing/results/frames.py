@@ -7,7 +7,7 @@ from typing import Any
 
 import attrs
 
-from tariff.clearing.cleared import Cleared
+from tariff.clearing.results.interval import Cleared
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import N
 from tariff.tables.results import frame_of

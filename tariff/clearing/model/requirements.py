@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 
 from tariff import reserves
 from tariff.clearing.case import Interval, Limit, ReserveLimit
-from tariff.clearing.units import Service
+from tariff.clearing.model.unit import Service
 from tariff.ground.edition import Edition
 from tariff.ground.errors import named, shown
 from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zone, zone_list

@@ -11,10 +11,10 @@ from attrs import evolve
 
 from tariff import energy
 from tariff.clearing.case import Case, Document, Interval, read_document
-from tariff.clearing.fleet import Fleet, in_one_order
-from tariff.clearing.offers import Units
-from tariff.clearing.scarcity import with_scarcity
-from tariff.clearing.scuc import for_rtc
+from tariff.clearing.model.activations import with_scarcity
+from tariff.clearing.model.unit_from_offer import Units
+from tariff.clearing.runs.scuc import for_rtc
+from tariff.clearing.runs.trajectories import Fleet, in_one_order
 from tariff.ground import rulebook
 from tariff.ground.clock import NEW_YORK, stamp
 from tariff.ground.edition import Edition

@@ -5,10 +5,13 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from tariff.clearing.dispatch import dispatch
-from tariff.clearing.fleet import Fleet, States
-from tariff.clearing.market import Horizon, Solution
-from tariff.clearing.objections import (
+from tariff.clearing.model.dispatch import dispatch
+from tariff.clearing.model.time_point import Horizon, Solution
+from tariff.clearing.model.unit import SERVICES
+from tariff.clearing.runs.passes import Passes
+from tariff.clearing.runs.trajectories import Fleet, States
+from tariff.clearing.verify.claimed_prices import Posted
+from tariff.clearing.verify.interval_checks import (
     Check,
     beyond_caps,
     infeasible,
@@ -16,9 +19,6 @@ from tariff.clearing.objections import (
     unsupported,
     wrongly_posted,
 )
-from tariff.clearing.passes import Passes
-from tariff.clearing.price_checks import Posted
-from tariff.clearing.units import SERVICES
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal, dollars, rounded, total
 

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from tariff.clearing.market import Horizon, Market, Ramp, Solution
-from tariff.clearing.model import (
+from tariff.clearing.model.formulation import (
     Columns,
     Rows,
     add_ramps,
@@ -14,8 +13,9 @@ from tariff.clearing.model import (
     capacity_weights,
     schedules_of,
 )
-from tariff.clearing.program import TINY, Program, Start, rational
-from tariff.clearing.units import Schedule, Service, Unit
+from tariff.clearing.model.time_point import Horizon, Market, Ramp, Solution
+from tariff.clearing.model.unit import Schedule, Service, Unit
+from tariff.clearing.solver.linear_program import TINY, Program, Start, rational
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.numbers import ZERO, N, decimal, rounded

@@ -9,14 +9,14 @@ from typing import Any
 from attrs import evolve
 
 from tariff import energy
-from tariff.clearing import pricing
 from tariff.clearing.case import Interval
-from tariff.clearing.commitment import Committed, Switches, commit
-from tariff.clearing.fleet import Course, Fleet, States
-from tariff.clearing.market import Horizon, Market, Ramp
-from tariff.clearing.passes import Pass, Passes
-from tariff.clearing.program import Program
-from tariff.clearing.search import Effort
+from tariff.clearing.model.time_point import Horizon, Market, Ramp
+from tariff.clearing.prices import posted_prices
+from tariff.clearing.runs.commitment import Committed, Switches, commit
+from tariff.clearing.runs.passes import Pass, Passes
+from tariff.clearing.runs.trajectories import Course, Fleet, States
+from tariff.clearing.solver.integer_search import Effort
+from tariff.clearing.solver.linear_program import Program
 from tariff.ground.errors import named
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, total
@@ -113,7 +113,7 @@ def _for_forecast(fleet: Fleet, first: States, priced: Pass, effort: Effort) -> 
             for course, own, before in zip(fleet.courses, switches, first, strict=True):
                 unit = course.on[t]
                 earned = (
-                    unit.minimum_mw * pricing.lbmp(market, solution, unit.offer.zone)
+                    unit.minimum_mw * posted_prices.lbmp(market, solution, unit.offer.zone)
                     if unit.minimum_mw
                     else ZERO
                 )

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from attrs import Factory, evolve, frozen
 
-from tariff.clearing.dispatch import dispatch
-from tariff.clearing.market import Horizon, Solution
+from tariff.clearing.model.dispatch import dispatch
+from tariff.clearing.model.time_point import Horizon, Solution
 from tariff.ground.numbers import ZERO, N
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from tariff.clearing.constraints import Constraint
-from tariff.clearing.dispatch import own_paths, solve
-from tariff.clearing.market import Horizon, Market, Solution
-from tariff.clearing.model import site_headroom
-from tariff.clearing.price_checks import Posted, misposted
-from tariff.clearing.reporting import reserve_total, schedule_cap
-from tariff.clearing.units import SERVICES, Schedule, Service, Unit
+from tariff.clearing.model.dispatch import own_paths, solve
+from tariff.clearing.model.formulation import site_headroom
+from tariff.clearing.model.requirements import Constraint
+from tariff.clearing.model.time_point import Horizon, Market, Solution
+from tariff.clearing.model.unit import SERVICES, Schedule, Service, Unit
+from tariff.clearing.results.reporting import reserve_total, schedule_cap
+from tariff.clearing.verify.claimed_prices import Posted, misposted
 from tariff.ground.market import FORMULA, PRODUCTS, SELECTION
 from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars, rounded, total
 from tariff.reserves import capacity_headroom

@@ -6,8 +6,8 @@ from datetime import datetime
 from attrs import Factory, field, frozen
 
 from tariff.clearing.case import Interval
-from tariff.clearing.pricing import Marginal
-from tariff.clearing.setters import Setter
+from tariff.clearing.prices.posted_prices import Marginal
+from tariff.clearing.prices.price_setters import Setter
 from tariff.ground.market import Product, Zone
 from tariff.ground.numbers import N
 

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple
 
-from tariff.clearing.dispatch import impossible
-from tariff.clearing.fleet import Course, Fleet, States, binds
-from tariff.clearing.model import (
+from tariff.clearing.model.dispatch import impossible
+from tariff.clearing.model.formulation import (
     Columns,
     Member,
     add_ramps,
@@ -14,9 +13,10 @@ from tariff.clearing.model import (
     capacity_weights,
     floats,
 )
-from tariff.clearing.program import Program
-from tariff.clearing.search import Effort, search
-from tariff.clearing.units import Service, Unit
+from tariff.clearing.model.unit import Service, Unit
+from tariff.clearing.runs.trajectories import Course, Fleet, States, binds
+from tariff.clearing.solver.integer_search import Effort, search
+from tariff.clearing.solver.linear_program import Program
 
 
 class Committed(NamedTuple):

@@ -1,0 +1,1 @@
+"""The co-optimization of energy, regulation and reserves, with commitment given."""

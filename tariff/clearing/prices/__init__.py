@@ -1,0 +1,1 @@
+"""From shadow prices to posted prices, and what set each one."""

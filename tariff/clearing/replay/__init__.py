@@ -1,0 +1,1 @@
+"""A real day cleared again from NYISO's masked bids: `tariff replay`."""

@@ -1,0 +1,1 @@
+"""What a clearing reports, as records, frames and files."""

@@ -1,0 +1,1 @@
+"""The market over time: SCUC, RTC and RTD."""

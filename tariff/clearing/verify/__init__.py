@@ -1,0 +1,1 @@
+"""Judging another engine's solution: `tariff clear --verify`."""
