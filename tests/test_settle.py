@@ -242,7 +242,7 @@ def test_rows_missing_from_an_hour_without_an_award_are_a_data_finding(tmp_path)
     ("limit", "left_out"), [(1, ["2 more hours"]), (2, ["1 more hour"]), (3, [])]
 )
 def test_partial_hours_past_the_limit_are_counted(tmp_path, monkeypatch, limit, left_out):
-    monkeypatch.setattr("tariff.settlement.coverage.MAX_FINDINGS", limit)
+    monkeypatch.setattr("tariff.settlement.payments.missing_intervals.MAX_FINDINGS", limit)
     header, *rows = drop(REAL_TIME, "10:20").splitlines()
     three = [row.replace("U,", f"{name},") for name in "UVW" for row in rows]
     result = run_json(*one_hour(tmp_path, drop(DAY_AHEAD, "U,F"), "\n".join([header, *three])))

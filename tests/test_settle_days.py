@@ -7,7 +7,7 @@ from datetime import timedelta
 import pytest
 
 import tariff
-from tariff.settlement import engine
+from tariff.settlement.payments import batch_sums
 from tariff.tables import text as text_files
 from tests import by_hand
 from tests.support import REAL, price_text, real_data, stamps, write
@@ -44,7 +44,7 @@ def varied(time, zone):
 )
 def test_made_up_days_match_the_separate_calculation(tmp_path, monkeypatch, day, hours, rounding):
     monkeypatch.setattr(text_files, "BLOCK", 20_000)
-    monkeypatch.setattr(engine, "CHUNK", 8)
+    monkeypatch.setattr(batch_sums, "CHUNK", 8)
     ends = stamps(f"{day} 00:05", hours * 12)
     ends = [*ends[:100], ends[99] + timedelta(seconds=17), *ends[101:]]
     early = price_text(stamps(f"{day} 00:00", hours, 60), varied, day_ahead=True)

@@ -9,7 +9,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from tariff import energy, regulation, reserves
-from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.finding import MAX_FINDINGS, Finding, UndatedFinding
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, Market
@@ -17,7 +17,6 @@ from tariff.postings.bids import AVAILABILITY, MODES, POINTS, Bids
 from tariff.tables.column import rows_where
 from tariff.tables.times import TIME
 
-MAX_FINDINGS = 100_000
 Check = tuple[str, str, pl.Series]  # a section, what is wrong or in doubt, and in which rows
 
 

@@ -11,6 +11,7 @@ from tariff.ground.market import Market
 
 Kind: TypeAlias = Literal["violation", "scarcity", "data"]
 KINDS: tuple[Kind, ...] = ("violation", "scarcity", "data")
+MAX_FINDINGS = 100_000  # of one sort that a result lists
 
 
 @frozen

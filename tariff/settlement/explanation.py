@@ -13,11 +13,11 @@ from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import ZERO, N, rounded, total
 from tariff.reserves import self_supply_charge
-from tariff.settlement.awards import Awards
 from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
-from tariff.settlement.coverage import Coverage
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.settler import Settler
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.missing_intervals import Coverage
+from tariff.settlement.payments.settler import Settler
 from tariff.tables.times import TIME, instant
 
 

@@ -19,10 +19,10 @@ from tariff.ground.numbers import ZERO, N, decimal, dollars, total
 from tariff.ground.values import document, reader
 from tariff.settlement.charges import CHARGES, PRODUCTS_SETTLED, SETTLEMENTS
 from tariff.settlement.explanation import Explanation, explain
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.ledger import Grouping, Ledger, Rounding
-from tariff.settlement.reconcile import Difference
-from tariff.settlement.settler import Settler
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.payments.ledger import Grouping, Ledger, Rounding
+from tariff.settlement.payments.settler import Settler
+from tariff.settlement.reconcile.differences import Difference
 from tariff.tables import formatting, output
 from tariff.tables.column import Column
 from tariff.tables.results import Tabular, frame_of, records

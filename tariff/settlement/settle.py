@@ -18,22 +18,22 @@ from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.postings.prices import read_prices
-from tariff.settlement.breaches import Checker
 from tariff.settlement.charges import BALANCING, CAPACITY, CHARGES, MOVEMENT, PERFORMANCE, Charge
-from tariff.settlement.energy import EnergyPricer
-from tariff.settlement.engine import Engine
-from tariff.settlement.fleet import HOURS, Fleet
-from tariff.settlement.headings import Columns
-from tariff.settlement.ledger import Rounding
-from tariff.settlement.periods import HOLDS, Hold, Holder
-from tariff.settlement.pricing import Pricer
-from tariff.settlement.rates import Rates, with_long_island
-from tariff.settlement.reconcile import Difference, reconcile
-from tariff.settlement.resources import read_units
+from tariff.settlement.checks.schedule_limits import Checker
+from tariff.settlement.inputs.headings import Columns
+from tariff.settlement.inputs.resource_index import HOURS, Fleet
+from tariff.settlement.inputs.resources import read_units
+from tariff.settlement.inputs.schedules import ScheduleReader
+from tariff.settlement.payments.batch_sums import Engine
+from tariff.settlement.payments.capacity_arguments import Pricer
+from tariff.settlement.payments.energy_arguments import EnergyPricer
+from tariff.settlement.payments.ledger import Rounding
+from tariff.settlement.payments.settler import Settled, Settler
+from tariff.settlement.prices.held_periods import HOLDS, Hold, Holder
+from tariff.settlement.prices.lookup import Rates, with_long_island
+from tariff.settlement.reconcile.differences import Difference, reconcile
+from tariff.settlement.reconcile.statement import Statement, read_statement
 from tariff.settlement.result import Settlement, totals_by
-from tariff.settlement.schedules import ScheduleReader
-from tariff.settlement.settler import Settled, Settler
-from tariff.settlement.statement import Statement, read_statement
 from tariff.tables.sources import Reader, Source
 
 _EVERYONE = re.compile(

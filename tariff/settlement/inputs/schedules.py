@@ -9,10 +9,10 @@ from tariff.findings.periods import UNCOVERED, Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
-from tariff.settlement import shapes
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.fleet import HOURS, Fleet
-from tariff.settlement.headings import Columns, by_name
+from tariff.settlement.inputs import schedule_layouts
+from tariff.settlement.inputs.headings import Columns, by_name
+from tariff.settlement.inputs.resource_index import HOURS, Fleet
 from tariff.tables import cells
 from tariff.tables.amounts import numbers
 from tariff.tables.column import Column, rows_where
@@ -88,15 +88,20 @@ class ScheduleReader:
 
     def tables(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
         """The schedule's tables with TIME, which is what each one's stamps say that it marks."""
-        layout, long = self.named.applied(shapes.layout(market)), []
+        layout, long = self.named.applied(schedule_layouts.layout(market)), []
         found = map(_encoded, self._own(reader.tables(source, layout), market, reader))
-        rows = without_totals(found, shapes.KEYS, (*shapes.MEGAWATTS, "mw"), reader.notes)
+        rows = without_totals(
+            found, schedule_layouts.KEYS, (*schedule_layouts.MEGAWATTS, "mw"), reader.notes
+        )
         stamped = (
-            with_stamp(shapes.of_market(by_name(t), market), shapes.PREFERRED[market]) for t in rows
+            with_stamp(
+                schedule_layouts.of_market(by_name(t), market), schedule_layouts.PREFERRED[market]
+            )
+            for t in rows
         )
         for table in timed(stamped, STAMP, ("resource", "product")):
             self.named.note(table, reader, schedule=True)
-            if len(table) and not shapes.is_long(table):
+            if len(table) and not schedule_layouts.is_long(table):
                 yield table
             elif len(table):
                 if "product" not in table:
@@ -106,7 +111,7 @@ class ScheduleReader:
                 self._blanks(table, "mw", reader)
                 long.append(table.adding(mw=table["mw"].cast(pl.String).fill_null("0")))
         for marks in dict.fromkeys(table.marks for table in long):
-            yield shapes.widened([table for table in long if table.marks == marks])
+            yield schedule_layouts.widened([table for table in long if table.marks == marks])
 
     def _own(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
         """In a workbook or folder, the tables that are not the other market's."""
@@ -115,7 +120,7 @@ class ScheduleReader:
             again = market == "real_time" and self._day_ahead.get(table.name) == table.headings
             again &= "market" not in table
             if table.name in reader.members and (
-                again or shapes.other_markets(table, reader.members[table.name], market)
+                again or schedule_layouts.other_markets(table, reader.members[table.name], market)
             ):
                 reader.decline(declined := table, "it looks like the other market's schedule")
                 continue
@@ -128,7 +133,7 @@ class ScheduleReader:
         if declined and not fitted:
             raise TariffError(
                 f"{declined.name} looks like the other market's schedule, and nothing beside it is "
-                f"{shapes.NAMES[market]}; give the file, or the sheet like book.xlsx#SHEET"
+                f"{schedule_layouts.NAMES[market]}; give the file, or the sheet like book.xlsx#SHEET"
             )
 
     def rows(self, table: Table, market: Market, hour: pl.Series, reader: Reader) -> Rows:
@@ -143,7 +148,9 @@ class ScheduleReader:
                 mw = mw.filled()
             amounts[name] = mw
         for name in (
-            name for name in (*shapes.OPERATION, *shapes.BIDS, "reserve_charge") if name in table
+            name
+            for name in (*schedule_layouts.OPERATION, *schedule_layouts.BIDS, "reserve_charge")
+            if name in table
         ):
             amounts[name] = numbers(table, name, blank=True)
         rows = Rows(market, table, amounts)

@@ -19,10 +19,10 @@ from tariff.postings.prices import Prices
 from tariff.regulation import regulation_energy_mw
 from tariff.settlement import charges
 from tariff.settlement.charges import Priced
-from tariff.settlement.fleet import HOURS, Fleet
-from tariff.settlement.rates import Rates
-from tariff.settlement.schedules import Rows, scheduled
-from tariff.settlement.shapes import BID_STEPS, OPERATION
+from tariff.settlement.inputs.resource_index import HOURS, Fleet
+from tariff.settlement.inputs.schedule_layouts import BID_STEPS, OPERATION
+from tariff.settlement.inputs.schedules import Rows, scheduled
+from tariff.settlement.prices.lookup import Rates
 from tariff.tables.column import Column, Mask, rows_where
 from tariff.tables.finder import Finder
 

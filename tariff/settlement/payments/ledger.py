@@ -8,8 +8,8 @@ from attrs import frozen
 
 from tariff.ground.clock import HOUR
 from tariff.settlement.charges import CHARGES, Charge
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.rates import MAX_INTERVALS
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.prices.lookup import MAX_INTERVALS
 from tariff.tables.column import Column
 from tariff.tables.formatting import moments
 

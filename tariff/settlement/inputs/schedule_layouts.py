@@ -8,7 +8,7 @@ from attrs import evolve
 
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.headings import (
+from tariff.settlement.inputs.headings import (
     MARKET_WORDS,
     PRODUCT_WORDS,
     WHEN,

@@ -12,12 +12,12 @@ from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N
 from tariff.regulation import regulation_performance_factor
 from tariff.settlement import charges
-from tariff.settlement.awards import Awards
 from tariff.settlement.charges import CAPACITY, Priced
-from tariff.settlement.energy import EnergyPricer
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.rates import Rates
-from tariff.settlement.schedules import Rows, scheduled
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.inputs.schedules import Rows, scheduled
+from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.energy_arguments import EnergyPricer
+from tariff.settlement.prices.lookup import Rates
 from tariff.tables.column import Column
 from tariff.tables.times import TIME
 

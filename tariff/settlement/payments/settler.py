@@ -9,12 +9,12 @@ from tariff.findings.finding import Finding
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
-from tariff.settlement.awards import Awards
-from tariff.settlement.coverage import Coverage
-from tariff.settlement.engine import Balanced, Engine
-from tariff.settlement.ledger import Ledger, Sums
-from tariff.settlement.periods import Holder, day_ahead_hours
-from tariff.settlement.schedules import Rows, ScheduleReader
+from tariff.settlement.inputs.schedules import Rows, ScheduleReader
+from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.batch_sums import Balanced, Engine
+from tariff.settlement.payments.ledger import Ledger, Sums
+from tariff.settlement.payments.missing_intervals import Coverage
+from tariff.settlement.prices.held_periods import Holder, day_ahead_hours
 from tariff.tables.read_ahead import read_ahead
 from tariff.tables.sources import Reader, Source
 from tariff.tables.times import TIME

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, cast
 import polars as pl
 from attrs import Factory, define, evolve
 
-from tariff.findings.finding import Finding, Kind, UndatedFinding
+from tariff.findings.finding import MAX_FINDINGS, Finding, Kind, UndatedFinding
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, named
@@ -18,11 +18,10 @@ from tariff.regulation import regulation_eligibility
 from tariff.reserves import capacity_headroom, upper_operating_limit
 from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.coverage import MAX_FINDINGS
-from tariff.settlement.fleet import Fleet
-from tariff.settlement.resources import Unit
-from tariff.settlement.schedules import Rows
-from tariff.settlement.sites import Sites
+from tariff.settlement.checks.co_located import Sites
+from tariff.settlement.inputs.resource_index import Fleet
+from tariff.settlement.inputs.resources import Unit
+from tariff.settlement.inputs.schedules import Rows
 from tariff.tables import cells
 from tariff.tables.column import Column, rows_where
 from tariff.tables.times import TIME

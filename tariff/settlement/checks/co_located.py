@@ -11,9 +11,9 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import PRODUCTS, SELECTION, ZONES, Market
 from tariff.ground.numbers import ZERO, decimal
 from tariff.reserves import csr_injection_headroom, csr_withdrawal_headroom
-from tariff.settlement.fleet import Fleet
-from tariff.settlement.resources import Unit
-from tariff.settlement.schedules import Rows
+from tariff.settlement.inputs.resource_index import Fleet
+from tariff.settlement.inputs.resources import Unit
+from tariff.settlement.inputs.schedules import Rows
 from tariff.tables.column import Column, rows_where
 from tariff.tables.finder import Finder
 from tariff.tables.times import TIME

@@ -10,10 +10,10 @@ from attrs import evolve, frozen
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import PLACES, ZERO, N, decimal, dollars
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.ledger import Ledger, Rounding, regroup
-from tariff.settlement.settler import Settler
-from tariff.settlement.statement import Statement
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.payments.ledger import Ledger, Rounding, regroup
+from tariff.settlement.payments.settler import Settler
+from tariff.settlement.reconcile.statement import Statement
 from tariff.tables.column import Column, rows_where
 
 Line: TypeAlias = tuple[int, str, str]  # key, product and settlement

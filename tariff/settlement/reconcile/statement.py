@@ -11,9 +11,16 @@ from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.settlement.charges import Charge
-from tariff.settlement.fleet import HOURS, Fleet
-from tariff.settlement.headings import PRODUCT_WORDS, WHEN, WHO, WHO_USUALLY, Columns, by_name
-from tariff.settlement.ledger import Grouping, midnights
+from tariff.settlement.inputs.headings import (
+    PRODUCT_WORDS,
+    WHEN,
+    WHO,
+    WHO_USUALLY,
+    Columns,
+    by_name,
+)
+from tariff.settlement.inputs.resource_index import HOURS, Fleet
+from tariff.settlement.payments.ledger import Grouping, midnights
 from tariff.tables import cells, stamps
 from tariff.tables.amounts import numbers
 from tariff.tables.column import Column

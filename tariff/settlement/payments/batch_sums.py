@@ -10,13 +10,13 @@ from attrs import evolve, frozen
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
-from tariff.settlement.awards import Awards
 from tariff.settlement.charges import Priced
-from tariff.settlement.fleet import Fleet
-from tariff.settlement.ledger import Rounding, Sums, regroup
-from tariff.settlement.pricing import Pricer
-from tariff.settlement.rates import MAX_INTERVALS
-from tariff.settlement.schedules import Rows
+from tariff.settlement.inputs.resource_index import Fleet
+from tariff.settlement.inputs.schedules import Rows
+from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.capacity_arguments import Pricer
+from tariff.settlement.payments.ledger import Rounding, Sums, regroup
+from tariff.settlement.prices.lookup import MAX_INTERVALS
 from tariff.tables.column import Column
 from tariff.tables.times import TIME
 

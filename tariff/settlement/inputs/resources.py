@@ -9,7 +9,7 @@ from tariff.ground.market import BidMode
 from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
-from tariff.settlement.headings import WHO, WHO_USUALLY, Columns, by_name, spelled
+from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, Columns, by_name, spelled
 from tariff.tables import cells
 from tariff.tables.amounts import numbers
 from tariff.tables.layout import Layout

@@ -9,8 +9,8 @@ from attrs import frozen
 
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.schedules import Rows
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.inputs.schedules import Rows
 from tariff.tables.column import Column
 from tariff.tables.finder import Finder
 from tariff.tables.table import ROW, Origin, place

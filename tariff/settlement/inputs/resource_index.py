@@ -8,7 +8,7 @@ from attrs import Factory, define
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONE_PTIDS
 from tariff.postings.zones import load_zone
-from tariff.settlement.resources import Unit
+from tariff.settlement.inputs.resources import Unit
 from tariff.tables import cells
 from tariff.tables.table import Table
 

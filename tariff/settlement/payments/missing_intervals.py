@@ -5,21 +5,20 @@ from collections.abc import Iterator
 import polars as pl
 from attrs import Factory, define
 
-from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.finding import MAX_FINDINGS, Finding, UndatedFinding
 from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONES
-from tariff.settlement.awards import Awards
-from tariff.settlement.engine import CHUNK, Balanced, Engine
-from tariff.settlement.fleet import HOURS
-from tariff.settlement.periods import Holder
-from tariff.settlement.schedules import Rows, scheduled
+from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.inputs.schedules import Rows, scheduled
+from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.batch_sums import CHUNK, Balanced, Engine
+from tariff.settlement.prices.held_periods import Holder
 from tariff.tables.column import Column
 from tariff.tables.table import ROW, Origin, Table
 from tariff.tables.times import TIME
 
-MAX_FINDINGS = 100_000  # of one sort that a settlement lists
 _BITS, _WANTED = pl.col("bits").fill_null(0).cast(pl.Int128), pl.col("wanted")
 
 

@@ -8,8 +8,8 @@ from attrs import define
 
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
-from tariff.settlement.rates import Rates
-from tariff.settlement.schedules import Rows, scheduled
+from tariff.settlement.inputs.schedules import Rows, scheduled
+from tariff.settlement.prices.lookup import Rates
 from tariff.tables.column import Column
 from tariff.tables.stamps import HOURLY, STAMP
 from tariff.tables.table import Table

@@ -1,0 +1,1 @@
+"""Checking schedules against what each resource may supply."""

@@ -1,0 +1,1 @@
+"""Reading a supplier's schedules and list of resources."""

@@ -1,0 +1,1 @@
+"""Applying the payment rules to whole schedules, and adding up the lines."""

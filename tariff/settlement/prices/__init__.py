@@ -1,0 +1,1 @@
+"""Finding the posted price, and the length, of each interval."""

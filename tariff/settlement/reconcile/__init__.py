@@ -1,0 +1,1 @@
+"""Comparing a settlement with what was billed."""
