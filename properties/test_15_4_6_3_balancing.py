@@ -8,7 +8,7 @@ from tariff import TariffError, strategies
 from tariff.ground.numbers import rounded
 from tariff.regulation import regulation_performance_charge
 from tariff.reserves import balancing_payment, day_ahead_payment
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
 
 MW, PRICE, SECONDS = strategies.megawatts(), strategies.prices(), strategies.seconds()
 

@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from tariff.tables import sources
+from tariff.tables.files import reader
 from tests.support import price_text, run, stamps, write
 from tests.test_files import CLEAN as AUTUMN
 from tests.test_files import ROWS, stamped, table, text, without, zipped
@@ -123,7 +123,7 @@ def test_an_archive_that_expands_too_far_is_refused_unread(tmp_path):
     ],
 )
 def test_size_limits(tmp_path, monkeypatch, limit, message):
-    monkeypatch.setattr(sources, limit, 0)
+    monkeypatch.setattr(reader, limit, 0)
     assert message in run("audit", write(tmp_path, "a.zip", zipped(a_csv=CLEAN))).stderr
 
 

@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 import tariff
-from tariff.tables import text as text_files
+from tariff.tables.files import delimited
 from tests.support import ZONES, price_text, stamps, write
 
 TIMES = stamps("2022-11-05 23:05", 60)  # through midnight and both 01:00 hours
@@ -242,7 +242,7 @@ def test_a_frame(form):
 
 @pytest.mark.parametrize("form", ["no time zone", "UTF-16", "dollars and brackets"])
 def test_where_blocks_end_makes_no_difference(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(text_files, "BLOCK", 2002)
+    monkeypatch.setattr(delimited, "BLOCK", 2002)
     assert outcome(write(tmp_path, "prices.csv", FORMS[form]())) == EXPECTED
 
 

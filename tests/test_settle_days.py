@@ -8,7 +8,7 @@ import pytest
 
 import tariff
 from tariff.settlement.payments import batch_sums
-from tariff.tables import text as text_files
+from tariff.tables.files import delimited
 from tests import by_hand
 from tests.support import REAL, price_text, real_data, stamps, write
 
@@ -43,7 +43,7 @@ def varied(time, zone):
     ("day", "hours"), [("2022-03-13", 23), ("2022-11-06", 25), ("2021-07-12", 48)]
 )
 def test_made_up_days_match_the_separate_calculation(tmp_path, monkeypatch, day, hours, rounding):
-    monkeypatch.setattr(text_files, "BLOCK", 20_000)
+    monkeypatch.setattr(delimited, "BLOCK", 20_000)
     monkeypatch.setattr(batch_sums, "CHUNK", 8)
     ends = stamps(f"{day} 00:05", hours * 12)
     ends = [*ends[:100], ends[99] + timedelta(seconds=17), *ends[101:]]

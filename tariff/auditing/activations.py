@@ -12,10 +12,10 @@ from tariff.ground.market import Zone, zone_set
 from tariff.postings import events
 from tariff.postings.events import Activation
 from tariff.postings.logs import Logs
-from tariff.tables import cells
+from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout
-from tariff.tables.sources import Reader, Source
-from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 
 _LAYOUT = Layout(
     "a list of activations (zones,start,end)",

@@ -29,8 +29,8 @@ from tariff.postings.fetched import Fetched
 from tariff.postings.logs import Logs, which_log
 from tariff.postings.prices import Prices, read_prices
 from tariff.postings.values import posted_values
-from tariff.tables.batches import Aside
-from tariff.tables.sources import Reader, Source
+from tariff.tables.files.batches import Aside
+from tariff.tables.files.reader import Reader, Source
 
 
 def audit(

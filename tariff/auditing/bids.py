@@ -14,8 +14,8 @@ from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, Market
 from tariff.postings.bids import AVAILABILITY, MODES, POINTS, Bids
-from tariff.tables.column import rows_where
-from tariff.tables.times import TIME
+from tariff.tables.exact.column import rows_where
+from tariff.tables.parsing.instants import TIME
 
 Check = tuple[str, str, pl.Series]  # a section, what is wrong or in doubt, and in which rows
 

@@ -11,8 +11,8 @@ from tariff.ground.clock import HOUR, local
 from tariff.ground.market import Market
 from tariff.ground.numbers import N, require
 from tariff.postings.prices import Posted, Prices
-from tariff.tables.column import Column
-from tariff.tables.finder import Finder
+from tariff.tables.exact.column import Column
+from tariff.tables.exact.sorted_lookup import Finder
 
 
 @frozen

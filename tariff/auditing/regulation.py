@@ -14,7 +14,7 @@ from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars
 from tariff.postings.values import PostedValues
 from tariff.regulation import regulation_bid_price
 from tariff.regulation.offers import regulation_steps
-from tariff.tables.column import Column, Mask, rows_where
+from tariff.tables.exact.column import Column, Mask, rows_where
 
 _TRIED = range(1, 31)  # multipliers
 _ENOUGH = 5  # intervals on a step, in a month, before another multiplier is believed

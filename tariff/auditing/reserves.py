@@ -18,7 +18,7 @@ from tariff.ground.market import PRODUCTS, ZONES, Zone
 from tariff.ground.numbers import N
 from tariff.reserves import implied_shadow_prices
 from tariff.reserves.prices import ProductPrices
-from tariff.tables.column import Column, rows_where
+from tariff.tables.exact.column import Column, rows_where
 
 
 @frozen

@@ -18,9 +18,9 @@ from tariff.findings.finding import Finding
 from tariff.findings.unchecked import count
 from tariff.ground.values import document
 from tariff.postings.events import Activation, MarkedHour
-from tariff.tables import formatting, output
-from tariff.tables.results import Tabular, records
-from tariff.tables.sources import Input
+from tariff.tables.files.reader import Input
+from tariff.tables.writing import formatting, whole_files
+from tariff.tables.writing.result_frames import Tabular, records
 
 
 @frozen(repr=False)
@@ -97,9 +97,9 @@ class Audit(Tabular):
         return frame.select(sorted(frame.columns, key=REGULATION.__eq__))
 
     def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
-        output.require_csv(path)
+        whole_files.require_csv(path)
         frame = self.shadow_prices()
-        with output.whole(path) as scratch:
+        with whole_files.whole(path) as scratch:
             frame.with_columns(formatting.inert(frame["edition"])).write_csv(scratch)
 
     def _tables(self) -> dict[str, Callable[[], pl.DataFrame]]:

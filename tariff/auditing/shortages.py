@@ -17,7 +17,7 @@ from tariff.ground.steps import CurveStep
 from tariff.postings.values import PostedValues
 from tariff.regulation.offers import regulation_steps
 from tariff.reserves.curve_steps import all_steps, curve_prices, takes_increment
-from tariff.tables.column import rows_where
+from tariff.tables.exact.column import rows_where
 
 REGULATION = "regulation"
 

@@ -12,7 +12,7 @@ from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, dollars
 from tariff.postings.price_layouts import FIELDS
 from tariff.regulation.offers import regulation_steps
-from tariff.tables.column import Column, rows_where
+from tariff.tables.exact.column import Column, rows_where
 
 # Two zones' reference prices come from six posted figures, each less than half a cent out.
 REFERENCE_ROUNDING = 2 * CENT

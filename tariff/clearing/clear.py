@@ -31,7 +31,7 @@ from tariff.ground.errors import named
 from tariff.ground.numbers import N, Seconds, Share, dollars, require, rounded, total
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import FORMAT, document, plain, reader
-from tariff.tables.results import Tabular
+from tariff.tables.writing.result_frames import Tabular
 
 T = TypeVar("T")
 

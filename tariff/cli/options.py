@@ -45,7 +45,7 @@ def example(*names: str) -> Decorator:
 
 def keep_inputs(outputs: Iterable[str | None], inputs: Iterable[object]) -> None:
     """Refuse to write over a file that the same run reads, or to write one file twice."""
-    from tariff.tables.output import split_sheet
+    from tariff.tables.writing.whole_files import split_sheet
 
     taken = {os.path.realpath(split_sheet(path)[0]) for path in inputs if isinstance(path, str)}
     for path in filter(None, outputs):

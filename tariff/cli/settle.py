@@ -87,7 +87,7 @@ def command(
         from tariff.examples.tables import settle_files
         from tariff.reports import check_report, write_report
         from tariff.settlement.settle import settle
-        from tariff.tables.sources import IfPresent
+        from tariff.tables.files.reader import IfPresent
 
         for path in reports:
             check_report(path)

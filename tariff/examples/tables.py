@@ -7,8 +7,8 @@ from typing import Any
 
 from tariff.examples import fleet, prices
 from tariff.examples.cases import FOLDER, real_time_day
-from tariff.tables.output import write_files
-from tariff.tables.sources import InMemory
+from tariff.tables.files.reader import InMemory
+from tariff.tables.writing.whole_files import write_files
 
 
 def audit_files(name: str) -> tuple[list[InMemory], InMemory]:

@@ -13,9 +13,9 @@ from tariff.ground.clock import HOUR, midnight
 from tariff.ground.edition import Edition
 from tariff.ground.rulebook import EditionLike
 from tariff.postings.prices import Prices
-from tariff.tables.cells import encode
-from tariff.tables.column import Column
-from tariff.tables.formatting import moments
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing.cells import encode
+from tariff.tables.writing.formatting import moments
 
 UNCOVERED = f"the first starts on {rulebook.in_force()[0].in_force_from}. Choose one with --edition"
 _EVER = 1 << 40

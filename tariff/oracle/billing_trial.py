@@ -22,8 +22,8 @@ from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.processes import Stopped
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
-from tariff.tables.output import write_files
-from tariff.tables.sources import InMemory
+from tariff.tables.files.reader import InMemory
+from tariff.tables.writing.whole_files import write_files
 
 _EXACT = N(1, 10**6)  # dollars; a system in floats can come this close
 

@@ -18,7 +18,7 @@ from tariff.ground.numbers import N
 from tariff.oracle.market_scenarios import Case, Market, markets, most_reserve
 from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.processes import Stopped
-from tariff.tables.output import write_files
+from tariff.tables.writing.whole_files import write_files
 
 _Objection = tuple[str | None, str]  # a section, or None for an error, and a message
 

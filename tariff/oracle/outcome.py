@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from attrs import frozen
 
 from tariff.ground.values import document, plain
-from tariff.tables.output import whole
+from tariff.tables.writing.whole_files import whole
 
 Status: TypeAlias = Literal["passed", "partial", "failed", "known", "unsupported"]
 

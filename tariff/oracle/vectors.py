@@ -17,7 +17,7 @@ from tariff.ground.values import FORMAT, plain, reader
 from tariff.oracle.conform import System, market_editions
 from tariff.oracle.design import design
 from tariff.oracle.edges import answers, seeded
-from tariff.tables.output import write_files
+from tariff.tables.writing.whole_files import write_files
 
 SEEDED = 20
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"

@@ -8,13 +8,13 @@ from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.ground.market import BidMode
-from tariff.tables import cells
-from tariff.tables.amounts import numbers
-from tariff.tables.batches import Batcher
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
+from tariff.tables.files.batches import Batcher
 from tariff.tables.layout import Layout
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.instants import TIME, Clock
+from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import Table
-from tariff.tables.times import TIME, Clock
 
 POINTS = range(1, 13)
 MODES: dict[int, BidMode] = {  # see the reading bid-type-codes

@@ -19,8 +19,8 @@ from tariff.ground.values import FORMAT
 from tariff.postings.download import MAX_BYTES, Failed
 from tariff.postings.hosts import Report
 from tariff.postings.logs import Logs, which_log
-from tariff.tables.batches import named_day
-from tariff.tables.output import write_files
+from tariff.tables.files.batches import named_day
+from tariff.tables.writing.whole_files import write_files
 
 _EARLIER = ".earlier"  # hidden, so that an audit of the folder passes over it
 

@@ -6,11 +6,11 @@ import polars as pl
 from attrs import frozen
 
 from tariff.ground.errors import TariffError
-from tariff.tables.amounts import numbers
-from tariff.tables.column import Column
-from tariff.tables.finder import Finder
+from tariff.tables.exact.column import Column
+from tariff.tables.exact.sorted_lookup import Finder
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import Table
-from tariff.tables.times import TIME
 
 _SECONDS = 1 << 33  # a key is PTID * _SECONDS + the stamp
 

@@ -9,8 +9,8 @@ from attrs import Factory, define
 
 from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown
-from tariff.tables import dates
-from tariff.tables.cells import Unreadable
+from tariff.tables.parsing import date_text
+from tariff.tables.parsing.cells import Unreadable
 
 Log: TypeAlias = Literal["RealTimeEvents", "OperMessages"]
 _HEADER = re.compile(r'\W*(time ?stamp|insert time)"?\s*[,;\t]\s*"?message\W*', re.I)
@@ -72,7 +72,7 @@ def _records(text: str, log: Log, name: str) -> Iterator[Message]:
 
 def _times(stamp: str, place: str) -> tuple[int, int]:
     try:
-        written = dates.read(stamp)
+        written = date_text.read(stamp)
         wall = datetime(1970, 1, 1, tzinfo=NEW_YORK) + timedelta(seconds=written.wall)
         first, last = sorted(int(wall.replace(fold=fold).timestamp()) for fold in (0, 1))
     except (Unreadable, OverflowError) as cause:

@@ -11,8 +11,8 @@ from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market
 from tariff.tables.layout import Layout, squash
+from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 from tariff.tables.table import Table
-from tariff.tables.times import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 
 # For each report, the fields that it must have and those that it may.
 FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {

@@ -14,15 +14,15 @@ from tariff.ground.market import ZONES, Market
 from tariff.postings import price_layouts
 from tariff.postings.generators import GeneratorPrices
 from tariff.postings.zones import PLACES, any_zone, load_zone
-from tariff.tables import cells
-from tariff.tables.amounts import numbers
-from tariff.tables.batches import Aside
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
+from tariff.tables.files.batches import Aside
+from tariff.tables.files.read_ahead import read_ahead
+from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import squash
-from tariff.tables.read_ahead import read_ahead
-from tariff.tables.sources import Reader, Source
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.instants import COARSE, TIME, timed
+from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import ROW, Origin, Table, place
-from tariff.tables.times import COARSE, TIME, timed
 
 Report: TypeAlias = Literal["ancillary", "lbmp"]
 _QUARTER = HOUR // 4

@@ -1,7 +1,7 @@
 """Zones as NYISO's reports name them: by letter, name or PTID."""
 
 from tariff.ground.market import ZONE_ALIASES, ZONES
-from tariff.tables.cells import choice
+from tariff.tables.parsing.cells import choice
 
 _EXTERNAL = {"HQ": 61844, "NPX": 61845, "OH": 61846, "PJM": 61847}
 PLACES: tuple[str, ...] = (*ZONES, *_EXTERNAL)  # a zone is held as its index here

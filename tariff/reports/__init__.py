@@ -44,7 +44,7 @@ def write_report(result: "Audit | Settlement | Clearing", path: str | os.PathLik
         from tariff.reports.content import content_of
 
         content = content_of(result)
-    from tariff.tables.output import whole
+    from tariff.tables.writing.whole_files import whole
 
     with whole(path) as scratch:
         if suffix == ".html":
@@ -61,7 +61,7 @@ def save_curve(curve: "Curve", path: str | os.PathLike[str]) -> None:
     """Save a picture of a demand curve as .png, .svg or .pdf."""
     suffix = _usable(path, _PICTURES)
     from tariff.reports.charts import curve_chart
-    from tariff.tables.output import whole
+    from tariff.tables.writing.whole_files import whole
 
     with whole(path) as scratch:
         scratch.write_bytes(curve_chart(curve, suffix[1:]))

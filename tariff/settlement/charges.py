@@ -10,7 +10,7 @@ from tariff import regulation, reserves
 from tariff.ground.edition import Edition
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import N
-from tariff.tables.column import Column, Mask
+from tariff.tables.exact.column import Column, Mask
 
 CAPACITY = (*PRODUCTS, "regulation")  # what is paid by the MW and the hour
 

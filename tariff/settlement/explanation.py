@@ -18,7 +18,7 @@ from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.missing_intervals import Coverage
 from tariff.settlement.payments.settler import Settler
-from tariff.tables.times import TIME, instant
+from tariff.tables.parsing.instants import TIME, instant
 
 
 @frozen

@@ -23,10 +23,10 @@ from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.payments.ledger import Grouping, Ledger, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.reconcile.differences import Difference
-from tariff.tables import formatting, output
-from tariff.tables.column import Column
-from tariff.tables.results import Tabular, frame_of, records
-from tariff.tables.sources import Input
+from tariff.tables.exact.column import Column
+from tariff.tables.files.reader import Input
+from tariff.tables.writing import formatting, whole_files
+from tariff.tables.writing.result_frames import Tabular, frame_of, records
 
 Totals = Mapping[str, Mapping[str, N]]
 
@@ -92,8 +92,8 @@ class Settlement(Tabular):
 
     def write_lines(self, path: str | os.PathLike[str], by: Sequence[str] | None = None) -> None:
         """Write the lines as CSV, which `statement=` reads back."""
-        output.require_csv(path)
-        with output.whole(path) as scratch, scratch.open("wb") as file:
+        whole_files.require_csv(path)
+        with whole_files.whole(path) as scratch, scratch.open("wb") as file:
             for index, frame in enumerate(self._line_frames(by)):
                 if "resource" in frame:
                     frame = frame.with_columns(formatting.inert(frame["resource"]))

@@ -34,7 +34,7 @@ from tariff.settlement.prices.lookup import Rates, with_long_island
 from tariff.settlement.reconcile.differences import Difference, reconcile
 from tariff.settlement.reconcile.statement import Statement, read_statement
 from tariff.settlement.result import Settlement, totals_by
-from tariff.tables.sources import Reader, Source
+from tariff.tables.files.reader import Reader, Source
 
 _EVERYONE = re.compile(
     r"all( \w+)?|.*\b(fleet|portfolio|sum|combined(?!.cycle)|overall|total)\b.*", re.I

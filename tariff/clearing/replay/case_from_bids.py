@@ -14,7 +14,7 @@ from tariff.ground.numbers import MW, ZERO, Factor, N, Share, rounded, total
 from tariff.ground.values import FORMAT
 from tariff.postings.bids import AVAILABILITY, MODES, POINTS, Bids
 from tariff.postings.values import posted_values
-from tariff.tables.times import TIME
+from tariff.tables.parsing.instants import TIME
 
 Bid = Mapping[str, Any]  # one row's numbers by name, with None for a blank
 ByGenerator = dict[str, dict[int, Bid]]  # then by hour

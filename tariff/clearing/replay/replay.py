@@ -30,10 +30,10 @@ from tariff.ground.values import plain, structure
 from tariff.postings.bids import UCDATA, Bids, bid_tables, is_genbids, start_ups
 from tariff.postings.loads import read_load
 from tariff.postings.prices import read_prices
-from tariff.tables.output import whole
-from tariff.tables.results import records
-from tariff.tables.sources import Reader, Source
-from tariff.tables.times import TIME
+from tariff.tables.files.reader import Reader, Source
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.writing.result_frames import records
+from tariff.tables.writing.whole_files import whole
 
 CAUTION = (
     "This is an approximation on one bus, from masked bids, with no imports, exports, virtual "

@@ -13,8 +13,8 @@ from tariff.ground.clock import HOUR, local
 from tariff.ground.market import ZONES, Market, zone_list
 from tariff.ground.numbers import ZERO, decimal, require
 from tariff.postings.writing import posted_csv
-from tariff.tables.formatting import inert
-from tariff.tables.output import write_files
+from tariff.tables.writing.formatting import inert
+from tariff.tables.writing.whole_files import write_files
 
 _NAMES: dict[Market, tuple[str, str, str, str]] = {
     "day_ahead": ("damasp.csv", "damlbmp_zone.csv", "day-ahead.csv", "hour_beginning"),

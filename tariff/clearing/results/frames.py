@@ -10,7 +10,7 @@ import attrs
 from tariff.clearing.results.interval import Cleared
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import N
-from tariff.tables.results import frame_of
+from tariff.tables.writing.result_frames import frame_of
 
 Rows = Callable[[Cleared], Iterable[Mapping[str, Any]]]
 

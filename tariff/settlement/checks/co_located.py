@@ -14,9 +14,9 @@ from tariff.reserves import csr_injection_headroom, csr_withdrawal_headroom
 from tariff.settlement.inputs.resource_index import Fleet
 from tariff.settlement.inputs.resources import Unit
 from tariff.settlement.inputs.schedules import Rows
-from tariff.tables.column import Column, rows_where
-from tariff.tables.finder import Finder
-from tariff.tables.times import TIME
+from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.exact.sorted_lookup import Finder
+from tariff.tables.parsing.instants import TIME
 
 
 @define

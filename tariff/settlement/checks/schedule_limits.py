@@ -22,9 +22,9 @@ from tariff.settlement.checks.co_located import Sites
 from tariff.settlement.inputs.resource_index import Fleet
 from tariff.settlement.inputs.resources import Unit
 from tariff.settlement.inputs.schedules import Rows
-from tariff.tables import cells
-from tariff.tables.column import Column, rows_where
-from tariff.tables.times import TIME
+from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.instants import TIME
 
 
 class _State(NamedTuple):

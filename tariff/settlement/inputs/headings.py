@@ -8,11 +8,11 @@ from attrs import Factory, define, evolve
 
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import Market
-from tariff.tables import stamps
+from tariff.tables.files.reader import Reader
 from tariff.tables.layout import IGNORED, Layout
-from tariff.tables.sources import Reader
+from tariff.tables.parsing import time_columns
+from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS
 from tariff.tables.table import Table
-from tariff.tables.times import TIME_ZONE, TIME_ZONE_HEADINGS
 
 Headings = Mapping[str, Sequence[str]]
 
@@ -63,7 +63,7 @@ WHO_USUALLY: Headings = {
     "zone": ("load zone",),
     "ptid": spelled(("", "resource", "generator", "gen", "unit"), ("ptid",)),
 }
-WHEN: Headings = {**stamps.HEADINGS, TIME_ZONE: TIME_ZONE_HEADINGS}
+WHEN: Headings = {**time_columns.HEADINGS, TIME_ZONE: TIME_ZONE_HEADINGS}
 _HARMLESS = re.compile(r"\$|price|lbmp|\b(id|row|unnamed)\b")
 _LOOKS_LIKE = re.compile(
     r"[mk]w|spin|sync|reserve|regul|\breg\b|\b(10|30|ten|thirty)|award|time(?! ?zone)"

@@ -9,7 +9,7 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONE_PTIDS
 from tariff.postings.zones import load_zone
 from tariff.settlement.inputs.resources import Unit
-from tariff.tables import cells
+from tariff.tables.parsing import cells
 from tariff.tables.table import Table
 
 HOURS = 1 << 21  # a key is resource * HOURS + hours since 1970

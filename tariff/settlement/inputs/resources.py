@@ -10,10 +10,10 @@ from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
 from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, Columns, by_name, spelled
-from tariff.tables import cells
-from tariff.tables.amounts import numbers
+from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout
-from tariff.tables.sources import Reader, Source
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import Table
 
 _CHOICES = {

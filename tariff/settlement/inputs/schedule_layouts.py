@@ -17,15 +17,15 @@ from tariff.settlement.inputs.headings import (
     markets_in,
     spelled,
 )
-from tariff.tables import cells, stamps
-from tariff.tables.cells import text_of
 from tariff.tables.layout import IGNORED, Layout
+from tariff.tables.parsing import cells, time_columns
+from tariff.tables.parsing.cells import text_of
+from tariff.tables.parsing.instants import TIME
 from tariff.tables.table import Table, stacked
-from tariff.tables.times import TIME
 
 BID_STEPS = range(1, 12)
 MEGAWATTS = (*CAPACITY, "energy", "movement")
-KEYS = ("resource", "ptid", "zone", *stamps.COLUMNS, "product", "market")
+KEYS = ("resource", "ptid", "zone", *time_columns.COLUMNS, "product", "market")
 OPERATION = ("directed", "actual", "agc_base_point", "rtd_base_point")
 BIDS = tuple(f"bid_{step}_{part}" for step in BID_STEPS for part in ("mw", "price", "reference"))
 NAMES: dict[Market, str] = {
@@ -82,7 +82,7 @@ def layout(market: Market) -> Layout:
         hint='; name your own with --column FIELD="Heading"',
         usual={
             **WHO_USUALLY,
-            **stamps.USUAL,
+            **time_columns.USUAL,
             **usual,
             "market": ("market",),
             "product": ("service",),
@@ -117,7 +117,7 @@ def other_markets(table: Table, short_name: str, market: Market) -> bool:
     ):
         return False
     return market == "day_ahead" and not any(
-        column in table for column in (*stamps.HOURLY, "clock")
+        column in table for column in (*time_columns.HOURLY, "clock")
     )
 
 

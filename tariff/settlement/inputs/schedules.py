@@ -13,14 +13,14 @@ from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs import schedule_layouts
 from tariff.settlement.inputs.headings import Columns, by_name
 from tariff.settlement.inputs.resource_index import HOURS, Fleet
-from tariff.tables import cells
-from tariff.tables.amounts import numbers
-from tariff.tables.column import Column, rows_where
-from tariff.tables.sources import Reader, Source
-from tariff.tables.stamps import STAMP, with_stamp
+from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.files.reader import Reader, Source
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.instants import TIME, timed
+from tariff.tables.parsing.numbers import numbers
+from tariff.tables.parsing.time_columns import STAMP, with_stamp
+from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.table import Table
-from tariff.tables.times import TIME, timed
-from tariff.tables.totals import without_totals
 
 
 @frozen

@@ -11,8 +11,8 @@ from tariff.ground.errors import TariffError
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.inputs.schedules import Rows
-from tariff.tables.column import Column
-from tariff.tables.finder import Finder
+from tariff.tables.exact.column import Column
+from tariff.tables.exact.sorted_lookup import Finder
 from tariff.tables.table import ROW, Origin, place
 
 

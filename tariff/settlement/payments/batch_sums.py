@@ -17,8 +17,8 @@ from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.capacity_arguments import Pricer
 from tariff.settlement.payments.ledger import Rounding, Sums, regroup
 from tariff.settlement.prices.lookup import MAX_INTERVALS
-from tariff.tables.column import Column
-from tariff.tables.times import TIME
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing.instants import TIME
 
 CHUNK = 1 << 19
 

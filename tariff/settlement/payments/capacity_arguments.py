@@ -18,8 +18,8 @@ from tariff.settlement.inputs.schedules import Rows, scheduled
 from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.energy_arguments import EnergyPricer
 from tariff.settlement.prices.lookup import Rates
-from tariff.tables.column import Column
-from tariff.tables.times import TIME
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing.instants import TIME
 
 
 @frozen

@@ -23,8 +23,8 @@ from tariff.settlement.inputs.resource_index import HOURS, Fleet
 from tariff.settlement.inputs.schedule_layouts import BID_STEPS, OPERATION
 from tariff.settlement.inputs.schedules import Rows, scheduled
 from tariff.settlement.prices.lookup import Rates
-from tariff.tables.column import Column, Mask, rows_where
-from tariff.tables.finder import Finder
+from tariff.tables.exact.column import Column, Mask, rows_where
+from tariff.tables.exact.sorted_lookup import Finder
 
 
 @frozen

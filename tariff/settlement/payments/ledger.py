@@ -10,8 +10,8 @@ from tariff.ground.clock import HOUR
 from tariff.settlement.charges import CHARGES, Charge
 from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.prices.lookup import MAX_INTERVALS
-from tariff.tables.column import Column
-from tariff.tables.formatting import moments
+from tariff.tables.exact.column import Column
+from tariff.tables.writing.formatting import moments
 
 Rounding: TypeAlias = Literal["hour", "interval", "day", "never"]
 Grouping: TypeAlias = Literal["resource", "day", "hour", "product", "settlement"]

@@ -15,9 +15,9 @@ from tariff.settlement.inputs.schedules import Rows, scheduled
 from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.batch_sums import CHUNK, Balanced, Engine
 from tariff.settlement.prices.held_periods import Holder
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing.instants import TIME
 from tariff.tables.table import ROW, Origin, Table
-from tariff.tables.times import TIME
 
 _BITS, _WANTED = pl.col("bits").fill_null(0).cast(pl.Int128), pl.col("wanted")
 

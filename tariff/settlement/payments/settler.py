@@ -15,9 +15,9 @@ from tariff.settlement.payments.batch_sums import Balanced, Engine
 from tariff.settlement.payments.ledger import Ledger, Sums
 from tariff.settlement.payments.missing_intervals import Coverage
 from tariff.settlement.prices.held_periods import Holder, day_ahead_hours
-from tariff.tables.read_ahead import read_ahead
-from tariff.tables.sources import Reader, Source
-from tariff.tables.times import TIME
+from tariff.tables.files.read_ahead import read_ahead
+from tariff.tables.files.reader import Reader, Source
+from tariff.tables.parsing.instants import TIME
 
 
 @frozen

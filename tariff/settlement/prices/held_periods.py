@@ -10,10 +10,10 @@ from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
 from tariff.settlement.inputs.schedules import Rows, scheduled
 from tariff.settlement.prices.lookup import Rates
-from tariff.tables.column import Column
-from tariff.tables.stamps import HOURLY, STAMP
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.parsing.time_columns import HOURLY, STAMP
 from tariff.tables.table import Table
-from tariff.tables.times import TIME
 
 Hold: TypeAlias = Literal["5min", "15min", "1h"]
 HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}

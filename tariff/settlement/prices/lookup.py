@@ -17,8 +17,8 @@ from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES
 from tariff.ground.numbers import CENT
 from tariff.postings.prices import Prices
 from tariff.reserves.prices import ProductPrices
-from tariff.tables.column import Column, rows_where
-from tariff.tables.finder import Finder
+from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.exact.sorted_lookup import Finder
 
 MAX_INTERVALS = 64  # in one hour, so that one integer can record which have been seen
 

@@ -14,7 +14,7 @@ from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.payments.ledger import Ledger, Rounding, regroup
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.reconcile.statement import Statement
-from tariff.tables.column import Column, rows_where
+from tariff.tables.exact.column import Column, rows_where
 
 Line: TypeAlias = tuple[int, str, str]  # key, product and settlement
 

@@ -21,16 +21,16 @@ from tariff.settlement.inputs.headings import (
 )
 from tariff.settlement.inputs.resource_index import HOURS, Fleet
 from tariff.settlement.payments.ledger import Grouping, midnights
-from tariff.tables import cells, stamps
-from tariff.tables.amounts import numbers
-from tariff.tables.column import Column
-from tariff.tables.formatting import FORMULA_START
+from tariff.tables.exact.column import Column
+from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout, squash
-from tariff.tables.sources import Reader, Source
-from tariff.tables.stamps import STAMP
+from tariff.tables.parsing import cells, time_columns
+from tariff.tables.parsing.instants import TIME, Clock, timed
+from tariff.tables.parsing.numbers import numbers
+from tariff.tables.parsing.time_columns import STAMP
+from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.table import Table
-from tariff.tables.times import TIME, Clock, timed
-from tariff.tables.totals import without_totals
+from tariff.tables.writing.formatting import FORMULA_START
 
 _KINDS: tuple[Grouping, ...] = ("product", "settlement")
 _LAYOUT = Layout(
@@ -48,7 +48,7 @@ _LAYOUT = Layout(
     hint='; name your own with --statement-column amount="Heading"',
     usual={
         **WHO_USUALLY,
-        **stamps.USUAL,
+        **time_columns.USUAL,
         "product": ("service",),
         "settlement": ("settlement type",),
         "amount": (
@@ -101,7 +101,7 @@ def read_statement(
     named_too = {**layout.named, **{column: [heading] for column, heading in own.items()}}
     layout = evolve(layout, named=named_too, required=[*layout.required, *((c,) for c in own)])
     names, frames, amounts, levels, others = list(fleet.names), [], [], set(), Counter[str]()
-    keys = ("resource", "ptid", *stamps.COLUMNS, *_KINDS)
+    keys = ("resource", "ptid", *time_columns.COLUMNS, *_KINDS)
     tables = without_totals(reader.tables(source, layout), keys, ("amount",), reader.notes)
     for table in timed(map(_stamped, tables), STAMP, ("resource", *_KINDS)):
         named.note(table, reader)
@@ -135,11 +135,11 @@ def read_statement(
 
 def _stamped(table: Table) -> Table:
     """A bare Time is an interval's end if any is off the hour."""
-    order = ["interval_end", "interval_start", *stamps.HOURLY]
+    order = ["interval_end", "interval_start", *time_columns.HOURLY]
     if "clock" in table and not any(column in table for column in order):
         off = table["clock"].cast(pl.String).str.contains(r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)").any()
         order = order[:1] if off else ["hour_beginning"]
-    return stamps.with_stamp(by_name(table), order)
+    return time_columns.with_stamp(by_name(table), order)
 
 
 def _number(name: str, fleet: Fleet, names: list[str]) -> int:
@@ -164,7 +164,7 @@ def _label(table: Table, kind: str) -> pl.Series:
 
 def _hours(table: Table) -> pl.Series | int:
     if STAMP in table:
-        if table.marks in stamps.HOURLY:
+        if table.marks in time_columns.HOURLY:
             table.refuse(table[TIME] % HOUR != 0, STAMP, "is not on the hour")
         return (table[TIME] - int(table.marks in ("hour_ending", "interval_end"))) // HOUR
     if "day" not in table:

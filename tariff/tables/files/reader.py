@@ -17,12 +17,12 @@ from typing import IO, Any, TypeAlias
 from attrs import Factory, define, frozen
 
 from tariff.ground.errors import TariffError
-from tariff.tables import frames, text
-from tariff.tables.batches import Aside, Batcher
+from tariff.tables.files import dataframes, delimited
+from tariff.tables.files.batches import Aside, Batcher
+from tariff.tables.files.excel import Workbook
 from tariff.tables.layout import Incomplete, Layout, NoHeader
-from tariff.tables.output import split_sheet
 from tariff.tables.table import Table
-from tariff.tables.workbooks import Workbook
+from tariff.tables.writing.whole_files import split_sheet
 
 Source: TypeAlias = Any  # a path, or a pandas or Polars frame
 
@@ -108,7 +108,7 @@ class Reader:
                 yield from self._top(io.BytesIO(source.data), source.name, run)
             else:
                 name = f"{f'frame {number}' if several else 'the frame'} given as {layout.what}"
-                yield from frames.from_frame(source, layout, name)
+                yield from dataframes.from_frame(source, layout, name)
                 self.inputs[Input(name, None)] = None
         yield from run.flush()
 
@@ -204,13 +204,13 @@ class Reader:
         elif sheet is not None:
             raise TariffError(f"{name}: only a workbook has sheets to name")
         elif start == b"PAR1":
-            yield from frames.from_parquet(
+            yield from dataframes.from_parquet(
                 name if isinstance(file, io.BufferedReader) else file.read(), run.layout, name
             )
         elif start == b"\xd0\xcf\x11\xe0" or start[:2] == b"\x1f\x8b":
             raise TariffError(f"{name}: .xls, .gz and locked workbooks are not read; save as CSV")
         else:
-            yield from run.add(text.blocks(file, name, self.notes), name)
+            yield from run.add(delimited.blocks(file, name, self.notes), name)
 
     def _archive(
         self, file: IO[bytes], name: str, run: Batcher, depth: int, sheet: str | None
@@ -250,8 +250,8 @@ class Reader:
         self._expanded += size
         self._unpacked += len(members)
         packed = sum(member.compress_size for member in members)
-        if size > max(text.BLOCK, MAX_RATIO * packed) or self._expanded > max(
-            text.BLOCK, 2 * MAX_RATIO * self._packed
+        if size > max(delimited.BLOCK, MAX_RATIO * packed) or self._expanded > max(
+            delimited.BLOCK, 2 * MAX_RATIO * self._packed
         ):
             raise TariffError(f"{name}: the archive expands more than {MAX_RATIO} times")
         if self._expanded > MAX_EXPANDED or self._unpacked > MAX_MEMBERS:

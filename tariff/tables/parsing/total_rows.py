@@ -8,9 +8,9 @@ import polars as pl
 
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal
-from tariff.tables import cells
-from tariff.tables.amounts import numbers
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
+from tariff.tables.parsing import cells
+from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import ROW, Table
 
 _WORD = r"(?:(?:grand|sub)[ -]?)?totals?"

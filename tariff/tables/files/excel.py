@@ -12,11 +12,11 @@ from zipfile import ZipFile
 from attrs import frozen
 
 from tariff.ground.errors import TariffError, unknown
-from tariff.tables.frames import typed_table
+from tariff.tables.files.dataframes import typed_table
+from tariff.tables.files.delimited import TITLE_ROWS
 from tariff.tables.layout import Layout, NoHeader
+from tariff.tables.parsing.total_rows import is_total
 from tariff.tables.table import ROW, Table
-from tariff.tables.text import TITLE_ROWS
-from tariff.tables.totals import is_total
 
 logging.getLogger("fastexcel").addHandler(logging.NullHandler())  # it warns of empty columns
 

@@ -6,7 +6,7 @@ import polars as pl
 
 from tariff.ground.clock import NEW_YORK
 from tariff.ground.numbers import decimal
-from tariff.tables.column import Column
+from tariff.tables.exact.column import Column
 
 FORMULA_START = r"^'*[=+\-@\t\r]"
 

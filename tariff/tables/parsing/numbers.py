@@ -8,8 +8,8 @@ from typing import cast
 import polars as pl
 
 from tariff.ground.numbers import N
-from tariff.tables.cells import Unreadable, distinct, runs
-from tariff.tables.column import Column, rows_where
+from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.parsing.cells import Unreadable, distinct, runs
 from tariff.tables.table import Table
 
 MAX_MAGNITUDE = 10**15

@@ -13,7 +13,7 @@ from typing import TypeAlias
 from attrs import Factory, define, evolve
 
 from tariff.ground.errors import TariffError
-from tariff.tables import text
+from tariff.tables.files import delimited
 from tariff.tables.layout import Layout, NoHeader
 from tariff.tables.table import Origin, Table
 
@@ -28,7 +28,7 @@ class Batcher:
 
     layout: Layout
     aside: Aside | None = None
-    header: text.Header | None = None
+    header: delimited.Header | None = None
     report: str = ""
     head: bytes = b""
     bodies: io.BytesIO = Factory(io.BytesIO)
@@ -44,15 +44,18 @@ class Batcher:
                 return
             raise NoHeader(f"{name}: the file is empty")
         known = self.header if first.startswith(self.head) else None
-        header = known or text.find_header(first, self.layout)
+        header = known or delimited.find_header(first, self.layout)
         if not known:
-            if header.size > text.MAX_LINE * header.lines:
-                raise TariffError(f"{name}: the header is longer than {text.MAX_LINE:,} bytes")
+            if header.size > delimited.MAX_LINE * header.lines:
+                raise TariffError(f"{name}: the header is longer than {delimited.MAX_LINE:,} bytes")
             self.layout.match(header.cells, name)
         opening, (day, report) = first[header.size : header.size + 11], named_day(name)
         second = next(blocks, None)
         if day and second is None and opening.lstrip(b'"').startswith(f"{day:%m/%d/%Y}".encode()):
-            if (header, report) != (self.header, self.report) or self.bodies.tell() > text.BLOCK:
+            if (header, report) != (
+                self.header,
+                self.report,
+            ) or self.bodies.tell() > delimited.BLOCK:
                 yield from self.flush()
             self.header, self.report, self.head = header, report, first[: header.size]
             self.origins.append(Origin(name, self.lines + header.lines + 1, self.lines))
@@ -65,7 +68,7 @@ class Batcher:
             chain([first[header.size :]], [second] if second else [], blocks)
         ):
             rows = range(row, row + block.count(b"\n"))
-            table = text.parse(block, header, rows, self.layout, (Origin(name),))
+            table = delimited.parse(block, header, rows, self.layout, (Origin(name),))
             yield evolve(table, named_day=day, continues=index > 0)
             row = rows.stop
             _log.info("Reading %s: %s rows", Path(name).name, f"{row:,}")
@@ -77,7 +80,7 @@ class Batcher:
             body, origins = self.bodies.getvalue(), tuple(self.origins)
             rows = range(origins[0].first_row, origins[0].first_row + self.lines)
             self.origins, self.lines = [], 0
-            table = text.parse(body, self.header, rows, self.layout, origins)
+            table = delimited.parse(body, self.header, rows, self.layout, origins)
             del body
             yield evolve(table, as_posted=True)
 

@@ -13,11 +13,11 @@ from attrs import define, evolve
 from tariff.ground.clock import HOUR, NEW_YORK
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import require
-from tariff.tables import cells, dates
-from tariff.tables.cells import Unreadable
-from tariff.tables.formatting import moments
 from tariff.tables.layout import squash
+from tariff.tables.parsing import cells, date_text
+from tariff.tables.parsing.cells import Unreadable
 from tariff.tables.table import ROW, Origin, Table, joined, place
+from tariff.tables.writing.formatting import moments
 
 TIME = "time"  # seconds since 1970, UTC
 TIME_ZONE = "time_zone"
@@ -75,7 +75,7 @@ class Clock:
             given = pl.lit(0, pl.Int64) if values.dtype.time_zone else none
             return pl.select(wall=_seconds(values), offset=given, label=none), codes
         texts = [cells.text_of(value) for value in values]
-        day_first = not table.as_posted and dates.is_day_first(texts, table.named_day)
+        day_first = not table.as_posted and date_text.is_day_first(texts, table.named_day)
         if self.day_first is None:
             if day_first is None:
                 raise TariffError(
@@ -84,7 +84,7 @@ class Clock:
                 )
             self.day_first = day_first
         written, _ = cells.distinct(
-            table, column, lambda t: dates.read(t, bool(self.day_first)), encoded
+            table, column, lambda t: date_text.read(t, bool(self.day_first)), encoded
         )
         self.coarse = bool(written) and all(stamp.seconds_dropped for stamp in written)
         schema = dict.fromkeys(("wall", "offset", "label"), pl.Int64)
@@ -118,7 +118,7 @@ def _steady(day: int) -> int | None:
 def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
     """For an hour on New York's clock: its offset from UTC the first and the second time round,
     and the offset just before it. The first two are None for the hour that spring skips."""
-    if not _FIRST - dates.DAY <= hour * HOUR <= _LAST + dates.DAY:
+    if not _FIRST - date_text.DAY <= hour * HOUR <= _LAST + date_text.DAY:
         return 0, 0, 0  # refused later, with its row
     wall = datetime(1970, 1, 1) + timedelta(hours=hour)
     readings = wall, wall.replace(fold=1), wall - timedelta(seconds=1)
@@ -129,7 +129,7 @@ def _offsets(hour: int) -> tuple[int | None, int | None, int | None]:
 
 
 def _label(text: str) -> tuple[int | None, int | None]:
-    offset, label = dates.offset(text.upper()), dates.LABELS.get(text.upper())
+    offset, label = date_text.offset(text.upper()), date_text.LABELS.get(text.upper())
     if offset is None and label is None and squash(text) not in _NO_LABEL:
         raise Unreadable("is not EST, EDT or an offset from UTC")
     return offset, label
@@ -231,7 +231,7 @@ def _by_row_order(held: list[Table], column: str, keys: tuple[str, ...]) -> Iter
     time, late = pl.col(TIME), pl.col("late")
     starts = pl.Series([origin.first_row for origin in table.origins])
     file = starts.search_sorted(table[ROW].cast(pl.Int64), side="right")
-    series = [pl.lit(file), (time // dates.DAY).alias("day"), *(k for k in keys if k in table)]
+    series = [pl.lit(file), (time // date_text.DAY).alias("day"), *(k for k in keys if k in table)]
     repeated, step = time != late, time.diff()
     both = repeated & repeated.shift()
 
@@ -269,7 +269,7 @@ def _interleaved(
         "index", TIME, "late", *names, placed=placed, file=file
     )
     rows = rows.filter(pl.col(TIME) != pl.col("late")).with_columns(
-        again=pl.col("placed") == pl.col("late"), night=pl.col(TIME) // dates.DAY
+        again=pl.col("placed") == pl.col("late"), night=pl.col(TIME) // date_text.DAY
     )
     rows = rows.with_columns(rank=pl.int_range(pl.len()).over("file", "night"))
     fits = pl.repeat(False, len(rows), eager=True)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from tariff.ground.clock import HOUR
-from tariff.tables.cells import Unreadable
+from tariff.tables.parsing.cells import Unreadable
 
 DAY = 24 * HOUR
 EXCEL_EPOCH = -25569  # days from 1970 back to Excel's day zero

@@ -10,9 +10,9 @@ from attrs import evolve
 
 from tariff.ground.clock import HOUR, midnight
 from tariff.ground.errors import TariffError
-from tariff.tables import cells, dates
+from tariff.tables.parsing import cells, date_text
+from tariff.tables.parsing.instants import TIME_ZONE, Clock, in_utc
 from tariff.tables.table import Table
-from tariff.tables.times import TIME_ZONE, Clock, in_utc
 
 STAMP = "stamp"
 HOURLY = ("hour_beginning", "hour_ending")
@@ -116,21 +116,21 @@ def _part(text: str, hourly: bool) -> _Part:
     if hourly and (number := _HOUR_NUMBER.fullmatch(text)):
         return _Part(int(number[1]) * HOUR, bool(number[2]))
     if clock := _TIME_OF_DAY.fullmatch(text):  # Excel shows a time alone on its day zero
-        written = dates.read(f"1970-01-01 {clock[2]}")
+        written = date_text.read(f"1970-01-01 {clock[2]}")
         zone = re.search(r"(Z|UTC|E[SD]T|[-+]\d\d(:?\d\d)?)$", text.upper())
         return _Part(
-            written.wall + dates.DAY * (clock[1] in ("1900-01-01", "1 day,")),
+            written.wall + date_text.DAY * (clock[1] in ("1900-01-01", "1 day,")),
             False,
             zone and zone[0],
         )
     if re.fullmatch(r"[01]|[01]?\.\d+", text):  # or as a part of a day
-        return _Part(round(float(text) * dates.DAY))
+        return _Part(round(float(text) * date_text.DAY))
     raise cells.Unreadable("is not an hour's number" if hourly else "is not a time like 17:05")
 
 
 def _joined(table: Table, column: str, marks: str) -> Table:
     day, hourly = Clock().walls(table, "day"), marks in HOURLY
-    table.refuse(day % dates.DAY != 0, "day", "is not a date alone")
+    table.refuse(day % date_text.DAY != 0, "day", "is not a date alone")
     parts, codes = cells.distinct(table, column, lambda text: _part(text, hourly))
     schema = {"seconds": pl.Int64, "again": pl.Boolean, "zone": pl.String}
     seconds, again, zone = pl.DataFrame(parts, schema, orient="row")[codes].get_columns()

@@ -1,0 +1,1 @@
+"""Columns of exact numbers, and quick look-ups in them."""

@@ -1,0 +1,1 @@
+"""Opening text files, workbooks, archives and frames as tables of cells."""
