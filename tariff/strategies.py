@@ -8,9 +8,9 @@ from tariff.catalog.rules import find
 from tariff.ground import rulebook
 from tariff.ground.market import PRODUCTS, ZONES, Product, Zone
 from tariff.ground.rulebook import EditionLike
-from tariff.oracle.edges import answers
-from tariff.oracle.generating import inputs, sampled
-from tariff.oracle.sampling import Sampler
+from tariff.oracle.cases.boundaries import answers
+from tariff.oracle.cases.random_inputs import Sampler
+from tariff.oracle.cases.strategy import inputs, sampled
 
 __all__ = [
     "editions",

@@ -20,9 +20,9 @@ from tariff.ground.arguments import Number
 from tariff.ground.numbers import Factor, decimal, native
 from tariff.ground.values import plain, reader
 from tariff.oracle.conform import FOCUSED_EXAMPLES, market_editions
+from tariff.oracle.external.process import line_of
 from tariff.oracle.outcome import Conformance, Outcome, describe
-from tariff.oracle.processes import line_of
-from tariff.oracle.trial import Trial, newest_first
+from tariff.oracle.rule_trials.trial import Trial, newest_first
 
 __all__ = ["check", "check_clearing", "check_settlement"]
 
@@ -102,7 +102,7 @@ def check_settlement(
     rounds. With `regulation=False`, none is scheduled.
     """
     __tracebackhide__ = True
-    from tariff.oracle.billing_trial import BillingTrial
+    from tariff.oracle.system_trials.settlement_trial import BillingTrial
 
     slack = reader(Factor, "tolerance")(tolerance)
     trial = BillingTrial(
@@ -124,7 +124,7 @@ def check_clearing(
     default each edition that has been in force is tried.
     """
     __tracebackhide__ = True
-    from tariff.oracle.market_trial import MarketTrial
+    from tariff.oracle.system_trials.clearing_trial import MarketTrial
 
     slack = reader(Factor, "tolerance")(tolerance)
     trial = MarketTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)

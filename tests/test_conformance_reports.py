@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import tariff
-from tariff.oracle import processes
+from tariff.oracle.external import process
 from tariff.testing import check
 from tests.support import ROOT, run, run_json, write
 from tests.test_conformance import SERVE, script
@@ -84,10 +84,10 @@ def test_refusals_are_expected_only_on_request():
 
 
 def test_commands_as_windows_writes_them(monkeypatch):
-    monkeypatch.setattr(processes, "WINDOWS", True)
-    words = processes.words_of(r'"C:\Program Files\node.exe" src\it.js')
+    monkeypatch.setattr(process, "WINDOWS", True)
+    words = process.words_of(r'"C:\Program Files\node.exe" src\it.js')
     assert words == [r"C:\Program Files\node.exe", r"src\it.js"]
-    assert processes.line_of(words, "{}") == r'echo {} | "C:\Program Files\node.exe" src\it.js'
+    assert process.line_of(words, "{}") == r'echo {} | "C:\Program Files\node.exe" src\it.js'
 
 
 def test_a_timeout_ends_the_program_s_own_children(tmp_path):

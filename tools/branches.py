@@ -91,9 +91,9 @@ def measure() -> dict[str, Any]:
     )
     from tariff.catalog.rules import RULES
     from tariff.ground import rulebook
-    from tariff.oracle.design import design, refusals
-    from tariff.oracle.edges import answers, seeded
-    from tariff.oracle.sampling import expected
+    from tariff.oracle.cases.boundaries import answers, seeded
+    from tariff.oracle.cases.design import design, refusals
+    from tariff.oracle.cases.random_inputs import expected
 
     def reach(rule: Any, edition: Any, inputs: list[Any]) -> set[Branch]:
         _reached.clear()

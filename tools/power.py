@@ -25,7 +25,7 @@ _by_rule: dict[str, list[Request]] = {}  # the random ones
 def _reply(rule: str, edition: str, given: Any) -> Any:
     from tariff.catalog.rules import RULES
     from tariff.ground import rulebook
-    from tariff.oracle.sampling import REFUSED, expected
+    from tariff.oracle.cases.random_inputs import REFUSED, expected
 
     result = expected(RULES[rule], rulebook.edition(edition), given)
     return {"error": ""} if result is REFUSED else {"result": result}
@@ -34,10 +34,10 @@ def _reply(rule: str, edition: str, given: Any) -> Any:
 def _record() -> dict[str, list[Request]]:
     """What a default run asks, what --refusals adds, and many more inputs at random."""
     from tariff.catalog.rules import RULES
+    from tariff.oracle.cases.boundaries import answers, seeded
+    from tariff.oracle.cases.design import refusals
     from tariff.oracle.conform import EXAMPLES
-    from tariff.oracle.design import refusals
-    from tariff.oracle.edges import answers, seeded
-    from tariff.oracle.trial import Trial, newest_first
+    from tariff.oracle.rule_trials.trial import Trial, newest_first
 
     found: dict[str, list[Request]] = {"default": [], "refusals": [], "random": []}
 
@@ -102,38 +102,42 @@ def _triggers(family: str, chance: Random) -> Iterator[tuple[str, str | None, di
     from tariff.catalog.rules import RULES
     from tariff.ground import rulebook
     from tariff.ground.shapes import classify
-    from tariff.oracle import levels
+    from tariff.oracle.cases import usual_values
 
     while True:
         rule, edition, given, _ = chance.choice(_by_rule[chance.choice(list(_by_rule))])
-        leaves = list(levels.top_leaves(RULES[rule]))
+        leaves = list(usual_values.top_leaves(RULES[rule]))
         numbers = {
             leaf.path: classify(leaf.kind)[1].name
             for leaf in leaves
             if classify(leaf.kind)[0] == "number"
         }
-        usual: dict[str, Any] = _USUAL | {"$/MWh": [0, *levels.curve_prices()]}
+        usual: dict[str, Any] = _USUAL | {"$/MWh": [0, *usual_values.curve_prices()]}
         if family == "one whole MW from 1 to 100":
             usual = {"MW": range(1, 101)}
         paths = [path for path, unit in numbers.items() if unit in usual]
         if family == "one combination of choices":
             finite = [
-                leaf.path for leaf in leaves if levels.choices(leaf, rulebook.edition(edition))
+                leaf.path
+                for leaf in leaves
+                if usual_values.choices(leaf, rulebook.edition(edition))
             ]
-            values = {path: levels.at(given, path) for path in finite}
-            values = {path: value for path, value in values.items() if value is not levels.ABSENT}
+            values = {path: usual_values.at(given, path) for path in finite}
+            values = {
+                path: value for path, value in values.items() if value is not usual_values.ABSENT
+            }
         else:
             count = 2 if family == "two usual values" else 1
             picked = chance.sample(paths, count) if len(paths) >= count else []
             values = {path: Fraction(chance.choice(usual[numbers[path]])) for path in picked}
         for path, value in values.items():
-            given = levels.changed(given, path, value)
+            given = usual_values.changed(given, path, value)
         if values and "result" in _reply(rule, edition, given):
             yield rule, edition if family.startswith(("one usual", "one comb")) else None, values
 
 
 def of_triggers() -> None:
-    from tariff.oracle.levels import at
+    from tariff.oracle.cases.usual_values import at
 
     asked: dict[str, list[Request]] = {}
     for kind, grouped in (("default", asked), ("random", _by_rule)):

@@ -16,12 +16,12 @@ from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import Factor, N, require
 from tariff.ground.values import parse_json, reader
-from tariff.oracle.edges import answers
-from tariff.oracle.known import read_known
+from tariff.oracle.cases.boundaries import answers
+from tariff.oracle.external.json_lines import paste_line, running
+from tariff.oracle.external.process import line_of, run_on_files, with_files, words_of
 from tariff.oracle.outcome import Conformance
-from tariff.oracle.processes import line_of, run_on_files, with_files, words_of
-from tariff.oracle.program import paste_line, running
-from tariff.oracle.trial import Trial, newest_first
+from tariff.oracle.rule_trials.known_differences import read_known
+from tariff.oracle.rule_trials.trial import Trial, newest_first
 
 System: TypeAlias = Literal["settlement", "clearing"]
 EXAMPLES = 30  # random cases for each rule, when all are tried
@@ -95,7 +95,7 @@ def market_editions(chosen: Sequence[rulebook.EditionLike]) -> list[Edition]:
 def _settlement(
     words: list[str], rounding: str | None, slack: N, seed: int, timeout: float, regulation: bool
 ) -> Conformance:
-    from tariff.oracle.billing_trial import BillingTrial
+    from tariff.oracle.system_trials.settlement_trial import BillingTrial
 
     trial = BillingTrial(
         lambda folder: run_on_files(words, folder, folder / "lines.csv", timeout),
@@ -109,7 +109,7 @@ def _settlement(
 def _clearing(
     words: list[str], editions: list[Edition], slack: N, seed: int, timeout: float
 ) -> Conformance:
-    from tariff.oracle.market_trial import MarketTrial
+    from tariff.oracle.system_trials.clearing_trial import MarketTrial
 
     def engine(case: dict[str, Any]) -> Any:
         with tempfile.TemporaryDirectory() as folder:

@@ -14,9 +14,9 @@ from tariff.ground.edition import Edition
 from tariff.ground.numbers import require
 from tariff.ground.rule import Rule
 from tariff.ground.values import FORMAT, plain, reader
+from tariff.oracle.cases.boundaries import answers, seeded
+from tariff.oracle.cases.design import design
 from tariff.oracle.conform import System, market_editions
-from tariff.oracle.design import design
-from tariff.oracle.edges import answers, seeded
 from tariff.tables.writing.whole_files import write_files
 
 SEEDED = 20
@@ -56,8 +56,8 @@ def vectors(
 
 
 def _billings(seed: int) -> Iterator[tuple[str, bytes]]:
-    from tariff.oracle.billing_scenarios import billings
-    from tariff.oracle.billing_trial import reference
+    from tariff.oracle.system_trials.settlement_scenarios import billings
+    from tariff.oracle.system_trials.settlement_trial import reference
 
     for scenario in billings(seed):
         files = scenario.files() | {
@@ -68,7 +68,7 @@ def _billings(seed: int) -> Iterator[tuple[str, bytes]]:
 
 def _markets(editions: Sequence[rulebook.EditionLike], seed: int) -> Iterator[tuple[str, bytes]]:
     from tariff.clearing.clear import clear
-    from tariff.oracle.market_scenarios import markets
+    from tariff.oracle.system_trials.clearing_scenarios import markets
 
     for edition in market_editions(editions):
         for each in markets(edition, seed):

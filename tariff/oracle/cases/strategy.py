@@ -10,8 +10,8 @@ from tariff.catalog.rules import find
 from tariff.ground import rulebook
 from tariff.ground.numbers import require
 from tariff.ground.rulebook import EditionLike
-from tariff.oracle.edges import answers
-from tariff.oracle.sampling import REFUSED, Sampler, expected
+from tariff.oracle.cases.boundaries import answers
+from tariff.oracle.cases.random_inputs import REFUSED, Sampler, expected
 
 _FAR = 7**40
 

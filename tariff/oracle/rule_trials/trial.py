@@ -13,14 +13,14 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
-from tariff.oracle.design import Case, design, refusals
-from tariff.oracle.edges import answers, seeded
-from tariff.oracle.known import Known
-from tariff.oracle.levels import Input
+from tariff.oracle.cases.boundaries import answers, seeded
+from tariff.oracle.cases.design import Case, design, refusals
+from tariff.oracle.cases.random_inputs import REFUSED, expected
+from tariff.oracle.cases.shrinking import shrink
+from tariff.oracle.cases.usual_values import Input
+from tariff.oracle.external.json_lines import Ask
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.program import Ask
-from tariff.oracle.sampling import REFUSED, expected
-from tariff.oracle.shrinking import shrink
+from tariff.oracle.rule_trials.known_differences import Known
 
 _BATCH = 256
 _COVERED = {"all": "every combination of choices", "pairs": "every pair of choices"}

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.values import parse_json, plain
-from tariff.oracle.processes import last_words, line_of, start, stop
+from tariff.oracle.external.process import last_words, line_of, start, stop
 
 Ask: TypeAlias = Callable[[str, str, Sequence[dict[str, Any]]], list[dict[str, Any]]]
 

@@ -17,9 +17,9 @@ from attrs import frozen
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal
-from tariff.oracle.billing_scenarios import Billing, billings
+from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.processes import Stopped
+from tariff.oracle.system_trials.settlement_scenarios import Billing, billings
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
 from tariff.tables.files.reader import InMemory

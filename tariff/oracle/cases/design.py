@@ -15,8 +15,9 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import MW, SignedMW
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import classify
-from tariff.oracle.edges import HAIR, edge_inputs, seeded
-from tariff.oracle.levels import (
+from tariff.oracle.cases.boundaries import HAIR, edge_inputs, seeded
+from tariff.oracle.cases.random_inputs import REFUSED, expected
+from tariff.oracle.cases.usual_values import (
     ABSENT,
     Input,
     Leaf,
@@ -27,7 +28,6 @@ from tariff.oracle.levels import (
     levels,
     top_leaves,
 )
-from tariff.oracle.sampling import REFUSED, expected
 
 Case: TypeAlias = tuple[Input, Any]  # with its reference answer
 EXHAUSTED = 2100  # a rule with no more combinations of choices than this gets them all

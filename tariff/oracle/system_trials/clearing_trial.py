@@ -15,9 +15,9 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, zone_list
 from tariff.ground.numbers import N
-from tariff.oracle.market_scenarios import Case, Market, markets, most_reserve
+from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.processes import Stopped
+from tariff.oracle.system_trials.clearing_scenarios import Case, Market, markets, most_reserve
 from tariff.tables.writing.whole_files import write_files
 
 _Objection = tuple[str | None, str]  # a section, or None for an error, and a message

@@ -14,8 +14,8 @@ from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, BidMode, Require
 from tariff.ground.numbers import ZERO, N
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import classify, members
-from tariff.oracle.levels import Input
-from tariff.oracle.sampling import REFUSED, Sampler, expected
+from tariff.oracle.cases.random_inputs import REFUSED, Sampler, expected
+from tariff.oracle.cases.usual_values import Input
 from tariff.regulation.offers import regulation_steps
 from tariff.reserves.curve_steps import takes_increment
 from tariff.reserves.eligibility import Reserve

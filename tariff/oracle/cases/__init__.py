@@ -1,0 +1,1 @@
+"""Choosing the inputs that a rule is tried on."""

@@ -1,0 +1,1 @@
+"""Running another program, and talking to it."""

@@ -1,0 +1,1 @@
+"""Trying another implementation one rule at a time."""

@@ -1,0 +1,1 @@
+"""Trying a whole settlement system or market engine on scenarios."""
