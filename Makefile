@@ -27,7 +27,7 @@ docs: .venv/dev
 	$(BIN)/python -m tools.stubs
 
 benchmark: .venv/dev
-	$(BIN)/python -m tests.benchmarks $(ARGS)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 mutation: .venv/dev
 	$(BIN)/python -m tools.mutation $(ARGS)

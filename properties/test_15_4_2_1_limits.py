@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import tariff
 from tariff import strategies
 from tariff.reserves import maximum_reserve_level
-from tests.support import price_text, stamps
+from tests.support.common import price_text, stamps
 
 MW = st.integers(0, 60)
 

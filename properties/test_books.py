@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import tariff
-from tests import books, by_hand
-from tests.support import price_text, stamps, write
-from tests.test_settle_days import varied
+from tests.blind import settlement_by_hand
+from tests.support import books
+from tests.support.common import price_text, stamps, varied, write
 
 DAYS = {"2022-03-13": 23, "2022-11-06": 25, "2022-07-19": 24}
 SHAPES = st.fixed_dictionaries(
@@ -29,7 +29,11 @@ SHAPES = st.fixed_dictionaries(
 def prices(day):
     hours, ends = stamps(f"{day} 00:00", DAYS[day], 60), stamps(f"{day} 00:05", DAYS[day] * 12)
     texts = price_text(hours, varied, True), price_text(books.irregular(ends), varied)
-    return [int(hour.timestamp()) for hour in hours], texts, [*map(by_hand.read_prices, texts)]
+    return (
+        [int(hour.timestamp()) for hour in hours],
+        texts,
+        [*map(settlement_by_hand.read_prices, texts)],
+    )
 
 
 def shows_the_repeated_hour(shape):

@@ -19,9 +19,9 @@ from tools.mutants import Mutant, mutants
 ROOT = Path(__file__).parent.parent
 _COPIED = ("tariff", "rules", "tests", "properties")
 _THEN = [
-    "tests/test_rulebook.py",
-    "tests/test_rule_calls.py",
-    "tests/test_allowances.py",
+    "tests/rules/test_rulebook.py",
+    "tests/rules/test_rule_calls.py",
+    "tests/rules/test_allowances.py",
     "properties",
     "-k",
     "not (5_1_clearing or second_program or 17_1_runs or test_books)",
@@ -50,7 +50,7 @@ def survives(mutant: Mutant | None) -> bool:
 
 
 def _passes(module: str) -> bool:
-    worked = importlib.import_module("tests.worked")
+    worked = importlib.import_module("tests.support.worked_examples")
     groups = sorted(worked.groups(), key=lambda pair: pair[0] != module)
     if any(any(worked.failures(group)) for _, group in groups):
         return False

@@ -4,9 +4,8 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from tests.bid_files import curve, genbids
-from tests.support import price_text, stamps, write
-from tests.test_settle_energy import lbmp_text
+from tests.support.bid_files import curve, genbids
+from tests.support.common import lbmp_text, price_text, stamps, write
 
 
 def write_bids_for_a_day(folder):

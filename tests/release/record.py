@@ -12,7 +12,7 @@ from pathlib import Path
 
 import tariff
 from tests.release import made_up, surface
-from tests.support import ROOT, run
+from tests.support.common import ROOT, run
 
 VALUES = """\
 # Made up.

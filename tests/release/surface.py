@@ -15,7 +15,7 @@ import click
 import tariff
 from tariff.cli import main
 from tests.release import made_up
-from tests.support import run
+from tests.support.common import run
 
 MODULES = ("", ".reserves", ".regulation", ".energy", ".strategies", ".testing")
 OF_AN_EDITION = ("name", "description", "in_force_from")

@@ -9,7 +9,7 @@ import pytest
 
 import tariff
 from tests.release import made_up, surface
-from tests.support import price_text, run, run_json, stamps, write
+from tests.support.common import price_text, run, run_json, stamps, write
 
 HERE = Path(__file__).parent
 RELEASES = ("b9af91c", "c3d890b")

@@ -133,7 +133,8 @@ class ScheduleReader:
         if declined and not fitted:
             raise TariffError(
                 f"{declined.name} looks like the other market's schedule, and nothing beside it is "
-                f"{schedule_layouts.NAMES[market]}; give the file, or the sheet like book.xlsx#SHEET"
+                f"{schedule_layouts.NAMES[market]}; give the file, or the sheet like "
+                "book.xlsx#SHEET"
             )
 
     def rows(self, table: Table, market: Market, hour: pl.Series, reader: Reader) -> Rows:
