@@ -10,6 +10,7 @@ from tariff.energy.bids import (
     transaction_change_allowed,
     wind_bid_allowed,
 )
+from tariff.energy.commitment import forecast_pass_cost, rtc_may_start, rtd_may_start
 from tariff.energy.corrective import (
     cam_commitment_allowed,
     cam_redispatch_allowed,
@@ -101,6 +102,7 @@ __all__ = [
     "fixed_base_point_signal",
     "fixed_block_treatment",
     "flow_follows_schedule",
+    "forecast_pass_cost",
     "gas_turbine_may_raise_bid",
     "implied_reference_price",
     "interface_constraint_applies",
@@ -119,9 +121,11 @@ __all__ = [
     "real_time_pricing_pass",
     "reserve_pickup_signal",
     "rtc_interval_for",
+    "rtc_may_start",
     "rtc_minimum_run_minutes",
     "rtc_run",
     "rtd_cam_effects",
+    "rtd_may_start",
     "rtd_run",
     "schedule_may_vary",
     "scheduling_available",

@@ -40,6 +40,7 @@ __all__ = [
     "fixed_base_point_signal",
     "fixed_block_treatment",
     "flow_follows_schedule",
+    "forecast_pass_cost",
     "gas_turbine_may_raise_bid",
     "implied_reference_price",
     "interface_constraint_applies",
@@ -58,9 +59,11 @@ __all__ = [
     "real_time_pricing_pass",
     "reserve_pickup_signal",
     "rtc_interval_for",
+    "rtc_may_start",
     "rtc_minimum_run_minutes",
     "rtc_run",
     "rtd_cam_effects",
+    "rtd_may_start",
     "rtd_run",
     "schedule_may_vary",
     "scheduling_available",
@@ -230,6 +233,14 @@ def fixed_block_treatment(
     edition: EditionLike = ...,
 ) -> Literal["blocked_on", "flexible", "excluded"]: ...
 def flow_follows_schedule(bus: str, *, edition: EditionLike = ...) -> bool: ...
+def forecast_pass_cost(
+    start_up_bid: Number,
+    minimum_generation_bid: Number,
+    minimum_mw: Number,
+    first_pass_lbmp: Number,
+    *,
+    edition: EditionLike = ...,
+) -> Fraction: ...
 def gas_turbine_may_raise_bid(
     minutes_before_hour: Number, *, edition: EditionLike = ...
 ) -> bool: ...
@@ -338,6 +349,18 @@ def reserve_pickup_signal(
 def rtc_interval_for(
     start_minute: Number, end_minute: Number, *, edition: EditionLike = ...
 ) -> int: ...
+def rtc_may_start(
+    bid_mode: Literal[
+        "iso_committed_flexible",
+        "self_committed_flexible",
+        "iso_committed_fixed",
+        "self_committed_fixed",
+    ],
+    start_minutes: Number,
+    minutes_after_posting: Number,
+    *,
+    edition: EditionLike = ...,
+) -> bool: ...
 def rtc_minimum_run_minutes(
     qualified_gas_turbine: Flag, *, edition: EditionLike = ...
 ) -> Fraction: ...
@@ -354,6 +377,28 @@ def rtd_cam_effects(
     *,
     edition: EditionLike = ...,
 ) -> CamEffects: ...
+def rtd_may_start(
+    kind: Literal["generator", "demand_side", "storage", "btm_aggregate", "wind"],
+    bid_mode: Literal[
+        "iso_committed_flexible",
+        "self_committed_flexible",
+        "iso_committed_fixed",
+        "self_committed_fixed",
+    ],
+    start_minutes: Number,
+    minimum_down_time_met: Flag,
+    mode: Literal[
+        "normal",
+        "small_reserve_pickup",
+        "large_reserve_pickup",
+        "maximum_generation_pickup",
+        "base_points_asap",
+        "base_points_asap_commit",
+        "resequencing",
+    ],
+    *,
+    edition: EditionLike = ...,
+) -> bool: ...
 def rtd_run(
     posting_minute: Literal[0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55],
     *,

@@ -25,6 +25,7 @@ ZONES: tuple[Zone, ...] = get_args(Zone)
 REGIONS: tuple[Region, ...] = get_args(Region)  # outermost first
 PRODUCTS: tuple[Product, ...] = get_args(Product)  # best first
 FLEXIBLE: tuple[BidMode, ...] = ("iso_committed_flexible", "self_committed_flexible")
+ISO_COMMITTED: tuple[BidMode, ...] = ("iso_committed_flexible", "iso_committed_fixed")
 LONG_ISLAND: Zone = "K"
 
 REGION_ZONES: dict[Region, frozenset[Zone]] = {

@@ -1,6 +1,7 @@
 """Regulation Service: MST 15.3, as of 2015."""
 
 from tariff.regulation.energy import (
+    energy_payment_due,
     limited_storage_energy_settlement,
     regulation_energy_mw,
     regulation_energy_payment,
@@ -9,11 +10,13 @@ from tariff.regulation.energy import (
 from tariff.regulation.offers import (
     regulation_bid_complete,
     regulation_bid_price,
+    regulation_cap_headroom,
     regulation_capacity_price,
     regulation_demand_curve_price,
     regulation_eligibility,
     regulation_movement_price,
     regulation_schedule,
+    room_to_regulate_down,
 )
 from tariff.regulation.payments import (
     payable_regulation,
@@ -25,11 +28,13 @@ from tariff.regulation.payments import (
 )
 
 __all__ = [
+    "energy_payment_due",
     "limited_storage_energy_settlement",
     "payable_regulation",
     "regulation_balancing_payment",
     "regulation_bid_complete",
     "regulation_bid_price",
+    "regulation_cap_headroom",
     "regulation_capacity_price",
     "regulation_day_ahead_payment",
     "regulation_demand_curve_price",
@@ -42,4 +47,5 @@ __all__ = [
     "regulation_performance_factor",
     "regulation_revenue_adjustment",
     "regulation_schedule",
+    "room_to_regulate_down",
 ]

@@ -8,11 +8,13 @@ from tariff.ground.rulebook import EditionLike
 from tariff.regulation.energy import IntervalPrice, ReferencedStep
 
 __all__ = [
+    "energy_payment_due",
     "limited_storage_energy_settlement",
     "payable_regulation",
     "regulation_balancing_payment",
     "regulation_bid_complete",
     "regulation_bid_price",
+    "regulation_cap_headroom",
     "regulation_capacity_price",
     "regulation_day_ahead_payment",
     "regulation_demand_curve_price",
@@ -25,8 +27,17 @@ __all__ = [
     "regulation_performance_factor",
     "regulation_revenue_adjustment",
     "regulation_schedule",
+    "room_to_regulate_down",
 ]
 
+def energy_payment_due(
+    kind: Literal["generator", "demand_side", "limited_energy_storage"],
+    regulating: Flag,
+    reserve_day_ahead: Flag,
+    directed: Flag,
+    *,
+    edition: EditionLike = ...,
+) -> Literal["storage_energy", "regulating_energy", "conversion", "none"]: ...
 def limited_storage_energy_settlement(
     injected_mwh: Number,
     withdrawn_mwh: Number,
@@ -59,6 +70,9 @@ def regulation_bid_complete(
 ) -> bool: ...
 def regulation_bid_price(
     capacity_bid: Number, movement_bid: Number, multiplier: Number, *, edition: EditionLike = ...
+) -> Fraction: ...
+def regulation_cap_headroom(
+    schedules_mw: Items[Number], target_mw: Number, *, edition: EditionLike = ...
 ) -> Fraction: ...
 def regulation_capacity_price(
     shadow_price: Number,
@@ -138,4 +152,7 @@ def regulation_revenue_adjustment(
 ) -> Fraction: ...
 def regulation_schedule(
     scheduled_mw: Number, suspended: Flag, *, edition: EditionLike = ...
+) -> Fraction: ...
+def room_to_regulate_down(
+    energy_mw: Number, regulation_mw: Number, minimum_mw: Number, *, edition: EditionLike = ...
 ) -> Fraction: ...

@@ -26,6 +26,7 @@ from tariff.ground.resources import spans
 from tariff.ground.rule import rule
 
 RegulatingKind: TypeAlias = Literal["generator", "demand_side", "limited_energy_storage"]
+EnergyPayment: TypeAlias = Literal["storage_energy", "regulating_energy", "conversion", "none"]
 
 
 @frozen
@@ -43,6 +44,24 @@ class ReferencedStep:
     up_to_mw: MW
     price: SignedPrice
     reference_price: SignedPrice
+
+
+@rule("15.3.6.1", "15.4.6.4", reading="regulating-energy", needs="regulation")
+def energy_payment_due(
+    kind: RegulatingKind, regulating: bool, reserve_day_ahead: bool, directed: bool
+) -> EnergyPayment:
+    """Which of these sections' payments for Energy applies to a resource in one interval.
+
+    `reserve_day_ahead` says that it was selected Day-Ahead for reserve in that hour, and `directed`
+    that the ISO told it to produce Energy instead.
+    """
+    if kind == "limited_energy_storage":
+        return "storage_energy"
+    if kind == "demand_side":
+        return "none"
+    if regulating:
+        return "regulating_energy"
+    return "conversion" if reserve_day_ahead and directed else "none"
 
 
 @rule("15.3.6.1", needs="regulation")

@@ -2,7 +2,17 @@
 
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, BidMode
-from tariff.ground.numbers import MW, ZERO, Factor, MovementPrice, N, Price, SignedPrice
+from tariff.ground.numbers import (
+    MW,
+    ZERO,
+    Factor,
+    MovementPrice,
+    N,
+    Price,
+    SignedMW,
+    SignedPrice,
+    total,
+)
 from tariff.ground.resources import Eligibility
 from tariff.ground.rule import rule
 from tariff.ground.steps import CurveStep, price_at
@@ -29,6 +39,12 @@ def regulation_eligibility(
     elif not follows_agc:
         bar = "it cannot follow AGC"
     return Eligibility(bar is None, clause, bar or "it meets every condition")
+
+
+@rule("15.3.1.2", reading="regulation-in-clearing", needs="regulation")
+def room_to_regulate_down(energy_mw: SignedMW, regulation_mw: MW, minimum_mw: SignedMW) -> SignedMW:
+    """What is left above the minimum after regulating fully down. Below zero is not allowed."""
+    return energy_mw - regulation_mw - minimum_mw
 
 
 @rule("15.3.2.1", needs="regulation")
@@ -80,6 +96,12 @@ def regulation_schedule(scheduled_mw: MW, suspended: bool) -> MW:
 def regulation_demand_curve_price(quantity_mw: MW, target_mw: MW, *, edition: Edition) -> Price:
     """The most that regulation's shadow price may be when this much capacity is scheduled."""
     return price_at(regulation_steps(target_mw, edition), quantity_mw)
+
+
+@rule("15.3.7", needs="regulation")
+def regulation_cap_headroom(schedules_mw: tuple[MW, ...], target_mw: MW) -> SignedMW:
+    """What the target leaves after all regulation schedules. Below zero is not allowed."""
+    return target_mw - total(schedules_mw)
 
 
 def regulation_steps(target_mw: N, edition: Edition) -> list[CurveStep]:

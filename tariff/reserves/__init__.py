@@ -20,7 +20,9 @@ from tariff.reserves.dynamic import (
     dynamic_demand_curve_price,
     dynamic_requirements,
     lmorp,
+    reserve_constraint_limit,
     reserve_constraint_price,
+    scarcity_lmorp,
 )
 from tariff.reserves.eligibility import reserve_eligibility
 from tariff.reserves.limits import (
@@ -47,7 +49,11 @@ from tariff.reserves.prices import (
     scarcity_clearing_price,
     settlement_price,
 )
-from tariff.reserves.scarcity import scarcity_mapping, scarcity_reserve_requirement
+from tariff.reserves.scarcity import (
+    scarcity_has_own_constraint,
+    scarcity_mapping,
+    scarcity_reserve_requirement,
+)
 from tariff.reserves.supplemental import (
     fast_start_resource_cost,
     net_load_forecast_error,
@@ -89,10 +95,13 @@ __all__ = [
     "peak_day_resource_cost",
     "price_location",
     "real_time_availability_bid",
+    "reserve_constraint_limit",
     "reserve_constraint_price",
     "reserve_eligibility",
     "scarcity_clearing_price",
     "scarcity_demand_curve_price",
+    "scarcity_has_own_constraint",
+    "scarcity_lmorp",
     "scarcity_mapping",
     "scarcity_reserve_requirement",
     "self_supply_charge",

@@ -45,10 +45,13 @@ __all__ = [
     "peak_day_resource_cost",
     "price_location",
     "real_time_availability_bid",
+    "reserve_constraint_limit",
     "reserve_constraint_price",
     "reserve_eligibility",
     "scarcity_clearing_price",
     "scarcity_demand_curve_price",
+    "scarcity_has_own_constraint",
+    "scarcity_lmorp",
     "scarcity_mapping",
     "scarcity_reserve_requirement",
     "self_supply_charge",
@@ -265,6 +268,14 @@ def price_location(
     zone: Zone, *, edition: EditionLike = ...
 ) -> Literal["NYCA", "EAST", "SENY", "NYC", "LI"]: ...
 def real_time_availability_bid(*, edition: EditionLike = ...) -> Fraction: ...
+def reserve_constraint_limit(
+    region: Literal["NYCA", "EAST", "SENY", "NYC", "LI"],
+    product: Literal["spinning", "ten_minute", "thirty_minute"],
+    limit_mw: Number,
+    scarcity: Items[Record | ScarcityRequirement],
+    *,
+    edition: EditionLike = ...,
+) -> Fraction: ...
 def reserve_constraint_price(
     region: Literal["NYCA", "EAST", "SENY", "NYC", "LI"],
     product: Literal["spinning", "ten_minute", "thirty_minute"],
@@ -291,6 +302,14 @@ def scarcity_clearing_price(
 ) -> Fraction: ...
 def scarcity_demand_curve_price(
     quantity_mw: Number, requirement_mw: Number, *, edition: EditionLike = ...
+) -> Fraction: ...
+def scarcity_has_own_constraint(zones: Items[str], *, edition: EditionLike = ...) -> bool: ...
+def scarcity_lmorp(
+    zone: Zone,
+    bus_price: Number,
+    scarcity: Items[Record | ScarcityPrice],
+    *,
+    edition: EditionLike = ...,
 ) -> Fraction: ...
 def scarcity_mapping(zones: Items[str], *, edition: EditionLike = ...) -> ScarcityMapping: ...
 def scarcity_reserve_requirement(

@@ -3,13 +3,14 @@
 from attrs import frozen
 
 from tariff.ground.edition import Edition
-from tariff.ground.market import Product, Region, Zones
+from tariff.ground.market import Product, Region, Zone, Zones
 from tariff.ground.numbers import (
     MW,
     ZERO,
     N,
     Price,
     SignedFactor,
+    SignedMW,
     SignedPrice,
     greatest,
     least,
@@ -18,9 +19,10 @@ from tariff.ground.numbers import (
 )
 from tariff.ground.rule import cite, rule
 from tariff.ground.steps import CurveStep, price_at, visible
-from tariff.reserves.curve_steps import curve_prices
+from tariff.reserves.curve_steps import curve_prices, scarcity_within
 from tariff.reserves.locations import product_meets, spinning_requirement
-from tariff.reserves.prices import ProductPrices
+from tariff.reserves.prices import ProductPrices, ScarcityPrice
+from tariff.reserves.scarcity import ScarcityRequirement, scarcity_has_own_constraint
 from tariff.reserves.supplemental import ProductAmounts
 
 _READINGS = ("dynamic-table", "dynamic-forecast-load", "dynamic-scarcity")
@@ -114,6 +116,16 @@ def dynamic_steps(
     return steps
 
 
+@rule("15.4.7.2", reading="dynamic-scarcity", needs="dynamic")
+def reserve_constraint_limit(
+    region: Region, product: Product, limit_mw: SignedMW, scarcity: tuple[ScarcityRequirement, ...]
+) -> SignedMW:
+    """A 30-minute constraint's flow limit falls by the scarcity MW called inside its area."""
+    require(region != "NYCA", "region: a locational constraint secures EAST, SENY, NYC or LI")
+    whole_region_mw, part_region_mw = scarcity_within(region, product, scarcity)
+    return limit_mw - total(whole_region_mw + part_region_mw)
+
+
 @rule(
     "15.4.5.1",
     "15.4.6.1",
@@ -155,6 +167,19 @@ def lmorp(
         if product_meets(product, c.product)
     )
     return Lmorp(system_price + congestion, system_price, congestion)
+
+
+@rule("15.4.6.1.1", reading="dynamic-scarcity", needs="dynamic")
+def scarcity_lmorp(
+    zone: Zone, bus_price: SignedPrice, scarcity: tuple[ScarcityPrice, ...], *, edition: Edition
+) -> SignedPrice:
+    """Add to a bus's reserve price the shadow price of each scarcity region that holds its zone."""
+    for region in scarcity:
+        require(
+            scarcity_has_own_constraint(region.zones, edition=edition),
+            "scarcity: the whole state's shadow price is SP1 itself, so is in bus_price already",
+        )
+    return bus_price + total(region.shadow_price for region in scarcity if zone in region.zones)
 
 
 @rule("15.4.4.3", reading="dynamic-cascading", needs="dynamic")

@@ -54,6 +54,17 @@ def scarcity_mapping(zones: Zones, *, edition: Edition) -> ScarcityMapping:
     return ScarcityMapping(clause, requirement.shadow_price, separate)
 
 
+@rule("15.4.6.1.1", reading="dynamic-scarcity", needs="scarcity")
+def scarcity_has_own_constraint(zones: Zones, *, edition: Edition) -> bool:
+    """Whether a Scarcity Reserve Region is a constraint of its own, or only raises a target.
+
+    Under Dynamic Reserves no region but the whole state has a target to raise.
+    """
+    if edition.has("zonal_prices"):
+        return scarcity_mapping(zones, edition=edition).separate
+    return zones != REGION_ZONES["NYCA"]
+
+
 @rule("15.4.6.2", "2.5", needs="scarcity")
 def scarcity_reserve_requirement(
     expected: Mapping[Zone, ExpectedReduction],
