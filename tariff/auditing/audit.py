@@ -15,7 +15,7 @@ from tariff.auditing.changes import changes
 from tariff.auditing.checks import Checks
 from tariff.auditing.completeness import check_completeness
 from tariff.auditing.result import Audit
-from tariff.findings.finding import in_order
+from tariff.findings.finding import in_order, readings_of
 from tariff.findings.periods import UNCOVERED, Stretch, periods, stretches
 from tariff.ground.arguments import Number
 from tariff.ground.clock import local, midnight
@@ -117,6 +117,10 @@ def audit(
         bids.times.min(),
         bids.times.max(),
     ]
+    findings = in_order([*logged.marked(checks.findings, hours), *bids.findings])
+    questions = bids.questions()
+    asked_about = (name for question in questions for name in question.readings)
+    readings = (*covered.readings, *readings_of(findings), *asked_about)
     return Audit(
         intervals=intervals,
         not_audited=posted - intervals,
@@ -124,8 +128,8 @@ def audit(
         first=local(min(end for end in ends if isinstance(end, int))),
         last=local(max(end for end in ends if isinstance(end, int))),
         editions=tuple(dict.fromkeys([*(p.edition.name for p in parts), *bids.editions])),
-        findings=in_order([*logged.marked(checks.findings, hours), *bids.findings]),
-        questions=bids.questions(),
+        findings=findings,
+        questions=questions,
         shortages=short.steps,
         between_steps=short.between,
         intervals_short=dict(totals),
@@ -140,7 +144,7 @@ def audit(
         caveats=tuple(caveats),
         checked=covered.checked,
         unchecked=(*caveats, *notes, *covered.unchecked),
-        readings=covered.readings,
+        readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
         recovered=tuple(checks.recovered),
         activations=calls.activations,

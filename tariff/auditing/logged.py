@@ -89,7 +89,9 @@ def check_pickup(stretch: Stretch, span: Span, inside: range) -> Iterator[Findin
                     f"The regulation {name} price is {dollars(max(prices.values()))}, but must be "
                     f"zero in the pickup {_logged(span)}."
                 )
-                found = UndatedFinding("violation", "pickup", "15.3.8", prices, message)
+                found = UndatedFinding(
+                    "violation", "pickup", "15.3.8", prices, message, ("logged-events",)
+                )
                 yield found.at(stretch.time(index), "real_time")
 
 
@@ -123,6 +125,7 @@ def check_alert(
                     section,
                     REGION_ZONES[r.region],
                     message,
+                    ("logged-events", "step-edges"),
                 )
                 yield found.at(end, "real_time")
 

@@ -57,7 +57,12 @@ def recover(stretch: Stretch, values: PostedValues, given: bool) -> Regulated:
         if other := next((m for m in _TRIED if paid + m * moved == max(steps)), None):
             message += f" With --multiplier {other} it would be on that step."
         found = UndatedFinding(
-            "data" if excused[index] else "violation", "above curve", "15.3.7", ZONES, message
+            "data" if excused[index] else "violation",
+            "above curve",
+            "15.3.7",
+            ZONES,
+            message,
+            ("regulation-in-clearing",),
         )
         findings.append(found.at(stretch.time(index), "real_time"))
     return Regulated(shadow, findings, caveats)

@@ -7,6 +7,7 @@ import polars as pl
 
 from tariff.energy import implied_reference_price
 from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.locations import rounding_readings
 from tariff.findings.periods import Stretch
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, dollars
@@ -16,6 +17,7 @@ from tariff.tables.exact.column import Column, rows_where
 
 # Two zones' reference prices come from six posted figures, each less than half a cent out.
 REFERENCE_ROUNDING = 2 * CENT
+_SIGN = ("posted-congestion",)
 FLIPPED = "congestion sign"
 FLIPPED_SIGN = (
     "The congestion sign looks flipped: the zones agree only with it turned round, as in "
@@ -56,11 +58,11 @@ def check_lbmp(stretch: Stretch) -> tuple[list[Finding], int]:
     turned = _sign_turned(stretch, apart) if apart.any() else apart
     what = "reference price (LBMP less losses, plus posted congestion)"
     findings = [
-        finding.at(stretch.time(index), market)
+        finding._replace(readings=_SIGN + finding.readings).at(stretch.time(index), market)
         for index, prices in _rows(columns, apart & ~turned)
         for finding in _apart(prices, REFERENCE_ROUNDING, "reference price", "17.1.5", what)
     ]
-    flipped = UndatedFinding("data", FLIPPED, "17.1.5", ZONES, FLIPPED_SIGN)
+    flipped = UndatedFinding("data", FLIPPED, "17.1.5", ZONES, FLIPPED_SIGN, _SIGN)
     findings += [flipped.at(time, market) for time in stretch.times.filter(turned)]
     present = pl.sum_horizontal(column.numerators.is_not_null() for column in columns.values())
     return findings, pl.select((present < 2).sum()).item()
@@ -105,10 +107,11 @@ def _rows(columns: Mapping[str, Column], rows: pl.Series) -> Iterator[tuple[int,
 def _apart(
     prices: Mapping[str, N], slack: N, check: str, section: str, what: str
 ) -> Iterator[UndatedFinding]:
-    if max(prices.values()) - min(prices.values()) > slack:
+    spread = max(prices.values()) - min(prices.values())
+    if spread > slack:
         usual = median_low(prices.values())
         furthest = max(abs(price - usual) for price in prices.values())
         odd = [z for z, p in prices.items() if abs(p - usual) > slack or abs(p - usual) == furthest]
         shown = ", ".join(f"{dollars(prices[zone])} in {zone}" for zone in odd)
         message = f"The {what} is {shown}, but {dollars(usual)} elsewhere."
-        yield UndatedFinding("violation", check, section, odd, message)
+        yield UndatedFinding("violation", check, section, odd, message, rounding_readings(spread))

@@ -35,8 +35,7 @@ def sections() -> dict[str, Section]:
 
 def evidence(reading: dict[str, str]) -> str:
     """What bears a reading out, for people."""
-    kinds = {"data": "real data", "document": "another NYISO document", "text": "the text alone"}
-    return f"{kinds[reading['evidence']]}. {reading['shown_by']}".strip()
+    return f"{rulebook.EVIDENCE[reading['evidence']]}. {reading['shown_by']}".strip()
 
 
 def section_order(section: str) -> list[tuple[int, str]]:

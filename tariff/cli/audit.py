@@ -92,6 +92,7 @@ def _show(result: "Audit", made_up: bool) -> None:
         "Questions, which the bids cannot answer",
         [
             f"{q.section}  {q.message} ({count(q.bids, 'bid')}, {count(q.generators, 'generator')})"
+            f" {q.rests_on}".rstrip()
             for q in result.questions
         ],
     )

@@ -19,10 +19,14 @@ def show_findings(findings: Sequence[Finding], most: int) -> None:
         first = run.first
         who = first.resource or f"zone {zone_list(first.zones)}"
         terminal.say(f"{first.kind}  {first.section}  {who}  {run.span}", _COLOURS[first.kind], 2)
-        terminal.say(first.message, indent=4)
+        show_message(first)
     if rest := runs[most:]:
         counts: Counter[str] = Counter()
         for run in rest:
             counts[f"{run.first.kind} {run.first.section}"] += run.count
         listed = ", ".join(f"{count:,} {label}" for label, count in counts.most_common(6))
         terminal.say(f"... and {listed}; --report lists all", "dim", 2, 4)
+
+
+def show_message(finding: Finding) -> None:
+    terminal.say(f"{finding.message} {finding.rests_on}".rstrip(), indent=4)

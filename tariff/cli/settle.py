@@ -130,7 +130,7 @@ def command(
 
 
 def _show(result: "Settlement", made_up: bool) -> None:
-    from tariff.cli.findings import show_findings
+    from tariff.cli.findings import show_findings, show_message
 
     terminal.verdict(result._headline, result.ok, result.caveats)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
@@ -141,13 +141,14 @@ def _show(result: "Settlement", made_up: bool) -> None:
     _totals("Product", result.by_product())
     if len(days := result.by_day()) > 1:
         _totals("Day", days)
+    _self_supply(result)
     show_findings([f for f in result.findings if f.check != "statement"], 3)
     billing = [f for f in result.findings if f.check == "statement"]
     if billing:
         terminal.heading("Billing differences, largest first")
         for finding, difference in zip(billing[:4], result.differences, strict=False):
             terminal.say(f"{finding.section}  {finding.resource}  {difference.period}", "red", 2)
-            terminal.say(finding.message, indent=4)
+            show_message(finding)
         terminal.more(len(billing) - 4, "--report or --format json lists all")
     if result.checked:
         terminal.say()
@@ -164,6 +165,19 @@ def _totals(title: str, totals: "Totals") -> None:
         terminal.say()
         terminal.table((title, *kinds), rows)
         terminal.more(len(totals) - _ROWS, f"--by {title.lower()} lists all")
+
+
+def _self_supply(result: "Settlement") -> None:
+    from tariff.ground.numbers import dollars
+
+    if result.self_supply:
+        rows = [
+            (each.resource, *map(dollars, (each.charge, each.market_value, each.net_charge)))
+            for each in result.self_supply[:_ROWS]
+        ]
+        terminal.say()
+        terminal.table(("Self-Supply (15.4.8)", ">Charge", ">Market value", ">Net charge"), rows)
+        terminal.more(len(result.self_supply) - _ROWS, "--format json lists all")
 
 
 def _explain(lines: "tuple[Explanation, ...]") -> None:

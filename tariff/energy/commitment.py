@@ -49,7 +49,7 @@ def rtd_may_start(
     """Whether RTD's passes may dispatch a resource that is off line, as if they had started it."""
     if mode == "base_points_asap" or not minimum_down_time_met:
         return False
-    if kind != "generator" or bid_mode not in ISO_COMMITTED:
+    if kind != "generator" or bid_mode != "iso_committed_flexible":
         return False
     return start_minutes <= edition.reserves.ten_minute_start
 

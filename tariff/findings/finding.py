@@ -8,6 +8,7 @@ from attrs import frozen
 
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.market import Market
+from tariff.ground.rulebook import rests_on_field
 
 Kind: TypeAlias = Literal["violation", "scarcity", "data"]
 KINDS: tuple[Kind, ...] = ("violation", "scarcity", "data")
@@ -26,6 +27,8 @@ class Finding:
     market: Market
     check: str  # what was being checked, in a word or two
     resource: str | None = None
+    readings: tuple[str, ...] = ()  # the project's own readings that it depends on
+    rests_on: str = rests_on_field()  # the same for people, with the evidence for each
 
 
 class UndatedFinding(NamedTuple):
@@ -36,11 +39,20 @@ class UndatedFinding(NamedTuple):
     section: str
     zones: Iterable[str]
     message: str
+    readings: tuple[str, ...] = ()
 
     def at(self, time: int, market: Market, resource: str | None = None) -> Finding:
         zones = tuple(sorted(self.zones))
         return Finding(
-            self.kind, self.section, local(time), zones, self.message, market, self.check, resource
+            self.kind,
+            self.section,
+            local(time),
+            zones,
+            self.message,
+            market,
+            self.check,
+            resource,
+            self.readings,
         )
 
 
@@ -66,12 +78,17 @@ def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(sorted(findings, key=lambda finding: finding.time.timestamp()))
 
 
+def readings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
+    """Every reading that any of these depends on, once."""
+    return tuple(dict.fromkeys(name for finding in findings for name in finding.readings))
+
+
 def episodes(findings: Iterable[Finding]) -> list[Episode]:
     """Group findings that are in order of time. Violations come first."""
     runs: list[list[Finding]] = []
     open_runs: dict[object, list[Finding]] = {}
     for f in findings:
-        key = (f.kind, f.check, f.section, f.zones, f.market, f.resource)
+        key = (f.kind, f.check, f.section, f.zones, f.market, f.resource, f.readings)
         run = open_runs.get(key)
         if run is None or f.time.timestamp() - run[-1].time.timestamp() > 2 * HOUR:
             run = open_runs[key] = []

@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 
+from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.market import LONG_ISLAND, ZONES, Region, Requirement, Zone
 from tariff.ground.numbers import CENT, ZERO, N
@@ -26,6 +27,27 @@ def own_zones(zones: tuple[Zone, ...]) -> tuple[Zone, ...]:
 def rounding(requirement: Requirement) -> N:
     """SP1 is posted as it is. The others are differences of prices rounded one by one."""
     return ZERO if requirement.shadow_price == "SP1" else CENT
+
+
+def rounding_readings(miss: N) -> tuple[str, ...]:
+    """A miss of a few cents is a violation only by our reading of what rounding can do."""
+    return ("cent-rounding",) if abs(miss) <= 3 * CENT else ()
+
+
+def ceiling_readings(
+    requirement: Requirement, activated: tuple[frozenset[Zone], ...]
+) -> tuple[str, ...]:
+    """The readings that the top of a curve depends on.
+
+    Where it has changed between editions, the redlines run its old and new prices together.
+    """
+    having = (each for each in rulebook.in_force() if requirement.region in each.reserves.regions)
+    readings = []
+    if len({ceiling(requirement, (), edition) for edition in having}) > 1:
+        readings.append("run-together-numbers")
+    if activated and requirement.product == "thirty_minute":
+        readings += ["scarcity-curves", "inferred-scarcity"]
+    return tuple(readings)
 
 
 @lru_cache(4096)

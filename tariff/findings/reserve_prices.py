@@ -6,7 +6,14 @@ from typing import NamedTuple, TypeAlias
 
 from tariff.findings import scarcity
 from tariff.findings.finding import Kind, UndatedFinding
-from tariff.findings.locations import ceiling, own_zones, posted_locations, rounding
+from tariff.findings.locations import (
+    ceiling,
+    ceiling_readings,
+    own_zones,
+    posted_locations,
+    rounding,
+    rounding_readings,
+)
 from tariff.findings.scarcity import Regions
 from tariff.ground.edition import Edition
 from tariff.ground.market import (
@@ -27,6 +34,7 @@ from tariff.reserves.prices import ProductPrices
 
 Posted: TypeAlias = Mapping[Zone, ProductPrices]
 _NOTHING = ProductPrices(ZERO, ZERO, ZERO)
+_INFERRED = ("inferred-scarcity",)
 LOCATION, ISLAND = "one location", "Long Island"
 
 
@@ -76,7 +84,11 @@ def _cascading(posted: Posted, edition: Edition) -> Iterator[UndatedFinding]:
             )
             zones = [zone for zone in posted if posted[zone] == prices]
             message = f"A better product is priced below a worse one: {listed}."
-            yield UndatedFinding("violation", "cascading", edition.cite("15.4.4.3"), zones, message)
+            worse = max(prices.ten_minute, prices.thirty_minute)
+            miss = max(worse - prices.spinning, prices.thirty_minute - prices.ten_minute)
+            section = edition.cite("15.4.4.3")
+            readings = rounding_readings(miss)
+            yield UndatedFinding("violation", "cascading", section, zones, message, readings)
 
 
 def agreement(
@@ -121,9 +133,11 @@ def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Editi
         top = None if None in tops else total(filter(None, tops))
         if price < -rounding(r):
             check, section, cause = "negative", edition.cite(FORMULA[market]), "below zero"
+            readings = rounding_readings(price)
         elif top is not None and price > top + rounding(r):
             section = edition.curve(r.region, r.product).section
             check, cause = "above curve", f"above the {dollars(top)} top of its demand curve"
+            readings = ceiling_readings(r, activated) + rounding_readings(price - top)
         else:
             continue
         name = " + ".join(f"{part.shadow_price} ({part})" for part in parts)
@@ -134,6 +148,7 @@ def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Editi
                 section,
                 REGION_ZONES[r.region],
                 f"{name} is {dollars(price)}, {cause}.",
+                readings,
             )
         )
     return Examined(findings, known)
@@ -155,7 +170,9 @@ def _disagreement(
                 f"For {PRODUCT_NAMES[product]} reserve {shown}; {whose} is {dollars(expected)}."
             )
             section = edition.cite("15.4.4.2" if island else "15.4.4.1")
-            yield UndatedFinding("violation", check, section, odd, message)
+            yield UndatedFinding(
+                "violation", check, section, odd, message, rounding_readings(spread)
+            )
             return
 
 
@@ -191,7 +208,7 @@ def _with_scarcity(
     where = " and ".join(zone_list(zones) for zones in named)
     message = f"Only an EDRP/SCR activation in {where} explains these prices. {verdict}"
     clause = scarcity_mapping(named[0], edition=edition).clause
-    finding = UndatedFinding(kind, "scarcity", clause, _all(named), message)
+    finding = UndatedFinding(kind, "scarcity", clause, _all(named), message, _INFERRED)
     rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)
     return Examined([finding, *rest.findings], rest.shadow_prices)
 
@@ -206,7 +223,10 @@ def _qualified(
         if tried and all(finding.kind == "scarcity" for finding in tried.findings):
             doubt = f" An EDRP/SCR activation in {zone_list(zones)}, if there was one, fits too."
             findings = [
-                finding._replace(message=finding.message + doubt) for finding in found.findings
+                finding._replace(
+                    message=finding.message + doubt, readings=finding.readings + _INFERRED
+                )
+                for finding in found.findings
             ]
             return found._replace(findings=findings)
     return found
@@ -219,7 +239,9 @@ def _beyond_scarcity(thirty: scarcity.Thirty, edition: Edition) -> Iterator[Unda
         if amount > top + CENT:
             message = f"30-minute reserve stands out by {dollars(amount)}; "
             message += f"scarcity adds {dollars(top)} at most."
-            yield UndatedFinding("violation", "scarcity", edition.cite("15.4.7"), zones, message)
+            yield UndatedFinding(
+                "violation", "scarcity", edition.cite("15.4.7"), zones, message, _INFERRED
+            )
 
 
 def _all(regions: Regions) -> frozenset[Zone]:

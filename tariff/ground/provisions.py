@@ -128,6 +128,10 @@ class TemporaryChanges:
 
     days: Days
 
+    def allows(self, days: Days) -> bool:
+        """Stated here because reading an edition file needs it, as well as its rule."""
+        return days <= self.days
+
 
 @frozen
 class ShareStep:

@@ -48,6 +48,12 @@ class Eligibility:
     eligible: bool
     clause: str
     reason: str = field(eq=False)  # for people; other implementations need not match it
+    _readings: tuple[str, ...] = field(default=(), eq=False, repr=False)
+
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """The project's own readings that this answer depends on."""
+        return self._readings
 
 
 @frozen

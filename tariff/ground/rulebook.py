@@ -14,6 +14,7 @@ import attrs
 from tariff.ground.edition import PROVISIONS, Edition, Setting
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import Product, Region
+from tariff.ground.numbers import N
 from tariff.ground.provisions import Curve
 from tariff.ground.values import reader, structure
 
@@ -24,6 +25,7 @@ _PACKAGE = Path(__file__).parent.parent
 RULEBOOK = _PACKAGE / "_rules" if (_PACKAGE / "_rules").is_dir() else _PACKAGE.parent / "rules"
 MAX_BYTES = 1 << 20
 MAX_EXTENDS = 32
+EVIDENCE = {"data": "real data", "document": "another NYISO document", "text": "the text alone"}
 
 
 @attrs.frozen
@@ -71,6 +73,22 @@ def readings() -> dict[str, Reading]:
     """Every recorded reading, by name."""
     entries = read_toml(RULEBOOK / "readings.toml")
     return {name: structure(entry, Reading, name) for name, entry in entries.items()}
+
+
+@cache
+def rests_on(names: tuple[str, ...]) -> str:
+    """A sentence that names these readings with the evidence for each; empty if there are none."""
+    if not names:
+        return ""
+    listed = (f"{name} (evidence: {EVIDENCE[readings()[name].evidence]})" for name in names)
+    noun = "reading" if len(names) == 1 else "readings"
+    return f"This rests on our {noun} {', '.join(listed)}."
+
+
+def rests_on_field() -> Any:
+    """For a record with `readings`: a field that holds their `rests_on` sentence."""
+    sentence = attrs.Factory(lambda record: rests_on(record.readings), takes_self=True)
+    return attrs.field(init=False, default=sentence)
 
 
 @cache
@@ -175,7 +193,7 @@ def _build(header: _Header, name: str, base: Edition | None, tables: dict[str, A
         if not header.in_force_from or last < header.in_force_from:
             raise TariffError("in_force_until: needs an in_force_from that is not later")
         days = (last - header.in_force_from).days + 1
-        if base and base.has("temporary_changes") and days > base.temporary_changes.days:
+        if base and base.has("temporary_changes") and not base.temporary_changes.allows(N(days)):
             limit = base.temporary_changes.days
             raise TariffError(f"a temporary change lasts {limit} days at most (15.4.7), not {days}")
     return found

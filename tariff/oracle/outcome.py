@@ -8,6 +8,8 @@ from xml.etree import ElementTree
 
 from attrs import frozen
 
+from tariff.catalog.index import evidence
+from tariff.ground import rulebook
 from tariff.ground.values import document, plain
 from tariff.tables.writing.whole_files import whole
 
@@ -25,6 +27,8 @@ class Failure:
     answer: dict[str, Any]  # the result or the error that was given
     reproduce: str
     likely_cause: str | None = None
+    readings: tuple[str, ...] = ()  # the project's own readings that `expected` depends on
+    rests_on: str = rulebook.rests_on_field()  # the same for people, with the evidence for each
 
 
 @frozen
@@ -139,13 +143,19 @@ def describe(rule: str, failure: Failure) -> str:
     """A failure in full. JSON's escapes keep whatever the program printed harmless."""
     label = "got error:" if "error" in failure.answer else "got:"
     answer = next(iter(failure.answer.values()), None)
-    return "\n".join(
-        [
-            f"{rule} departs from MST {', '.join(failure.sections)} (edition {failure.edition})",
-            f"  input:     {dumps(plain(failure.input))}",
-            f"  expected:  {dumps(plain(failure.expected))}",
-            f"  {label:<10} {dumps(answer, default=str)[:2000]}",
-            *[f"  likely:    {failure.likely_cause}"] * bool(failure.likely_cause),
-            f"  reproduce: {failure.reproduce}",
-        ]
-    )
+    authority = "our reading of MST" if failure.readings else "MST"
+    sections = ", ".join(failure.sections)
+    lines = [
+        f"{rule} departs from {authority} {sections} (edition {failure.edition})",
+        f"  input:     {dumps(plain(failure.input))}",
+        f"  expected:  {dumps(plain(failure.expected))}",
+        f"  {label:<10} {dumps(answer, default=str)[:2000]}",
+    ]
+    if failure.likely_cause:
+        lines.append(f"  likely:    {failure.likely_cause}")
+    for name in failure.readings:
+        reading = rulebook.readings()[name]
+        lines.append(f"  reading:   {name}. {reading.reading}")
+        lines.append(f"  evidence:  {evidence(plain(reading))}")
+    lines.append(f"  reproduce: {failure.reproduce}")
+    return "\n".join(lines)

@@ -10,11 +10,13 @@ from attrs import frozen
 
 from tariff.auditing.result import Audit
 from tariff.auditing.shortages import short_mw
+from tariff.catalog.index import evidence
 from tariff.findings.finding import episodes
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
 from tariff.ground.market import zone_list
 from tariff.ground.numbers import N
+from tariff.ground.values import plain
 from tariff.reports import charts
 from tariff.settlement.result import Settlement, Totals
 
@@ -66,7 +68,7 @@ def content_of(result: Audit | Settlement) -> Content:
             e.first.section,
             e.span,
             e.first.resource or zone_list(e.first.zones),
-            e.first.message,
+            f"{e.first.message} {e.first.rests_on}".rstrip(),
         )
         for e in episodes(others)
     )
@@ -79,6 +81,7 @@ def content_of(result: Audit | Settlement) -> Content:
             zone_list(f.zones),
             f.resource or "",
             f.message,
+            f.rests_on,
         )
         for f in result.findings
     )
@@ -87,7 +90,7 @@ def content_of(result: Audit | Settlement) -> Content:
         Listing("Findings", ("Kind", "Section", "When", "Where", "First message"), runs, "page"),
         Listing(
             "Findings",
-            ("Kind", "Section", "Stamp", "Market", "Zones", "Resource", "Message"),
+            ("Kind", "Section", "Stamp", "Market", "Zones", "Resource", "Message", "Readings"),
             every,
             "workbook",
         ),
@@ -99,8 +102,8 @@ def content_of(result: Audit | Settlement) -> Content:
         ),
         Listing(
             "Readings",
-            ("Reading", "Section", "What is unclear", "What is done"),
-            [(n, r.section, r.unclear, r.reading) for n, r in used],
+            ("Reading", "Section", "What is unclear", "What is done", "Evidence"),
+            [(n, r.section, r.unclear, r.reading, evidence(plain(r))) for n, r in used],
         ),
     ]
     title = "Audit of posted prices" if audit else "Settlement of reserves and regulation"
@@ -128,7 +131,10 @@ def _audit(result: Audit) -> _Own:
 
 def _audit_listings(result: Audit) -> Iterator[Listing]:
     if result.questions:
-        asked = [(q.section, q.message, q.bids, q.generators) for q in result.questions]
+        asked = [
+            (q.section, f"{q.message} {q.rests_on}".rstrip(), q.bids, q.generators)
+            for q in result.questions
+        ]
         yield Listing("Questions", ("Section", "Question", "Bids", "Generators"), asked)
     if result.changes is not None:
         changed = (
@@ -204,6 +210,7 @@ def _settlement(result: Settlement) -> _Own:
             d.billed,
             d.difference,
             d.likely_cause or "",
+            ", ".join(f.readings),
         )
         for d, f in zip(
             result.differences, (f for f in result.findings if f.check == "statement"), strict=True
@@ -220,6 +227,7 @@ def _settlement(result: Settlement) -> _Own:
         "Billed",
         "Difference",
         "Likely cause",
+        "Readings",
     )
     period = "Day" if result.rounding == "day" else "Hour beginning"
     lines: Iterable[Any] = (

@@ -2,20 +2,41 @@
 
 from collections.abc import Collection
 from functools import lru_cache
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from tariff.ground.edition import Edition
 from tariff.ground.market import Product
-from tariff.ground.numbers import ZERO, N
+from tariff.ground.numbers import ZERO, N, require
 from tariff.ground.resources import Eligibility, Resource
 from tariff.reserves.eligibility import Reserve, reserve_eligibility
-from tariff.reserves.limits import NonSynchronized, maximum_reserve_level, non_synchronized_product
+from tariff.reserves.limits import (
+    NonSynchronized,
+    maximum_reserve_level,
+    non_synchronized_product,
+    upper_operating_limit,
+)
 
 _ONE_OR_THE_OTHER = Eligibility(
     False,
     "15.4.2.1",
     "it has 10-minute non-synchronized reserve, and may offer only one such product",
+    readings=("one-non-synchronized-product",),
 )
+
+
+class Allowance(NamedTuple):
+    """Whether a resource may supply a product, and the most that it may be scheduled for."""
+
+    eligibility: Eligibility
+    most_mw: N
+    level_readings: tuple[str, ...] = ()  # those that `most_mw` depends on, if it is eligible
+
+
+def applicable_upper_limit(uol_n_mw: N, uol_e_mw: N | None, emergency: bool) -> N:
+    """The Upper Operating Limit of a resource that need give UOL_E only for an emergency."""
+    require(uol_e_mw is not None or not emergency, "an emergency needs uol_e_mw")
+    emergency_mw = uol_n_mw if uol_e_mw is None else uol_e_mw
+    return upper_operating_limit(uol_n_mw, emergency_mw, emergency)
 
 
 @lru_cache(1024)
@@ -43,20 +64,23 @@ def allowance(
     upper_limit_mw: N,
     edition: Edition,
     offered: Collection[Product] = (),
-) -> tuple[Eligibility, N]:
-    """Whether a resource may supply a product, and the most that it may be scheduled for.
+) -> Allowance:
+    """What a resource may supply of one product, in the way that allows it the most.
 
     `offered` lists the products that it supplies too, since it may have only one unsynchronized.
     """
     options = []
     for way in _ways(resource, product):
-        answer, level = _eligibility(resource, way, edition), ZERO
+        answer = _eligibility(resource, way, edition)
         if way == "thirty_minute_non_synchronized" and _has_ten_minute(resource, offered, edition):
             answer = _ONE_OR_THE_OTHER
-        if answer.eligible:
-            level = maximum_reserve_level(way, response_rate, upper_limit_mw, edition=edition)
-        options.append((answer, level))
-    return max(options, key=lambda option: (option[0].eligible, option[1]))
+        if not answer.eligible:
+            options.append(Allowance(answer, ZERO))
+            continue
+        level = maximum_reserve_level(way, response_rate, upper_limit_mw, edition=edition)
+        readings = ("thirty-on-top-of-spinning",) if way == "thirty_minute_synchronized" else ()
+        options.append(Allowance(answer, level, readings))
+    return max(options, key=lambda option: (option.eligibility.eligible, option.most_mw))
 
 
 def _has_ten_minute(resource: Resource, offered: Collection[Product], edition: Edition) -> bool:
@@ -68,6 +92,6 @@ def _has_ten_minute(resource: Resource, offered: Collection[Product], edition: E
 
 
 def wind_eligibility(service: str) -> Eligibility:
-    """See the reading availability-bids."""
+    """Wind supplies neither reserve nor regulation."""
     clause = "15.3.1.2(c)" if service == "regulation" else "15.4.1.2"
-    return Eligibility(False, clause, "wind supplies only energy")
+    return Eligibility(False, clause, "wind supplies only energy", readings=("availability-bids",))

@@ -69,4 +69,4 @@ def scarcity_demand_curve_price(quantity_mw: MW, requirement_mw: MW, *, edition:
 @rule("15.4.7", "15.3.7", needs="temporary_changes")
 def temporary_change_allowed(days: Days, *, edition: Edition) -> bool:
     """The ISO may change a curve's points on its own for a limited number of days."""
-    return days <= edition.temporary_changes.days
+    return edition.temporary_changes.allows(days)

@@ -173,13 +173,20 @@ def lmorp(
 def scarcity_lmorp(
     zone: Zone, bus_price: SignedPrice, scarcity: tuple[ScarcityPrice, ...], *, edition: Edition
 ) -> SignedPrice:
-    """Add to a bus's reserve price the shadow price of each scarcity region that holds its zone."""
+    """Add to a bus's reserve price the shadow price of each scarcity region that holds its zone.
+
+    `bus_price` must not count the same MW short already, through a constraint's shadow price.
+    """
     for region in scarcity:
         require(
             scarcity_has_own_constraint(region.zones, edition=edition),
             "scarcity: the whole state's shadow price is SP1 itself, so is in bus_price already",
         )
-    return bus_price + total(region.shadow_price for region in scarcity if zone in region.zones)
+    return bus_price + total(
+        least(region.shadow_price, edition.scarcity.price)
+        for region in scarcity
+        if zone in region.zones
+    )
 
 
 @rule("15.4.4.3", reading="dynamic-cascading", needs="dynamic")

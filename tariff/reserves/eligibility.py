@@ -42,7 +42,18 @@ def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Editio
         bar = _non_synchronized_bar(resource, edition.reserves.thirty_minute_start, edition)
     else:
         bar = _synchronized_bar(resource, reserve == "spinning", edition)
-    return Eligibility(bar is None, edition.cite(clause), bar or "it meets every condition")
+    readings = _readings_relied_on(resource, clause, edition)
+    reason = bar or "it meets every condition"
+    return Eligibility(bar is None, edition.cite(clause), reason, readings)
+
+
+def _readings_relied_on(resource: Resource, clause: str, edition: Edition) -> tuple[str, ...]:
+    """The text is plain about an ordinary generator, and about the bars that hold for everyone."""
+    if clause == "15.4.1.2.4":
+        both_modes_named = edition.has("energy")  # a text without 4.4 knows only one fixed mode
+        return () if resource.kind == "generator" and both_modes_named else ("fixed-modes",)
+    ordinary = resource.kind == "generator" and resource.meets_iso_procedures
+    return () if ordinary or clause not in _CLAUSES.values() else ("resource-kinds",)
 
 
 def _needs_procedures(resource: Resource, reserve: Reserve, edition: Edition) -> bool:

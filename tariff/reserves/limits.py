@@ -3,7 +3,7 @@
 from typing import Literal, TypeAlias
 
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import MW, Minutes, Rate, SignedMW, least, require
+from tariff.ground.numbers import MW, Minutes, N, Rate, SignedMW, least, require
 from tariff.ground.rule import rule
 from tariff.reserves.eligibility import Reserve
 
@@ -13,8 +13,13 @@ NonSynchronized: TypeAlias = Literal["ten_minute", "thirty_minute"]
 @rule("15.4.2.1", "15.4.3.1", "2.5", needs="limits")
 def upper_operating_limit(uol_n_mw: MW, uol_e_mw: MW, emergency: bool) -> MW:
     """UOL_E applies when the ISO asks for it in extraordinary conditions; otherwise UOL_N."""
-    require(uol_e_mw >= uol_n_mw, "uol_e_mw: must not be below uol_n_mw (2.5)")
+    require(limits_in_order(uol_n_mw, uol_e_mw), "uol_e_mw: must not be below uol_n_mw (2.5)")
     return uol_e_mw if emergency else uol_n_mw
+
+
+def limits_in_order(uol_n_mw: N, uol_e_mw: N) -> bool:
+    """2.5: the emergency limit is never below the normal one."""
+    return uol_e_mw >= uol_n_mw
 
 
 @rule("15.4.2.1", "15.4.3.1", reading="thirty-on-top-of-spinning", needs="limits")

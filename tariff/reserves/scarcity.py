@@ -58,7 +58,7 @@ def scarcity_mapping(zones: Zones, *, edition: Edition) -> ScarcityMapping:
 def scarcity_has_own_constraint(zones: Zones, *, edition: Edition) -> bool:
     """Whether a Scarcity Reserve Region is a constraint of its own, or only raises a target.
 
-    Under Dynamic Reserves no region but the whole state has a target to raise.
+    Under Dynamic Reserves an area has flow limits, so we take only the state's target to be raised.
     """
     if edition.has("zonal_prices"):
         return scarcity_mapping(zones, edition=edition).separate

@@ -1,15 +1,17 @@
 """The kinds of line on a settlement, and a rule applied to a batch of rows for one of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import polars as pl
 from attrs import frozen
 
 from tariff import regulation, reserves
+from tariff.catalog.rules import RULES
 from tariff.ground.edition import Edition
 from tariff.ground.market import PRODUCTS
-from tariff.ground.numbers import N
+from tariff.ground.numbers import ZERO, N, total
+from tariff.ground.rule import Rule
 from tariff.tables.exact.column import Column, Mask
 
 CAPACITY = (*PRODUCTS, "regulation")  # what is paid by the MW and the hour
@@ -20,42 +22,53 @@ class Charge(NamedTuple):
 
     product: str
     settlement: str
-    section: str
-    rule: Callable[..., Any]
+    rule: Rule
+
+    @property
+    def section(self) -> str:
+        return self.rule.sections[0]
+
+
+def _charge(product: str, settlement: str, rule: Any) -> Charge:
+    return Charge(product, settlement, RULES[rule.__name__])
 
 
 DAY_AHEAD: dict[str, Charge] = {
-    p: Charge(p, "day_ahead", "15.4.5.1", reserves.day_ahead_payment) for p in PRODUCTS
+    **{product: _charge(product, "day_ahead", reserves.day_ahead_payment) for product in PRODUCTS},
+    "regulation": _charge("regulation", "day_ahead", regulation.regulation_day_ahead_payment),
 }
-DAY_AHEAD["regulation"] = Charge(
-    "regulation", "day_ahead", "15.3.4.1", regulation.regulation_day_ahead_payment
-)
 BALANCING: dict[str, Charge] = {
-    p: Charge(p, "balancing", "15.4.6.3", reserves.balancing_payment) for p in PRODUCTS
+    **{product: _charge(product, "balancing", reserves.balancing_payment) for product in PRODUCTS},
+    "regulation": _charge("regulation", "balancing", regulation.regulation_balancing_payment),
 }
-BALANCING["regulation"] = Charge(
-    "regulation", "balancing", "15.3.5.2", regulation.regulation_balancing_payment
-)
-MOVEMENT = Charge("regulation", "movement", "15.3.5.2", regulation.regulation_movement_payment)
-PERFORMANCE = Charge(
-    "regulation", "performance_charge", "15.3.5.4.2", regulation.regulation_performance_charge
-)
-CONVERSION = Charge("energy", "conversion", "15.4.6.4", reserves.energy_conversion_payment)
-REGULATING = Charge("energy", "regulating_energy", "15.3.6.1", regulation.regulation_energy_payment)
-STORAGE = Charge(
-    "energy", "storage_energy", "15.3.6.1", regulation.limited_storage_energy_settlement
-)
-ADJUSTMENT = Charge(
-    "energy", "revenue_adjustment", "15.3.6.2", regulation.regulation_revenue_adjustment
-)
-SELF_SUPPLY = Charge("reserves", "self_supply", "15.4.8", reserves.self_supply_charge)
+MOVEMENT = _charge("regulation", "movement", regulation.regulation_movement_payment)
+PERFORMANCE = _charge("regulation", "performance_charge", regulation.regulation_performance_charge)
+CONVERSION = _charge("energy", "conversion", reserves.energy_conversion_payment)
+REGULATING = _charge("energy", "regulating_energy", regulation.regulation_energy_payment)
+STORAGE = _charge("energy", "storage_energy", regulation.limited_storage_energy_settlement)
+ADJUSTMENT = _charge("energy", "revenue_adjustment", regulation.regulation_revenue_adjustment)
+# This line is the customer's whole charge. Its rule nets that against the reserve lines.
+SELF_SUPPLY = _charge("reserves", "self_supply", reserves.self_supply_charge)
 
 CHARGES = (
     *(kind[product] for product in CAPACITY for kind in (DAY_AHEAD, BALANCING)),
-    *(MOVEMENT, PERFORMANCE, CONVERSION, REGULATING, STORAGE, ADJUSTMENT, SELF_SUPPLY),
+    MOVEMENT,
+    PERFORMANCE,
+    CONVERSION,
+    REGULATING,
+    STORAGE,
+    ADJUSTMENT,
+    SELF_SUPPLY,
 )
 SETTLEMENTS = tuple(dict.fromkeys(charge.settlement for charge in CHARGES))
 PRODUCTS_SETTLED = tuple(dict.fromkeys(charge.product for charge in CHARGES))
+
+
+class WorkedRow(NamedTuple):
+    """One row of a charge in plain fractions."""
+
+    numbers: dict[str, N]  # by name, as an explanation shows them
+    amount: N
 
 
 @frozen
@@ -70,26 +83,42 @@ class Priced:
         amounts: Column = self._paid(self.arguments, edition)
         return amounts if self.where is None else Mask(self.where).choose(amounts, 0)
 
-    def row(self, index: int, edition: Edition) -> tuple[dict[str, N], N]:
-        """One row worked again in plain fractions: its numbers by name, and its amount."""
-        given, shown = _at(self.arguments, index), dict[str, N]()
-        for name, value in given.items():
-            if isinstance(value, list):
-                many = len(value) > 1
-                for number, item in enumerate(value, 1):
-                    shown |= {f"{k}_{number}" if many else k: v for k, v in item.items()}
-            elif isinstance(value, N):
-                shown[name] = value
-        return shown, self._paid(given, edition)
+    def row(self, index: int, edition: Edition) -> WorkedRow:
+        arguments = _at(self.arguments, index)
+        shown = _with_average_price(arguments, edition) if self.charge is STORAGE else arguments
+        return WorkedRow(_numbers_by_name(shown), self._paid(arguments, edition))
 
     def _paid(self, arguments: Mapping[str, Any], edition: Edition) -> Any:
-        amount = self.charge.rule(**arguments, edition=edition)
-        return -amount if self.charge is SELF_SUPPLY else amount
+        if self.charge is SELF_SUPPLY:
+            return -arguments["charge"]
+        return self.charge.rule.run(arguments, edition)
 
 
 def _at(value: Any, index: int) -> Any:
+    """The same arguments, with one row's number in place of each column."""
     if isinstance(value, Mapping):
         return {name: _at(item, index) for name, item in value.items()}
     if isinstance(value, list):
         return [_at(item, index) for item in value]
     return value.at(index) if isinstance(value, Column) else value
+
+
+def _with_average_price(arguments: Mapping[str, Any], edition: Edition) -> dict[str, Any]:
+    """In place of the hour's dozen prices, storage is shown what one MWh is paid."""
+    prices = arguments["prices"]
+    average = regulation.limited_storage_energy_settlement(1, ZERO, prices, edition=edition)
+    seconds = total(interval["seconds"] for interval in prices)
+    return {**arguments, "prices": [{"lbmp": average, "seconds": seconds}]}
+
+
+def _numbers_by_name(arguments: Mapping[str, Any]) -> dict[str, N]:
+    """The members of a list, such as a bid's steps, are numbered if there are several."""
+    numbers: dict[str, N] = {}
+    for name, value in arguments.items():
+        if isinstance(value, N):
+            numbers[name] = value
+        elif isinstance(value, list):
+            for position, member in enumerate(value, 1):
+                suffix = f"_{position}" if len(value) > 1 else ""
+                numbers |= {f"{field}{suffix}": number for field, number in member.items()}
+    return numbers

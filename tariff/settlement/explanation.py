@@ -7,17 +7,16 @@ from itertools import groupby
 
 from attrs import evolve, frozen
 
-from tariff.catalog.rules import RULES
 from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import ZERO, N, rounded, total
-from tariff.reserves import self_supply_charge
 from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
-from tariff.settlement.inputs.resource_index import HOURS
+from tariff.settlement.inputs.resource_index import HOURS, Fleet
 from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.missing_intervals import Coverage
 from tariff.settlement.payments.settler import Settler
+from tariff.settlement.self_supply import SelfSupply
 from tariff.tables.parsing.instants import TIME, instant
 
 
@@ -90,7 +89,7 @@ def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[E
             found.sort(key=lambda term: term.time.timestamp())
             line = _line(found, settler)
             reserves += line if charge.product in PRODUCTS else ZERO
-            rule = RULES[charge.rule.__name__]
+            rule = charge.rule
             readings = (
                 *rule.readings,
                 "rounding",
@@ -100,7 +99,10 @@ def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[E
                     else []
                 ),
             )
-            listed = tuple(_netted(t, reserves) if charge is SELF_SUPPLY else t for t in found)
+            listed = tuple(
+                _netted(t, reserves, engine.fleet, resource) if charge is SELF_SUPPLY else t
+                for t in found
+            )
             section = priced[0][0].cite(charge.section)
             yield Explanation(
                 resource,
@@ -125,8 +127,8 @@ def _line(terms: list[Term], settler: Settler) -> N:
     return rounded(amount) if rounding == "hour" else amount
 
 
-def _netted(term: Term, market_value: N) -> Term:
+def _netted(term: Term, market_value: N, fleet: Fleet, resource: str) -> Term:
     """The charge beside the hour's reserve lines, and what is left of it after them."""
     charge = term.inputs["charge"]
-    net = self_supply_charge(charge, market_value, True)
+    net = SelfSupply.of(fleet, fleet.numbers[resource], charge, market_value).net_charge
     return evolve(term, inputs={"charge": charge, "market_value": market_value, "net_charge": net})

@@ -23,6 +23,7 @@ from tariff.settlement.inputs.resource_index import HOURS
 from tariff.settlement.payments.ledger import Grouping, Ledger, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.reconcile.differences import Difference
+from tariff.settlement.self_supply import SelfSupply
 from tariff.tables.exact.column import Column
 from tariff.tables.files.reader import Input
 from tariff.tables.writing import formatting, whole_files
@@ -45,8 +46,10 @@ class Settlement(Tabular):
     unchecked: tuple[str, ...]
     readings: tuple[str, ...]
     inputs: tuple[Input, ...]
+    self_supply: tuple[SelfSupply, ...]  # for each resource that has a reserve charge
     _settler: Settler = field(eq=False)
     _ledger: Ledger = field(eq=False)
+    _compared_by: str | None  # the level of detail of the statement, in words
 
     @property
     def ok(self) -> bool:
@@ -122,6 +125,7 @@ class Settlement(Tabular):
             "by_product": lambda: frame("product", self.by_product()),
             "findings": lambda: records(Finding, self.findings),
             "differences": lambda: records(Difference, self.differences),
+            "self_supply": lambda: records(SelfSupply, self.self_supply),
         }
 
     def _line_frames(

@@ -6,14 +6,13 @@ from typing import Literal, cast
 
 import polars as pl
 
-from tariff.catalog.rules import RULES
-from tariff.findings.finding import Finding, UndatedFinding, in_order
-from tariff.findings.periods import edition_at, periods
+from tariff.findings.finding import Finding, in_order, readings_of
+from tariff.findings.periods import periods
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, shown
-from tariff.ground.market import LONG_ISLAND, MARKETS, PRODUCTS, ZONES, Market
+from tariff.ground.market import LONG_ISLAND, MARKETS, ZONES, Market
 from tariff.ground.numbers import Price, Share, decimal, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
@@ -32,8 +31,10 @@ from tariff.settlement.payments.settler import Settled, Settler
 from tariff.settlement.prices.held_periods import HOLDS, Hold, Holder
 from tariff.settlement.prices.lookup import Rates, with_long_island
 from tariff.settlement.reconcile.differences import Difference, reconcile
+from tariff.settlement.reconcile.findings import findings_for
 from tariff.settlement.reconcile.statement import Statement, read_statement
 from tariff.settlement.result import Settlement, totals_by
+from tariff.settlement.self_supply import self_supply
 from tariff.tables.files.reader import Reader, Source
 
 _EVERYONE = re.compile(
@@ -112,7 +113,7 @@ def settle(
 
     keys = pl.concat([part.keys for part in settled.ledger.parts])
     hours = keys % HOURS * HOUR
-    first, last = cast(int, hours.min() or 0), cast(int, hours.max() or 0)
+    last = cast(int, hours.max() or 0)
     used = [
         p.edition for p in timeline if p.edition and hours.is_between(p.start, p.end, "left").any()
     ]
@@ -135,11 +136,16 @@ def settle(
     caveats, remarks = reader.remarks()
     caveats += _caveats(settler, settled, billed)
     regulating = any(charge.product == "regulation" for charge in settled.ledger.charges)
+    findings = list(in_order(findings))
+    if billed and differences:
+        span = billed.hours_in_a_line(hours.n_unique())
+        findings += findings_for(differences, settler, settled.ledger, hours, span)
+    readings = (*_readings(settled, held=bool(held), checked=bool(checker)), *readings_of(findings))
     return Settlement(
         rounding=engine.rounding,
         editions=tuple(dict.fromkeys(each.name for each in used)),
         totals=totals_by("resource", settled.ledger, fleet.names),
-        findings=(*in_order(findings), *(_finding(d, settler, first) for d in differences)),
+        findings=tuple(findings),
         differences=tuple(differences),
         caveats=tuple(caveats),
         checked=tuple(checked),
@@ -153,20 +159,27 @@ def settle(
             "The posted prices themselves (run `tariff audit`), and other energy payments.",
             "Guarantee and margin assurance payments, whose attachments we do not hold.",
         ),
-        readings=("time-factor", "real-time-pays-deviations", "rounding")
-        + (("held-periods",) if held else ())
-        + (("performance-floor",) if regulating else ())
-        + tuple(
-            r
-            for c in CHARGES[-4:]
-            if c in settled.ledger.charges
-            for r in RULES[c.rule.__name__].readings[:1]
-        )
-        + (("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning") if checker else ()),
+        readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
+        self_supply=tuple(self_supply(settled.ledger, fleet)),
         settler=settler,
         ledger=settled.ledger,
+        compared_by=billed.level if billed else None,
     )
+
+
+def _readings(settled: Settled, *, held: bool, checked: bool) -> list[str]:
+    """The readings that the amounts, and any checks of the schedules, depend on."""
+    charges = [charge for charge in CHARGES if charge in settled.ledger.charges]
+    readings = ["time-factor", "real-time-pays-deviations", "rounding"]
+    if held:
+        readings.append("held-periods")
+    if any(charge.product == "regulation" for charge in charges):
+        readings.append("performance-floor")
+    readings += [name for charge in charges for name in charge.rule.readings]
+    if checked:
+        readings += ["resource-kinds", "fixed-modes", "thirty-on-top-of-spinning"]
+    return readings
 
 
 def _market(charge: Charge) -> Market:
@@ -187,7 +200,7 @@ def _caveats(settler: Settler, settled: Settled, billed: Statement | None) -> It
         yield f"{count(settled.unawarded, 'hour')} with no Day-Ahead row, taken as no award."
     if settled.unlisted:
         yield f"{count(settled.unlisted, 'more hour')} with real-time rows missing, not listed."
-    if any(finding.message.startswith("No real-time price") for finding in settled.findings):
+    if settled.partly_priced:
         yield "Some hours were settled only as far as the real-time prices go."
     if coarse := settler.engine.pricer.real_time.prices.coarse:
         yield f"The stamps in {coarse} have no seconds, so intervals may have had other lengths."
@@ -196,10 +209,7 @@ def _caveats(settler: Settler, settled: Settled, billed: Statement | None) -> It
     if BALANCING["regulation"] in charges and MOVEMENT not in charges:
         yield "Regulation movement is left out: give movement_mw and performance_index."
     if billed:
-        *rest, last = billed.by
-        level = f"{', '.join(rest)} and {last}" if rest else last
-        summed = ", with each hour's intervals added up" * billed.by_interval
-        yield f"The statement was compared by {level}{summed}."
+        yield f"The statement was compared by {billed.level}."
         if settler.only and "settlement" not in billed.by:
             yield "The statement has no settlement column, so may cover both markets."
 
@@ -217,40 +227,3 @@ def _on_long_island(findings: list[Finding], settler: Settler, keys: pl.Series) 
         for hour in [(int(f.time.timestamp()) - (f.market == "real_time")) // HOUR]
         if hours.intersection(range(hour - span + 1, hour + 1))
     ]
-
-
-def _finding(difference: Difference, settler: Settler, first: int) -> Finding:
-    fleet, time = (
-        settler.engine.fleet,
-        int(difference.time.timestamp()) if difference.time else first,
-    )
-    sections = {
-        c.section
-        for c in CHARGES
-        if difference.product in (c.product, None) and difference.settlement in (c.settlement, None)
-        if c.product in PRODUCTS
-        or difference.product
-        or difference.settlement not in (None, "day_ahead", "balancing")
-    }
-    section = (
-        sections.pop()
-        if len(sections) == 1
-        else "15.3"
-        if difference.product == "regulation"
-        else "15.4"
-    )
-    edition = edition_at(settler.engine.timeline, time)
-    number = fleet.numbers.get(difference.resource)
-    zones = [] if number is None else [ZONES[fleet.zones[number]]]
-    finding = UndatedFinding(
-        "violation",
-        "statement",
-        edition.cite(section) if edition else section,
-        zones,
-        difference.message,
-    )
-    return finding.at(
-        time,
-        "day_ahead" if difference.settlement == "day_ahead" else "real_time",
-        difference.resource,
-    )

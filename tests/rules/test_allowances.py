@@ -44,7 +44,7 @@ def resource(online, start, kind="generator", **more):
     ],
 )
 def test_two_mw_a_minute_and_a_limit_of_90(unit, product, offered, mw):
-    answer, level = allowance(unit, product, Fraction(2), Fraction(90), EDITION, offered)
+    answer, level, _ = allowance(unit, product, Fraction(2), Fraction(90), EDITION, offered)
     assert (answer.eligible, level) == (bool(mw), mw)
 
 

@@ -96,7 +96,7 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, either_state: bool
     for product in PRODUCTS:
         eligibility[product], most[product] = wind_eligibility(product), ZERO
         if offer.kind != "wind":
-            answer, level = allowance(
+            answer, level, _ = allowance(
                 resource, product, offer.response_rate, limit, edition, offered
             )
             unbid = answer.eligible and product not in offered

@@ -7,6 +7,7 @@ from typing import Any
 from attrs import Factory, define
 
 from tariff.catalog.protocol import differences
+from tariff.catalog.reliance import readings_relied_on
 from tariff.catalog.rules import evaluate
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
@@ -118,10 +119,14 @@ class Trial:
         try:
             rule.run(given, edition)
         except TariffError as error:
-            again, refusal = self.reproduce(rule.name, edition.name, given), {"error": str(error)}
-            sections = tuple(map(edition.cite, rule.sections))
             return Failure(
-                edition.name, sections, given, refusal, {"result": first["result"]}, again
+                edition=edition.name,
+                sections=tuple(map(edition.cite, rule.sections)),
+                input=given,
+                expected={"error": str(error)},
+                answer={"result": first["result"]},
+                reproduce=self.reproduce(rule.name, edition.name, given),
+                readings=rule.readings,
             )
 
         def fails(candidate: Input) -> bool:
@@ -136,9 +141,16 @@ class Trial:
 
         given = shrink(given, fails)
         reply = {key: v for key, v in replies[repr(given)].items() if key in ("result", "error")}
-        sections = evaluate(rule.name, given, edition).sections
-        again = self.reproduce(rule.name, edition.name, given)
-        return Failure(edition.name, sections, given, expected(rule, edition, given), reply, again)
+        evaluation = evaluate(rule.name, given, edition)
+        return Failure(
+            edition=edition.name,
+            sections=evaluation.sections,
+            input=given,
+            expected=expected(rule, edition, given),
+            answer=reply,
+            reproduce=self.reproduce(rule.name, edition.name, given),
+            readings=readings_relied_on(evaluation.trace, edition),
+        )
 
 
 def newest_first() -> list[Edition]:

@@ -52,9 +52,8 @@ class BillingTrial:
             status = status_of(Counter(["failed" if failures else "passed"]))
             editions, covered = tuple[str, ...](), ""
             if isinstance(compared, Settlement):
-                level = next(line for line in compared.caveats if "compared by" in line)
-                level = level.partition("compared ")[2].replace(" and ", ", ").rstrip(".")
-                editions, covered = compared.editions, f"{level}; rounding: {compared.rounding}"
+                editions = compared.editions
+                covered = f"by {compared._compared_by}; rounding: {compared.rounding}"
             yield Outcome(
                 scenario.name,
                 scenario.section,
@@ -118,7 +117,7 @@ class BillingTrial:
                 self.reproduce(folder),
             )
         line = compared.differences[0]
-        section = next(f.section for f in compared.findings if f.check == "statement")
+        finding = next(f for f in compared.findings if f.check == "statement")
         given |= {k: v for k in ("period", "product", "settlement") if (v := getattr(line, k))}
         cause = line.likely_cause
         if abs(line.difference) <= CENT and (not cause or scenario.name == "half-cents"):
@@ -127,12 +126,13 @@ class BillingTrial:
         answer = {"result": decimal(line.billed, 2)}
         return Failure(
             compared.editions[0],
-            (section,),
+            (finding.section,),
             given,
             line.expected,
             answer,
             self.reproduce(folder),
             cause,
+            finding.readings,
         )
 
 

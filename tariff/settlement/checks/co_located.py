@@ -77,7 +77,9 @@ class Sites:
         self, number: int, time: int, market: Market, edition: Edition, message: str
     ) -> Finding:
         zones, section = [ZONES[self.fleet.zones[number]]], edition.cite(SELECTION[market])
-        found = UndatedFinding("violation", "co-located limit", section, zones, message)
+        found = UndatedFinding(
+            "violation", "co-located limit", section, zones, message, ("co-located-limits",)
+        )
         return found.at(time, market, self.fleet.names[number])
 
 

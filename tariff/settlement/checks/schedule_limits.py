@@ -2,46 +2,63 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import polars as pl
 from attrs import Factory, define, evolve
 
+from tariff.energy import wind_bid_allowed
 from tariff.findings.finding import MAX_FINDINGS, Finding, Kind, UndatedFinding
 from tariff.findings.periods import Period
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, named
+from tariff.ground.errors import named
 from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES, Product
 from tariff.ground.numbers import ZERO, N, decimal
 from tariff.ground.resources import Eligibility
 from tariff.regulation import regulation_eligibility
-from tariff.reserves import capacity_headroom, upper_operating_limit
-from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
+from tariff.reserves import capacity_headroom
+from tariff.reserves.allowances import (
+    allowance,
+    applicable_upper_limit,
+    product_eligibility,
+    wind_eligibility,
+)
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.checks.co_located import Sites
+from tariff.settlement.checks.resource_states import ResourceState, RowStates, row_states
 from tariff.settlement.inputs.resource_index import Fleet
-from tariff.settlement.inputs.resources import Unit
 from tariff.settlement.inputs.schedules import Rows
 from tariff.tables.exact.column import Column, rows_where
-from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import TIME
 
 
-class _State(NamedTuple):
-    """A resource at one moment."""
+class _Breach(NamedTuple):
+    """What is wrong with one row."""
 
-    unit: Unit
-    online: bool
-    emergency: bool
-    ten_minute: bool  # whether it has any scheduled
+    check: str
+    section: str
+    message: str
+    readings: tuple[str, ...] = ()
+    kind: Kind = "violation"
+
+
+class _Permitted(NamedTuple):
+    """Whether a resource may supply a product, and how much."""
+
+    eligibility: Eligibility
+    most_mw: N | None  # None where no level is set
+    level_readings: tuple[str, ...] = ()
 
 
 @define
 class Checker:
+    """Collects the findings on schedules as they are read, and notes what it could not check."""
+
     fleet: Fleet
     timeline: list[Period]
     findings: list[Finding] = Factory(list)
     notes: dict[str, None] = Factory(dict)
+    _wind_reported: set[str] = Factory(set)
 
     def watching(self, batches: Iterable[Rows]) -> Iterator[Rows]:
         """Pass the batches on, checking each."""
@@ -55,165 +72,142 @@ class Checker:
         self.notes |= sites.notes
 
     def _check(self, rows: Rows, edition: Edition) -> None:
-        section = edition.cite(SELECTION[rows.market])
-        given = [name for name in ("regulation", "energy") if name in rows.amounts]
-        rows = evolve(rows, amounts={name: rows.mw(name) for name in (*PRODUCTS, *given)})
-        states, codes = self._states(rows, edition)
-        for product in (name for name in CAPACITY if name in rows.amounts):
-            mw, name = rows.amounts[product], PRODUCT_NAMES.get(cast(Any, product), product)
-            used = set(codes.filter(mw.numerators != 0).unique())
-            allowed = {code: _allowed(states[code], product, edition) for code in used}
-            levels = Column.of([allowed[c][1] if c in used else None for c in range(len(states))])
-            for index in self._room(rows_where(mw > levels.gather(codes))):
-                answer, level = allowed[codes[index]]
-                amount = f"{decimal(mw.at(index) or ZERO)} MW of {name}"
-                if answer.eligible:
-                    message = f"{amount} is above its maximum level of {decimal(level or ZERO)} MW."
-                    self._add(rows, index, "maximum level", section, message)
-                else:
-                    message = f"{amount} is scheduled, but it is not eligible: {answer.reason}."
-                    self._add(rows, index, "eligibility", answer.clause, message)
+        optional = [name for name in ("regulation", "energy") if name in rows.amounts]
+        rows = evolve(rows, amounts={name: rows.mw(name) for name in (*PRODUCTS, *optional)})
+        states = row_states(rows, self.fleet, edition)
+        if states.inferred:
+            self._note(
+                "Whether a resource was on line, where no file says: its schedule is believed."
+            )
+        for product in CAPACITY:
+            if product in rows.amounts:
+                self._check_product(rows, states, product, edition)
         if "regulation" in rows.amounts:
-            self.notes.setdefault(
-                "Regulation MW against its response rate, which ISO Procedures set."
-            )
+            self._note("Regulation MW against its response rate, which ISO Procedures set.")
         if "energy" in rows.amounts:
-            idle = pl.Series([not s.online and s.unit.resource.kind == "generator" for s in states])
-            for index in self._room(idle.gather(codes) & rows_where(rows.amounts["energy"] > 0)):
-                self._add(
-                    rows,
-                    index,
-                    "state",
-                    section,
-                    "It is off line, yet has energy scheduled.",
-                    "data",
-                )
+            self._check_off_line_energy(rows, states, edition)
         if edition.has("limits"):
-            limits = Column.of([_upper_limit(state, edition) for state in states]).gather(codes)
-            self._capacity(rows, limits, section, edition)
+            self._check_capacity_sum(rows, states, edition)
         else:
-            self.notes.setdefault(
-                f"Maximum levels and the capacity sum, which {edition.name} lacks."
-            )
+            self._note(f"Maximum levels and the capacity sum, which {edition.name} lacks.")
+        if rows.market == "real_time" and edition.has("energy"):
+            self._check_wind_modes(rows, states, edition)
 
-    def _capacity(self, rows: Rows, limits: Column, section: str, edition: Edition) -> None:
-        if absent := [
-            f"{name}_mw" for name in ("energy", "regulation") if name not in rows.amounts
-        ]:
-            self.notes.setdefault(
-                f"Capacity used by {' or '.join(absent)}, where a schedule lacks it."
-            )
+    def _check_product(self, rows: Rows, states: RowStates, product: Any, edition: Edition) -> None:
+        """Eligibility and the maximum level, asked only of states in which some is scheduled."""
+        mw = rows.amounts[product]
+        scheduled_in = states.of_row.filter(mw.numerators != 0).unique()
+        permitted = {i: _permitted(states.distinct[i], product, edition) for i in scheduled_in}
+        levels = [
+            permitted[i].most_mw if i in permitted else None for i in range(len(states.distinct))
+        ]
+        for row in self._listed(rows_where(mw > Column.of(levels).gather(states.of_row))):
+            answer, level, level_readings = permitted[states.of_row[row]]
+            amount = f"{decimal(mw.at(row) or ZERO)} MW of {PRODUCT_NAMES.get(product, product)}"
+            if answer.eligible:
+                message = f"{amount} is above its maximum level of {decimal(level or ZERO)} MW."
+                breach = _Breach("maximum level", _section(rows, edition), message, level_readings)
+            else:
+                message = f"{amount} is scheduled, but it is not eligible: {answer.reason}."
+                breach = _Breach("eligibility", answer.clause, message, answer.readings)
+            self._add(rows, row, breach)
+
+    def _check_off_line_energy(self, rows: Rows, states: RowStates, edition: Edition) -> None:
+        off_line = [not s.online and s.listed.resource.kind == "generator" for s in states.distinct]
+        producing = rows_where(rows.amounts["energy"] > 0)
+        message = "It is off line, yet has energy scheduled."
+        for row in self._listed(pl.Series(off_line).gather(states.of_row) & producing):
+            self._add(rows, row, _Breach("state", _section(rows, edition), message, kind="data"))
+
+    def _check_capacity_sum(self, rows: Rows, states: RowStates, edition: Edition) -> None:
+        limits = Column.of([_upper_limit(state) for state in states.distinct])
+        limits = limits.gather(states.of_row)
+        absent = [f"{name}_mw" for name in ("energy", "regulation") if name not in rows.amounts]
+        if absent:
+            self._note(f"Capacity used by {' or '.join(absent)}, where a schedule lacks it.")
         mw: dict[str, Any] = {f"{n}_mw": rows.amounts.get(n, ZERO) for n in ("energy", *CAPACITY)}
         headroom: Any = capacity_headroom(**mw, upper_limit_mw=limits.number, edition=edition)
         over = rows_where(headroom < 0)
-        if "energy" in rows.amounts and not edition.has("storage"):
-            if (withdrawing := rows_where(rows.amounts["energy"] < 0)).any():
-                self.notes.setdefault(
-                    f"The capacity sum while withdrawing, which {edition.name} lacks."
-                )
+        withdrawing = rows_where(rows.mw("energy") < 0)
+        if not edition.has("storage") and withdrawing.any():
+            self._note(f"The capacity sum while withdrawing, which {edition.name} lacks.")
             over &= ~withdrawing
-        for index in self._room(over):
-            limit = limits.at(index) or ZERO
+        for row in self._listed(over):
+            limit = limits.at(row) or ZERO
             message = (
-                f"The schedules add up to {decimal(limit - headroom.at(index))} MW, above the "
+                f"The schedules add up to {decimal(limit - headroom.at(row))} MW, above the "
                 f"Upper Operating Limit of {decimal(limit)} MW."
             )
-            self._add(rows, index, "capacity sum", section, message)
-
-    def _states(self, rows: Rows, edition: Edition) -> tuple[list[_State], pl.Series]:
-        """The states that occur, and each row's index among them."""
-        table, number = rows.table, rows.table["number"]
-        units = [self.fleet.unit(n) for n in range(len(self.fleet.names))]
-
-        def of_unit(values: Iterable[Any], dtype: Any) -> pl.Series:
-            return pl.Series(list(values), dtype=dtype).gather(number)
-
-        def flag(name: str) -> pl.Series:
-            if name not in table:
-                return pl.repeat(None, len(table), dtype=pl.Boolean, eager=True)
-            return cells.each(table, name, lambda t: cells.yes_or_no(t) if t else None, pl.Boolean)
-
-        table.refuse(
-            of_unit((u is None for u in units), pl.Boolean), "resource", "is not in --resources"
-        )
-        elsewhere = of_unit((u and u.zone for u in units), pl.UInt8) != table["place"]
-        table.refuse(elsewhere, "zone", "is not the zone that --resources gives")
-        online = flag("online").fill_null(of_unit((u and u.online for u in units), pl.Boolean))
-        if online.has_nulls():
-            self.notes.setdefault(
-                "Whether a resource was on line, where no file says: its schedule is believed."
+            readings = ("withdrawal-is-negative",) if withdrawing[row] else ()
+            self._add(
+                rows, row, _Breach("capacity sum", _section(rows, edition), message, readings)
             )
-            mw = {name: column.numerators != 0 for name, column in rows.amounts.items()}
-            running = [mw[name] for name in ("energy", "spinning", "regulation") if name in mw]
-            quick = of_unit((u and _starts_in_time(u, edition) for u in units), pl.Boolean)
-            likely = pl.any_horizontal(*running, ~mw["ten_minute"] & ~quick)
-            online = online.fill_null(pl.select(likely).to_series())
-        emergency = flag("emergency").fill_null(False)
-        state = number.cast(pl.Int64)
-        for bit in (online, emergency, rows.amounts["ten_minute"].numerators != 0):
-            state = state * 2 + bit.cast(pl.Int64)
-        distinct, codes = cells.encode(state)
-        return [
-            _State(cast(Unit, units[s // 8]), bool(s & 4), bool(s & 2), bool(s & 1))
-            for s in distinct
-        ], codes
 
-    def _room(self, rows: pl.Series) -> pl.Series:
+    def _check_wind_modes(self, rows: Rows, states: RowStates, edition: Edition) -> None:
+        """Once for each resource. The list shows its mode, but not its minimum or its costs."""
+        for index, state in enumerate(states.distinct):
+            listed = state.listed
+            if not listed.wind or listed.name in self._wind_reported:
+                continue
+            if not wind_bid_allowed(listed.resource.bid_mode, 0, 0, 0, edition=edition):
+                self._wind_reported.add(listed.name)
+                message = (
+                    f"It is listed as {listed.resource.bid_mode}, but in real time wind must bid "
+                    "as ISO-Committed Flexible."
+                )
+                first_row = (states.of_row == index).arg_true()[0]
+                self._add(rows, first_row, _Breach("wind bid", "4.4.1.2.1", message, kind="data"))
+
+    def _listed(self, breaching: pl.Series) -> pl.Series:
         """The first of these rows, as many as there is room for among the findings."""
-        indices, room = rows.arg_true(), MAX_FINDINGS - len(self.findings)
-        if len(indices) > room:
-            self.notes.setdefault(
-                f"Schedule breaches beyond the first {MAX_FINDINGS:,} are not listed."
-            )
-        return indices.head(room)
+        rows = breaching.arg_true()
+        room = max(0, MAX_FINDINGS - len(self.findings))
+        if len(rows) > room:
+            self._note(f"Schedule breaches beyond the first {MAX_FINDINGS:,} are not listed.")
+        return rows.head(room)
 
-    def _add(
-        self,
-        rows: Rows,
-        index: int,
-        check: str,
-        section: str,
-        message: str,
-        kind: Kind = "violation",
-    ) -> None:
+    def _add(self, rows: Rows, row: int, breach: _Breach) -> None:
         table = rows.table
-        finding = UndatedFinding(kind, check, section, [ZONES[table["place"][index]]], message)
-        name = self.fleet.names[table["number"][index]]
-        self.findings.append(finding.at(table[TIME][index], rows.market, name))
+        zones = [ZONES[table["place"][row]]]
+        finding = UndatedFinding(
+            breach.kind, breach.check, breach.section, zones, breach.message, breach.readings
+        )
+        name = self.fleet.names[table["number"][row]]
+        self.findings.append(finding.at(table[TIME][row], rows.market, name))
+
+    def _note(self, unchecked: str) -> None:
+        self.notes[unchecked] = None
 
 
-def _starts_in_time(unit: Unit, edition: Edition) -> bool:
-    offline = evolve(unit.resource, online=False)
-    known = offline.start_minutes is not None
-    return known and product_eligibility(offline, PRODUCTS[-1], edition).eligible
+def _section(rows: Rows, edition: Edition) -> str:
+    return edition.cite(SELECTION[rows.market])
 
 
-def _upper_limit(state: _State, edition: Edition) -> N:
-    unit = state.unit
-    if state.emergency and unit.uol_e_mw is None:
-        raise TariffError(f"{unit.place}: uol_e_mw is needed, as a schedule row is an emergency")
-    emergency_mw = unit.uol_n_mw if unit.uol_e_mw is None else unit.uol_e_mw
-    return upper_operating_limit(unit.uol_n_mw, emergency_mw, state.emergency, edition=edition)
+def _upper_limit(state: ResourceState) -> N:
+    listed = state.listed
+    with named(listed.place):
+        return applicable_upper_limit(listed.uol_n_mw, listed.uol_e_mw, state.emergency)
 
 
-def _allowed(state: _State, product: Any, edition: Edition) -> tuple[Eligibility, N | None]:
-    """Whether a resource may supply a product, and how much; None where no level is set."""
-    unit, resource = state.unit, evolve(state.unit.resource, online=state.online)
-    limit = _upper_limit(state, edition) if edition.has("limits") else None
-    if unit.wind:
-        return wind_eligibility(product), ZERO
-    with named(unit.place):
-        if product == "regulation":
+def _permitted(state: ResourceState, product: Any, edition: Edition) -> _Permitted:
+    listed = state.listed
+    resource = evolve(listed.resource, online=state.online)
+    limit = _upper_limit(state) if edition.has("limits") else None
+    with named(listed.place):
+        if listed.wind:
+            answer = wind_eligibility(product)
+        elif product == "regulation":
             answer = regulation_eligibility(
                 resource.bid_mode,
-                resource.kind == "demand_side",
-                resource.dispatchable,
-                unit.follows_agc,
+                demand_side=resource.kind == "demand_side",
+                in_dispatchable_range=resource.dispatchable,
+                follows_agc=listed.follows_agc,
                 edition=edition,
             )
         elif limit is None:
             answer = product_eligibility(resource, product, edition)
         else:
-            offered: tuple[Product, ...] = ("ten_minute",) if state.ten_minute else ()
-            return allowance(resource, product, unit.response_rate, limit, edition, offered)
-    return answer, None if answer.eligible else ZERO
+            offered: tuple[Product, ...] = ("ten_minute",) if state.has_ten_minute else ()
+            allowed = allowance(resource, product, listed.response_rate, limit, edition, offered)
+            return _Permitted(*allowed)
+    return _Permitted(answer, None if answer.eligible else ZERO)

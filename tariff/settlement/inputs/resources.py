@@ -9,6 +9,7 @@ from tariff.ground.market import BidMode
 from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
+from tariff.reserves.limits import limits_in_order
 from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, Columns, by_name, spelled
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout
@@ -97,7 +98,7 @@ def _unit(row: dict[str, Any], place: str) -> Unit:
     own = {key: row.pop(key) for key in attrs.fields_dict(Unit) if key in row}
     row |= {"online": True, "kind": "generator" if wind else row["kind"]}
     unit = Unit(name, place, Resource(**row), wind=wind, **own)
-    if unit.uol_e_mw is not None and unit.uol_e_mw < unit.uol_n_mw:
+    if unit.uol_e_mw is not None and not limits_in_order(unit.uol_n_mw, unit.uol_e_mw):
         raise TariffError(f"{place}: uol_e_mw must not be below uol_n_mw (2.5)")
     if bool(unit.co_located_with) != any(limit in own for limit in _LIMITS):
         raise TariffError(f"{place}: co_located_with goes with {' or '.join(_LIMITS)}")

@@ -23,11 +23,13 @@ from tariff.tables.parsing.cells import text_of
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.table import Table, stacked
 
-BID_STEPS = range(1, 12)
+BID_COLUMN_SETS = range(1, 21)  # that are read; how many steps a bid may have is for its rule
 MEGAWATTS = (*CAPACITY, "energy", "movement")
 KEYS = ("resource", "ptid", "zone", *time_columns.COLUMNS, "product", "market")
 OPERATION = ("directed", "actual", "agc_base_point", "rtd_base_point")
-BIDS = tuple(f"bid_{step}_{part}" for step in BID_STEPS for part in ("mw", "price", "reference"))
+BIDS = tuple(
+    f"bid_{step}_{part}" for step in BID_COLUMN_SETS for part in ("mw", "price", "reference")
+)
 NAMES: dict[Market, str] = {
     "day_ahead": "a Day-Ahead schedule",
     "real_time": "a real-time schedule",

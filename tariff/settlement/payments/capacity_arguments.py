@@ -9,7 +9,7 @@ from tariff.ground.clock import HOUR, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONES
-from tariff.ground.numbers import ZERO, N
+from tariff.ground.numbers import N
 from tariff.regulation import regulation_performance_factor
 from tariff.settlement import charges
 from tariff.settlement.charges import CAPACITY, Priced
@@ -38,9 +38,7 @@ class Pricer:
                 price = _price(self.day_ahead, name, hour, rows, [mw])
                 yield Priced(charges.DAY_AHEAD[name], {"day_ahead_mw": mw, "price": price})
         if charge := rows.amounts.get("reserve_charge"):
-            # The market value that reduces it is in the lines above: see the reading self-supply.
-            arguments = {"charge": charge.filled(), "market_value": ZERO, "qualifies": True}
-            yield Priced(charges.SELF_SUPPLY, arguments)
+            yield Priced(charges.SELF_SUPPLY, {"charge": charge.filled()})
 
     def price_real_time(
         self, rows: Rows, interval: pl.Series, awards: Awards, edition: Edition

@@ -29,6 +29,7 @@ class Coverage:
     balanced: Balanced
     holder: Holder
     findings: list[Finding] = Factory(list)
+    partly_priced: bool = False  # the real-time prices stop, or start, partway through an hour
 
     def absent_rows(self) -> Iterator[Rows]:
         """Require a row for each interval of an awarded hour, or yield zeros if that is allowed."""
@@ -58,6 +59,7 @@ class Coverage:
             if advice:
                 pricer.caveats[f"Rows were taken as zero{advice}."] = None
             for at, seconds in due.filter(pl.col("covered") < HOUR).select("key", "covered").rows():
+                self.partly_priced = True
                 self._note(at, f"No real-time price for {HOUR - seconds:,} seconds of this hour.")
             yield from map(self._zeros, absent.iter_slices(CHUNK))
 

@@ -28,6 +28,7 @@ class Settled:
     zero_rows: int  # real-time rows that were missing, and taken as zero
     unawarded: int  # hours with real-time rows but no Day-Ahead row
     unlisted: int  # hours that lack real-time rows, past the limit on findings
+    partly_priced: bool  # some hour was settled only as far as the real-time prices go
 
 
 @frozen
@@ -71,19 +72,21 @@ class Settler:
         paid.clear()
         findings: list[Finding] = []
         zero_rows = unawarded = unlisted = 0
+        partly_priced = False
         if self.only != "day_ahead":
             balanced = engine.real_time(self.spread(real_time), awards)
             self._refuse_repeats(balanced)
             coverage = Coverage(engine, awards, balanced, self.holder, findings)
             zeros = engine.real_time(coverage.absent_rows(), awards)
             unawarded, unlisted = coverage.unawarded()
+            partly_priced = coverage.partly_priced
             zero_rows = int(zeros.bits.bitwise_count_ones().sum())
             both = (
                 Sums.concat([balanced.sums, zeros.sums]).grouped() if zero_rows else balanced.sums
             )
             parts.append(both)
         ledger = Ledger(tuple(engine.finish(part) for part in parts))
-        return Settled(ledger, findings, awards, zero_rows, unawarded, unlisted)
+        return Settled(ledger, findings, awards, zero_rows, unawarded, unlisted, partly_priced)
 
     def _refuse_repeats(self, balanced: Balanced) -> None:
         if not len(balanced.repeated):

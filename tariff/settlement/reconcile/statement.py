@@ -85,6 +85,19 @@ class Statement:
     names: list[str]  # the fleet's, then those that only the statement has
     by_interval: bool
 
+    def hours_in_a_line(self, hours_settled: int) -> int:
+        """The most hours that one of its lines can cover."""
+        if "hour" in self.by:
+            return 1
+        return 25 if "day" in self.by else hours_settled
+
+    @property
+    def level(self) -> str:
+        """What it was compared by, in words."""
+        *others, last = self.by
+        level = f"{', '.join(others)} and {last}" if others else last
+        return f"{level}, with each hour's intervals added up" if self.by_interval else level
+
 
 def read_statement(
     source: Source,

@@ -182,7 +182,12 @@ class Column(Columnar):
         numerators = self.numerators.cast(integer_type(max(bound, self.bound, abs(scale))))
         return Column(_times(numerators, scale), denominator * other.denominator, bound)
 
-    def __truediv__(self, divisor: N | int) -> "Column":
+    def __truediv__(self, divisor: "Column | N | int") -> "Column":
+        """With one denominator for all rows, only one divisor for all of them is exact."""
+        if isinstance(divisor, Column):
+            if divisor.numerators.n_unique() != 1:
+                raise TypeError("a column can divide only if all of its rows are equal")
+            divisor = Fraction(divisor.numerators[0], divisor.denominator)
         return self * (1 / Fraction(divisor))
 
     __radd__ = __add__
