@@ -100,9 +100,7 @@ def _reserves(
         checked += [
             f"one price per location ({cite('15.4.4.1')})",
             f"Long Island ({cite('15.4.4.2')})",
-            "no negative shadow price"
-            if blank
-            else "shadow prices from zero to their curves (15.4.7)",
+            "no negative shadow price" if blank else "shadow prices within their curves (15.4.7)",
         ]
         unchecked += [f"Demand curves that edition {edition.name} leaves blank."] if blank else []
         unchecked.append(
@@ -113,7 +111,7 @@ def _reserves(
         if part.prices.market == "real_time" and edition.has("scarcity"):
             readings.append("inferred-scarcity")
             if calls.days is None or calls.days & set(part.days.unique()):
-                checked.append("scarcity against the activations (15.4.6.1.1)")
+                checked.append("scarcity against activations (15.4.6.1.1)")
             if calls.days is not None:
                 unchecked += _unlogged(
                     part,
