@@ -6,11 +6,10 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from attrs import Factory, evolve, fields, frozen
+from attrs import Factory, fields, frozen
 
 from tariff.energy.corrective import RtdMode
-from tariff.ground.errors import TariffError, named, shown, unknown
-from tariff.ground.market import ZONES, BidMode, Market, Product, Region, Zone
+from tariff.ground.market import ISO_COMMITTED, BidMode, Market, Product, Region, Zone
 from tariff.ground.numbers import (
     MW,
     ZERO,
@@ -22,21 +21,19 @@ from tariff.ground.numbers import (
     SignedFactor,
     SignedMW,
     SignedPrice,
-    require,
 )
 from tariff.ground.resources import BidStep, Resource, ResourceKind
-from tariff.ground.values import parse_json, reader, structure
 from tariff.reserves.scarcity import ExpectedReduction, ScarcityRequirement
 
 Document: TypeAlias = Mapping[str, Any] | str | os.PathLike[str]
 
 Run: TypeAlias = Literal["scuc", "rtc", "rtd"]
 
-MAX_BYTES = 256 << 20
-
 
 @frozen(kw_only=True)
 class RegulationOffer:
+    """The Regulation Capacity that a resource offers, and its two prices (15.3.2.1)."""
+
     mw: MW
     capacity_bid: Price
     movement_bid: Price = ZERO
@@ -80,6 +77,10 @@ class Offer(Resource):
     scheduled_mw: SignedMW | None = None  # by RTC, for an ISO-Committed Fixed unit
 
     @property
+    def self_committed(self) -> bool:
+        return self.bid_mode not in ISO_COMMITTED
+
+    @property
     def resource(self) -> Resource:
         """As the eligibility rules see it. To them, wind is a generator."""
         given = {field.name: getattr(self, field.name) for field in fields(Resource)}
@@ -101,7 +102,7 @@ class Transaction:
 
 
 @frozen(kw_only=True)
-class Call:
+class CalledZones:
     """An EDRP/SCR activation, whose requirement is left to 15.4.6.2."""
 
     expected: Mapping[Zone, ExpectedReduction]
@@ -110,7 +111,7 @@ class Call:
 
 
 @frozen(kw_only=True)
-class Limit:
+class FlowLimit:
     """A flow, in one direction: `flow_mw`, plus each shift factor times its net injection."""
 
     name: str
@@ -119,11 +120,12 @@ class Limit:
     shift_factors: Mapping[str, SignedFactor]  # by zone or bus
 
     def factor(self, zone: str, bus: str | None = None) -> SignedFactor:
+        """A bus that is not listed takes its zone's shift factor, or else 0."""
         return self.shift_factors.get(bus or zone, self.shift_factors.get(zone, ZERO))
 
 
 @frozen(kw_only=True)
-class ReserveLimit(Limit):
+class ReserveFlowLimit(FlowLimit):
     """A Locational Operating Reserve Constraint: the flow after reserves have responded."""
 
     region: Literal["EAST", "SENY", "NYC", "LI"]
@@ -132,6 +134,8 @@ class ReserveLimit(Limit):
 
 @frozen(kw_only=True)
 class Interval:
+    """Everything that a case gives for one interval. docs/clearing.md describes each field."""
+
     market: Market
     time: datetime | None = None
     load_mw: Mapping[Zone, MW]
@@ -143,151 +147,29 @@ class Interval:
     regulation_target_mw: MW = ZERO
     movement_multiplier: Factor | None = None
     emergency: bool = False
-    transmission_limits: tuple[Limit, ...] = ()
+    transmission_limits: tuple[FlowLimit, ...] = ()
     transmission_shortage_cost: Price | None = None
     contingencies_mw: tuple[MW, ...] = ()
     forecast_load_mw: MW | None = None
-    reserve_constraints: tuple[ReserveLimit, ...] = ()
+    reserve_constraints: tuple[ReserveFlowLimit, ...] = ()
     transactions: tuple[Transaction, ...] = ()
-    activations: tuple[Call, ...] = ()
+    activations: tuple[CalledZones, ...] = ()
     mode: RtdMode = "normal"
     targeted: frozenset[Region] = frozenset({"NYCA"})  # by a maximum generation pickup
     holds_output: bool = False  # in a reserve pickup, no signal is below a unit's output
 
 
 @frozen
-class _Header:
-    format: Literal[1]
-    description: str = ""
-    edition: str | None = None
-    intervals: tuple[Mapping[str, Any], ...] | None = None
-    run: Run | None = None
-
-
-@frozen
 class Case:
+    """A case file, read and checked."""
+
     name: str
     edition: str | Path | None
     intervals: tuple[Interval, ...]
-    series: bool
+    series: bool  # its result lists intervals, even if there is only one
     run: Run | None
     restated: tuple[frozenset[str], ...]  # the resources whose output each interval gives anew
 
     def label(self, index: int) -> str:
+        """What an error calls one of its intervals."""
         return f"{self.name}: intervals[{index}]" if self.series else self.name
-
-
-def read_document(source: Document, what: str) -> tuple[str, Mapping[str, Any]]:
-    """A JSON object and its name, from a file or as it is."""
-    if isinstance(source, Mapping):
-        return what, source
-    try:
-        with Path(source).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        require(len(data) <= MAX_BYTES, f"larger than {MAX_BYTES >> 20} MiB")
-        document = parse_json(data)
-        require(isinstance(document, dict), f"{what} must be a JSON object")
-    except (OSError, TariffError) as error:
-        raise TariffError(f"{source}: {getattr(error, 'strerror', error)}") from None
-    return str(source), document
-
-
-def read_case(source: Document) -> Case:
-    """Each member of `intervals` replaces top-level fields for that interval."""
-    name, document = read_document(source, "the case")
-    heading = {field.name for field in fields(_Header)}
-    shared = {key: value for key, value in document.items() if key not in heading}
-    with named(name):
-        header = structure({key: document[key] for key in heading & document.keys()}, _Header)
-        require(header.intervals != (), "intervals: the list is empty")
-        if header.run:
-            shared.setdefault("market", "day_ahead" if header.run == "scuc" else "real_time")
-        offers, given = _Offers(), header.intervals or (dict[str, Any](),)
-        intervals = [
-            _interval({**shared, **own}, f"intervals[{i}]" if own else "", offers)
-            for i, own in enumerate(given)
-        ]
-    edition: str | Path | None = header.edition
-    if header.edition and header.edition.endswith(".toml") and not isinstance(source, Mapping):
-        edition = Path(source).parent / header.edition
-    restated = tuple(
-        frozenset(
-            offer.name
-            for offer in (interval.resources if "resources" in own or "changes" in own else ())
-            if "resources" in own or "metered_mw" in own["changes"].get(offer.name, ())
-        )
-        for own, interval in zip(given, intervals, strict=True)
-    )
-    series = header.intervals is not None or header.run is not None
-    return Case(name, edition, tuple(intervals), series, header.run, restated)
-
-
-@frozen
-class _Offers:
-    """Reads each different offer once, however many intervals have it."""
-
-    _lists: dict[int, tuple[Offer, ...]] = Factory(dict)
-    _each: dict[str, Offer] = Factory(dict)
-
-    def one(self, given: Any, path: str) -> Offer:
-        if (key := repr(given)) not in self._each:
-            self._each[key] = structure(given, Offer, path)
-        return self._each[key]
-
-    def all(self, given: Any, path: str) -> tuple[Offer, ...]:
-        if id(given) not in self._lists:
-            listed = reader(tuple[Any, ...], path)(given)
-            self._lists[id(given)] = tuple(
-                self.one(each, f"{path}[{i}]") for i, each in enumerate(listed)
-            )
-        return self._lists[id(given)]
-
-
-def _interval(given: dict[str, Any], path: str, offers: _Offers) -> Interval:
-    """`changes` replaces some fields of some resources, by name."""
-    changes = reader(Mapping[str, Mapping[str, Any]], f"{path}.changes")(given.pop("changes", {}))
-    interval = structure(
-        given | ({"resources": []} if "resources" in given else {}), Interval, path
-    )
-    resources = offers.all(given["resources"], f"{path}.resources")
-    if changes:
-        if stray := changes.keys() - (names := [offer.name for offer in resources]):
-            raise unknown(f"resource in {path}.changes:", min(stray), names)
-        resources = tuple(
-            offers.one({**own, **changes[o.name]}, f"{path}.changes.{o.name}")
-            if o.name in changes
-            else o
-            for o, own in zip(resources, given["resources"], strict=True)
-        )
-    return _checked(evolve(interval, resources=resources))
-
-
-def _checked(interval: Interval) -> Interval:
-    limits = (*interval.transmission_limits, *interval.reserve_constraints)
-    sellers = [each.name for each in interval.resources] + [t.name for t in interval.transactions]
-    for what, names in (("resources", sellers), ("limits", [limit.name for limit in limits])):
-        seen = set()
-        for name in names:
-            if name in seen:
-                raise TariffError(f"two {what} are named {shown(name)}")
-            if not name or name.strip() != name:
-                raise TariffError(f"{shown(name)} is not a usable name")
-            seen.add(name)
-    for offer in interval.resources:
-        if offer.bus in ZONES and offer.bus != offer.zone:
-            raise TariffError(f"resource {shown(offer.name)}: its bus has another zone's name")
-        if (other := offer.co_located_with) and all(
-            o.name != other or o is offer for o in interval.resources
-        ):
-            raise TariffError(f"resource {shown(offer.name)}: co_located_with names no other")
-    buses = {*ZONES, *(offer.bus for offer in interval.resources if offer.bus)}
-    for limit in limits:
-        if stray := limit.shift_factors.keys() - buses:
-            raise unknown(f"bus in {shown(limit.name)}:", min(stray), sorted(buses))
-    require(bool(interval.resources), "resources: the list is empty")
-    real_time = interval.market == "real_time"
-    require(
-        real_time or not (interval.scarcity or interval.activations),
-        "scarcity: it exists only in real time (15.4.6.2)",
-    )
-    return interval

@@ -82,5 +82,9 @@ def _verify(case: str | Path, solution: str, as_json: bool, **given: Any) -> NoR
         terminal.verdict(judged.verdict, judged.ok)
         for f in judged.findings:
             where = f"interval {f.interval}  " if judged.intervals > 1 else ""
-            terminal.say(f"{where}{f.check}  {f.section}  {f.message}", indent=2, hang=4)
+            terminal.say(
+                f"{where}{f.check}  {f.section}  {f.message} {f.rests_on}".rstrip(),
+                indent=2,
+                hang=4,
+            )
     raise SystemExit(0 if judged.ok else 1)

@@ -10,8 +10,8 @@ from tariff.ground.market import PRODUCTS, ZONES, zone_list
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 if TYPE_CHECKING:
-    from tariff.clearing.clear import Clearing
-    from tariff.clearing.results.interval import Cleared
+    from tariff.clearing.results.clearing import Clearing
+    from tariff.clearing.results.interval import IntervalResult
 
 _ROWS = 20
 _POINTS = 48
@@ -77,7 +77,7 @@ def show_run(
     terminal.bullets("Notes", list(dict.fromkeys(notes)), 6)
 
 
-def show_interval(group: "Sequence[Cleared]", made_up: bool, brief: bool) -> None:
+def show_interval(group: "Sequence[IntervalResult]", made_up: bool, brief: bool) -> None:
     """One interval under one or two editions."""
     first = group[0]
     title = (["Made-up case"] if made_up else []) + [first.market.replace("_", "-")]

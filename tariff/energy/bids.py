@@ -96,3 +96,8 @@ def energy_bid_well_formed(bid: tuple[BidStep, ...], *, edition: Edition) -> boo
     for a, b in pairwise(bid):
         rising &= (a.up_to_mw < b.up_to_mw) & (a.price <= b.price)
     return rising
+
+
+def form_of_a_bid(edition: Edition) -> str:
+    """What `energy_bid_well_formed` asks for, in words."""
+    return f"at most {edition.energy.bid_steps} steps, with MW rising and price not falling"

@@ -10,7 +10,7 @@ from tariff.ground.errors import TariffError, missing_extra
 if TYPE_CHECKING:
     from tariff.auditing.result import Audit
     from tariff.catalog.curve import Curve
-    from tariff.clearing.clear import Clearing
+    from tariff.clearing.results.clearing import Clearing
     from tariff.settlement.result import Settlement
 
 _REPORTS = {".html": "jinja2", ".xlsx": "xlsxwriter"}

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from tariff.clearing.clear import Clearing
-from tariff.clearing.replay.replay import Replay
-from tariff.clearing.results.interval import Cleared
+from tariff.clearing.replay.result import Replay
+from tariff.clearing.results.clearing import Clearing
+from tariff.clearing.results.interval import IntervalResult
 from tariff.ground.clock import stamp
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import decimal, rounded
@@ -73,7 +73,7 @@ def content_of_clearing(result: Clearing) -> Content:
     )
 
 
-def _chart(points: Sequence[Cleared], posted: Sequence[float]) -> bytes:
+def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
     edges = np.arange(len(points) + 1)
     with figure_of(8.5) as figure:
         top, middle, bottom = figure.subplots(3, sharex=True, height_ratios=(3, 4, 2))
@@ -110,7 +110,7 @@ def _chart(points: Sequence[Cleared], posted: Sequence[float]) -> bytes:
         return saved(figure)
 
 
-def _commitment(axes: Any, points: Sequence[Cleared]) -> None:
+def _commitment(axes: Any, points: Sequence[IntervalResult]) -> None:
     """The resources that start or stop come first, and then the largest."""
     names = list(dict.fromkeys(name for c in points for name in c.schedules))
     mw = np.array(

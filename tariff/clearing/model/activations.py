@@ -6,8 +6,8 @@ from attrs import evolve
 
 from tariff import energy, reserves
 from tariff.clearing.case import Interval
-from tariff.clearing.model.time_point import Market
-from tariff.clearing.model.unit import Schedule, Unit
+from tariff.clearing.model.time_point import TimePoint
+from tariff.clearing.model.unit import DispatchableUnit, Schedule
 from tariff.energy.operation import Capability
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
@@ -19,43 +19,58 @@ from tariff.reserves.scarcity import ScarcityRequirement
 def with_scarcity(
     interval: Interval,
     edition: Edition,
-    available: Callable[[frozenset[Zone], Edition], N | None] = lambda *_: None,
+    available_in: Callable[[frozenset[Zone]], N] | None = None,
 ) -> Interval:
-    """`available` gives a region's Available Operating Capacity, if an earlier run shows it."""
-    found = []
+    """The interval with each activation turned into a Scarcity Reserve Requirement.
+
+    `available_in` gives a region's Available Operating Capacity, if an earlier run shows it.
+    """
+    if not interval.activations:
+        return interval
+    scarcity = list(interval.scarcity)
     for call in interval.activations:
         zones = frozenset(call.expected)
-        if (
-            mw := available(zones, edition) if call.available_mw is None else call.available_mw
-        ) is None:
+        if call.available_mw is not None:
+            available_mw = call.available_mw
+        elif available_in:
+            available_mw = available_in(zones)
+        else:
             raise TariffError("activations: give available_mw, as no earlier RTD run shows it")
-        needed = reserves.scarcity_reserve_requirement(
-            call.expected, mw, call.notified_zones, edition=edition
+        requirement_mw = reserves.scarcity_reserve_requirement(
+            call.expected, available_mw, call.notified_zones, edition=edition
         )
-        found.append(ScarcityRequirement(zones, needed))
-    return (
-        evolve(interval, scarcity=(*interval.scarcity, *found), activations=())
-        if found
-        else interval
-    )
+        scarcity.append(ScarcityRequirement(zones, requirement_mw))
+    return evolve(interval, scarcity=tuple(scarcity), activations=())
 
 
-def available_capacity(market: Market, schedules: Sequence[Schedule], zones: frozenset[Zone]) -> N:
-    def reach(unit: Unit, mw: N, minutes: int) -> N:
-        offer = unit.offer
-        if offer.online:
-            return max(ZERO, min(unit.upper_limit_mw, mw + offer.response_rate * minutes))
-        return unit.upper_limit_mw * ((offer.start_minutes or ZERO) <= minutes)
-
+def available_capacity(
+    point: TimePoint, schedules: Sequence[Schedule], zones: frozenset[Zone]
+) -> N:
+    """The Available Operating Capacity in these zones, once a time point has been dispatched."""
     suppliers = tuple(
-        Capability(
-            reach(unit, own["energy"], 30),
-            reach(unit, own["energy"], 60),
-            max(ZERO, own["energy"] + total(own[product] for product in PRODUCTS)),
-            unit.offer.bid_mode in FLEXIBLE and unit.offer.kind != "wind" and unit.offer.in_nyca,
-            bool(unit.offer.energy_bid),
-        )
-        for unit, own in zip(market.units, schedules, strict=True)
+        _capability(unit, schedule)
+        for unit, schedule in zip(point.units, schedules, strict=True)
         if unit.offer.zone in zones
     )
-    return energy.available_operating_capacity(suppliers, edition=market.edition)
+    return energy.available_operating_capacity(suppliers, edition=point.edition)
+
+
+def _capability(unit: DispatchableUnit, schedule: Schedule) -> Capability:
+    offer = unit.offer
+    scheduled_mw = schedule["energy"] + total(schedule[product] for product in PRODUCTS)
+    return Capability(
+        in_30_minutes_mw=_output_after(30, unit, schedule["energy"]),
+        in_60_minutes_mw=_output_after(60, unit, schedule["energy"]),
+        scheduled_mw=max(ZERO, scheduled_mw),
+        eligible=offer.bid_mode in FLEXIBLE and offer.kind != "wind" and offer.in_nyca,
+        has_energy_bid=bool(offer.energy_bid),
+    )
+
+
+def _output_after(minutes: int, unit: DispatchableUnit, energy_mw: N) -> N:
+    """The most that it could give so many minutes from now."""
+    offer = unit.offer
+    if offer.online:
+        return max(ZERO, min(unit.upper_limit_mw, energy_mw + offer.response_rate * minutes))
+    starts_in_time = (offer.start_minutes or ZERO) <= minutes
+    return unit.upper_limit_mw if starts_in_time else ZERO

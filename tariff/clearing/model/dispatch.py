@@ -1,172 +1,156 @@
 """Least-cost dispatch over a horizon with commitment given, and its shadow prices."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from tariff.clearing.model.formulation import (
-    Columns,
-    Rows,
+    ServiceColumns,
+    SharedRows,
+    UnitColumns,
     add_ramps,
-    add_requirements,
-    add_sites,
+    add_shared_rows,
+    add_site_limits,
     add_unit,
-    capacity_weights,
     schedules_of,
 )
-from tariff.clearing.model.time_point import Horizon, Market, Ramp, Solution
-from tariff.clearing.model.unit import Schedule, Service, Unit
-from tariff.clearing.solver.linear_program import TINY, Program, Start, rational
+from tariff.clearing.model.infeasibility import why_impossible
+from tariff.clearing.model.time_point import Horizon, Ramp, Solution, TimePoint
+from tariff.clearing.model.unit import DispatchableUnit, Schedule, ServicePrices
+from tariff.clearing.solver.linear_program import Program, WarmStart, rational
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, shown
-from tariff.ground.numbers import ZERO, N, decimal, rounded
+from tariff.ground.numbers import ZERO, N
 
-# Where shadow prices are not unique, those of a case with a hair less of each requirement are
-# taken, and then those with a much finer hair more load.
-_LESS_RESERVE, _MORE_LOAD = 1e-3, 1e-5
-_SHORTAGE_WEIGHT = 1000.0
+_LESS_RESERVE_MW = 1e-3
+_MORE_LOAD_MW = 1e-5
+_SHORTAGE_WEIGHT = 1000.0  # against 1 for a MW of reserve held, in a tie
 
 
-def solve(market: Market, start: Start | None = None) -> Solution:
-    return dispatch(Horizon([market]), start)[0]
+class _PointUnits(NamedTuple):
+    """All that the units' own part of the program depends on, at one time point."""
+
+    units: tuple[DispatchableUnit, ...]
+    edition: Edition
+    length: float  # as a multiple of the first time point's
+
+
+def dispatch_alone(point: TimePoint, start: WarmStart | None = None) -> Solution:
+    return dispatch(Horizon([point]), start)[0]
+
+
+def dispatch(horizon: Horizon, start: WarmStart | None = None) -> list[Solution]:
+    """The least-cost solution at each time point. `start` speeds up a series of like horizons."""
+    parts = [
+        _PointUnits(tuple(point.units), point.edition, float(minutes / horizon.minutes[0]))
+        for point, minutes in zip(horizon.points, horizon.minutes, strict=True)
+    ]
+    units_alone, columns = _program_of_units(tuple(parts))
+    program = units_alone.copy()
+    rows = []
+    for point, part, of_units in zip(horizon.points, parts, columns, strict=True):
+        members = list(map(UnitColumns, point.units, of_units))
+        rows.append(add_shared_rows(program, point, members, part.length))
+    add_ramps(program, horizon.ramps, columns)
+
+    _choose_among_shadow_prices(program, rows, start or WarmStart())
+    if not program.solve():
+        raise why_impossible(program, horizon.points, rows)
+    duals = program.duals()
+    values = _choose_among_schedules(program, rows, columns)
+
+    solutions = []
+    for part, of_units, shared in zip(parts, columns, rows, strict=True):
+        shadow_prices = {
+            constraint.name: max(ZERO, rational(duals[row] / part.length))
+            for constraint, row in shared.constraints.items()
+        }
+        reference_price = rational(duals[shared.balance] / part.length)
+        solutions.append(Solution(schedules_of(values, of_units), reference_price, shadow_prices))
+    return solutions
 
 
 @lru_cache(1)
-def _units(*points: tuple[Sequence[Unit], Edition, float]) -> tuple[Program, list[list[Columns]]]:
-    """The units' own part of the program, which a series builds once."""
-    program, columns = Program(), []
-    for units, edition, length in points:
-        weights = capacity_weights(edition)
-        columns.append([add_unit(program, unit, weights, length) for unit in units])
+def _program_of_units(parts: tuple[_PointUnits, ...]) -> tuple[Program, list[list[ServiceColumns]]]:
+    """The units' own part of the program, which a series builds once, and its columns."""
+    program = Program()
+    columns = [
+        [add_unit(program, unit, part.edition, part.length) for unit in part.units]
+        for part in parts
+    ]
     return program, columns
 
 
-def dispatch(horizon: Horizon, start: Start | None = None) -> list[Solution]:
-    lengths = [float(minutes / horizon.minutes[0]) for minutes in horizon.minutes]
-    timed = list(zip(horizon.markets, lengths, strict=True))
-    built, columns = _units(*((tuple(m.units), m.edition, length) for m, length in timed))
-    program = built.copy()
-    points = [
-        add_requirements(program, market, list(zip(market.units, own, strict=True)), length)
-        for (market, length), own in zip(timed, columns, strict=True)
-    ]
-    add_ramps(program, horizon.ramps, columns)
+def _choose_among_shadow_prices(
+    program: Program, rows: Sequence[SharedRows], start: WarmStart
+) -> None:
+    """When several sets of shadow prices fit, steer the next solve to one of them.
 
-    # A wider requirement is eased more, so that of two that bind together the narrower is priced.
-    ease = {
-        row: -_LESS_RESERVE * (2 - i / len(rows.constraints))
-        for rows in points
-        for i, row in enumerate(rows.constraints.values())
+    We solve with each requirement about 1 kW lower, and load very slightly higher, and then put
+    them back. The solver stays with that case's prices, since they still fit.
+    """
+    # A wider requirement is lowered more, so that of two that bind together the narrower is priced.
+    lowered = {
+        row: -_LESS_RESERVE_MW * (2 - position / len(shared.constraints))
+        for shared in rows
+        for position, row in enumerate(shared.constraints.values())
     }
-    balances = [rows.balance for rows in points]
-    program.shift(ease | dict.fromkeys(balances, _MORE_LOAD))
-    if not program.resume(start or Start()):
-        program.shift(dict.fromkeys(balances, -_MORE_LOAD))  # there is no more to be had
+    balances = [shared.balance for shared in rows]
+    program.shift_rows(lowered | dict.fromkeys(balances, _MORE_LOAD_MW))
+    if not program.solve_from(start):  # there is no more energy to be had
+        program.shift_rows(dict.fromkeys(balances, -_MORE_LOAD_MW))
         program.solve()
-    program.shift(dict.fromkeys([*ease, *balances], 0.0))
-    if not program.solve():
-        raise impossible(program, horizon.markets, points)
-    duals, values = program.duals(), program.values()
-
-    program.keep_optimal()  # then schedule no reserve that nothing needs, and prefer no shortage
-    held = {c: 1.0 for point in columns for own in point for s, c in own.items() if s != "energy"}
-    short = {c: _SHORTAGE_WEIGHT for rows in points for own in rows.shortages.values() for c in own}
-    program.prefer(held | short)
-    values = program.values() if program.solve() else values
-    return [
-        Solution(
-            schedules_of(values, own),
-            rational(duals[rows.balance] / length),
-            {
-                c.name: max(ZERO, rational(duals[row] / length))
-                for c, row in rows.constraints.items()
-            },
-        )
-        for own, rows, length in zip(columns, points, lengths, strict=True)
-    ]
+    program.shift_rows(dict.fromkeys([*lowered, *balances], 0.0))
 
 
-def own_choices(
-    units: Sequence[Unit], prices: Sequence[Mapping[Service, N]], edition: Edition
+def _choose_among_schedules(
+    program: Program, rows: Sequence[SharedRows], columns: Sequence[Sequence[ServiceColumns]]
+) -> list[float]:
+    """Of the least-cost solutions, the one with the least shortage, and then the least reserve."""
+    first_found = program.values()
+    ancillary = {
+        column: 1.0
+        for of_units in columns
+        for of_unit in of_units
+        for service, column in of_unit.items()
+        if service != "energy"
+    }
+    shortages = {
+        column: _SHORTAGE_WEIGHT
+        for shared in rows
+        for shortage in shared.shortages.values()
+        for column in shortage
+    }
+    program.keep_optimal()
+    program.minimize_instead(ancillary | shortages)
+    return program.values() if program.solve() else first_found
+
+
+def preferred_schedules(
+    units: Sequence[DispatchableUnit], prices: Sequence[ServicePrices], edition: Edition
 ) -> list[Schedule]:
     """The schedule that each unit would pick for itself at its prices."""
-    return own_paths([units], [prices], edition)[0] if units else []
+    return preferred_paths([units], [prices], edition)[0] if units else []
 
 
-def own_paths(
-    units: Sequence[Sequence[Unit]],
-    prices: Sequence[Sequence[Mapping[Service, N]]],
+def preferred_paths(
+    units: Sequence[Sequence[DispatchableUnit]],
+    prices: Sequence[Sequence[ServicePrices]],
     edition: Edition,
     minutes: Sequence[N] = (N(60),),
     ramps: Sequence[Ramp] = (),
 ) -> list[list[Schedule]]:
-    """The same over several time points."""
-    program, columns, weights = Program(), [], capacity_weights(edition)
-    for point, paid, length in zip(units, prices, minutes, strict=True):
-        members = [
-            (
-                unit,
-                add_unit(
-                    program,
-                    unit,
-                    weights,
-                    float(length / minutes[0]),
-                    {s: float(p) for s, p in own.items()},
-                ),
-            )
-            for unit, own in zip(point, paid, strict=True)
-        ]
-        add_sites(program, members, edition)
-        columns.append([own for _, own in members])
+    """The same over a horizon. Units, prices and the result are by time point, then by unit."""
+    program = Program()
+    columns = []
+    for point_units, point_prices, point_minutes in zip(units, prices, minutes, strict=True):
+        length = float(point_minutes / minutes[0])
+        members = []
+        for unit, unit_prices in zip(point_units, point_prices, strict=True):
+            paid = {service: float(price) for service, price in unit_prices.items()}
+            members.append(UnitColumns(unit, add_unit(program, unit, edition, length, paid)))
+        add_site_limits(program, members, edition)
+        columns.append([member.columns for member in members])
     add_ramps(program, ramps, columns)
     program.solve()
     values = program.values()
-    return [schedules_of(values, own) for own in columns]
-
-
-def _kept_up(unit: Unit) -> bool:
-    offer = unit.offer
-    above = unit.range_mw[0] > offer.minimum_mw or (offer.metered_mw or ZERO) > offer.uol_n_mw
-    return above and offer.online and not offer.fixed_block
-
-
-def impossible(program: Program, markets: Sequence[Market], points: Sequence[Rows]) -> TariffError:
-    """Find the least imbalance, and then overload, that would make the case feasible."""
-    hard = {
-        own[0]: (t, c)
-        for t, rows in enumerate(points)
-        for c, own in rows.shortages.items()
-        if not c.ladder
-    }
-    program.open(hard)
-    gaps = {
-        program.slack(rows.balance, sign): (t, sign)
-        for t, rows in enumerate(points)
-        for sign in (1, -1)
-    }
-    program.prefer(dict.fromkeys(hard, 1.0) | {c: 1e4 - t for c, (t, _) in gaps.items()})
-    if not program.solve():
-        return TariffError("the resources' own limits and minimum times contradict each other")
-    values = program.values()
-    for column, (t, sign) in gaps.items():
-        if values[column] > TINY:
-            load, where = markets[t].load_mw, f"at time point {t + 1}, " * (len(markets) > 1)
-            reach = decimal(rounded(load - sign * rational(values[column]), 6))
-            left_out = "".join(f" {note}" for note in markets[t].notes if "left out" in note)
-            slow = [shown(u.offer.name) for u in markets[t].units if _kept_up(u)]
-            least = "least output" if slow or where else "minimum generation on line"
-            least += f", with {' and '.join(slow[:4])} ramping down" if slow else ""
-            bound = (
-                f"above the {reach} MW {'within reach' if where else 'offered on line'}.{left_out}"
-                if sign > 0
-                else f"below the {reach} MW of {least}"
-            )
-            return TariffError(f"{where}the load of {decimal(load)} MW is {bound}")
-    over = [
-        f"{shown(c.name)} by {decimal(rational(values[i]))} MW"
-        for i, (_, c) in hard.items()
-        if values[i] > TINY
-    ]
-    return TariffError(
-        f"the load cannot be met without overloading {' and '.join(over[:4]) or 'a limit'}; give "
-        "transmission_shortage_cost to allow that at a price"
-    )
+    return [schedules_of(values, of_units) for of_units in columns]

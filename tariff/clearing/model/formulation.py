@@ -1,169 +1,206 @@
-"""The co-optimization of energy, regulation and reserves: a function for each family of limits."""
+"""The co-optimization of energy, regulation and reserves: a function for each family of rows."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from tariff.clearing.model.requirements import Constraint
-from tariff.clearing.model.time_point import Market, Place, Ramp
-from tariff.clearing.model.unit import SERVICES, Schedule, Service, Unit
+from tariff.clearing.model.coefficients import (
+    UnitFloats,
+    as_floats,
+    capacity_weights,
+    room_weights,
+    site_headroom,
+)
+from tariff.clearing.model.shared_constraint import SharedConstraint
+from tariff.clearing.model.time_point import Ramp, ServiceAt, TimePoint
+from tariff.clearing.model.unit import REGULATION, SERVICES, DispatchableUnit, Schedule, Service
 from tariff.clearing.solver.linear_program import Program, rational
 from tariff.ground.edition import Edition
-from tariff.ground.market import PRODUCTS
-from tariff.ground.numbers import N
-from tariff.reserves import capacity_headroom, csr_injection_headroom, csr_withdrawal_headroom
+from tariff.ground.numbers import ZERO, N
 
-Columns = dict[Service, int]
-Member = tuple[Unit, Columns]
+ServiceColumns: TypeAlias = dict[Service, int]  # the column of each service that a unit may supply
 
 
-class Floats(NamedTuple):
-    """A unit's numbers as the solver takes them."""
+class UnitColumns(NamedTuple):
+    """A unit at one time point, with its columns."""
 
-    minimum: float
-    low: float
-    high: float
-    upper_limit: float
-    floor: float
-    prices: list[float]
-    widths: list[tuple[float, float]]  # the bounds of each step
-    services: list[tuple[Service, float, float]]  # with each one's bid and most MW
+    unit: DispatchableUnit
+    columns: ServiceColumns
 
 
-@lru_cache(1 << 14)
-def floats(unit: Unit) -> Floats:
-    edges = [float(unit.minimum_mw), *(float(step.up_to_mw) for step in unit.steps)]
-    low, high = map(float, unit.range_mw)
-    return Floats(
-        edges[0],
-        low,
-        high,
-        float(unit.upper_limit_mw),
-        float(unit.floor_mw),
-        [float(step.price) for step in unit.steps],
-        [(0, end - start) for start, end in pairwise(edges)],
-        [(s, float(bid), float(unit.most_mw[s])) for s, bid in unit.bids.items()],
-    )
+class SharedRows(NamedTuple):
+    """The rows that one time point's units meet together."""
 
-
-@lru_cache(16)
-def capacity_weights(edition: Edition) -> dict[Service, float]:
-    """How much of the UOL one MW of each service takes, read off the rule."""
-    none = {f"{service}_mw": 0 for service in SERVICES}
-    used = {
-        s: capacity_headroom(**none | {f"{s}_mw": 1}, upper_limit_mw=0, edition=edition)
-        for s in SERVICES
-    }
-    return {service: -float(headroom) for service, headroom in used.items()}
+    balance: int
+    constraints: dict[SharedConstraint, int]
+    shortages: dict[SharedConstraint, list[int]]  # the columns for falling short of each
 
 
 def add_unit(
     program: Program,
-    unit: Unit,
-    weights: Mapping[Service, float],
+    unit: DispatchableUnit,
+    edition: Edition,
     length: float = 1,
     paid: Mapping[Service, float] | None = None,
-) -> Columns:
-    """A unit's own columns and limits, with its costs net of what it is `paid`."""
-    own, paid = floats(unit), paid or {}
-    energy = program.column(-paid.get("energy", 0) * length, own.low, own.high)
-    steps = program.several(
-        own.prices if length == 1 else [p * length for p in own.prices], own.widths
-    )
-    program.row(own.minimum, own.minimum, {energy: 1.0, **dict.fromkeys(steps, -1.0)})
-    columns: Columns = {"energy": energy}
-    for service, bid, most in own.services:
-        columns[service] = program.column((bid - paid.get(service, 0)) * length, 0, most)
-    program.row(-inf, own.upper_limit, {c: weights[s] for s, c in columns.items()})
-    if "regulation" in columns:
-        program.row(own.floor, inf, {energy: 1.0, columns["regulation"]: -1.0})
+) -> ServiceColumns:
+    """A unit's columns and its own limits.
+
+    Its costs are net of what it is `paid`, and scaled by the time point's `length`. Each ancillary
+    column is bounded by that service's maximum level (15.4.2.1).
+    """
+    numbers = as_floats(unit)
+    paid = paid or {}
+    energy = program.column(-paid.get("energy", 0) * length, numbers.low_mw, numbers.high_mw)
+    add_energy_bid(program, numbers, energy, length)
+    columns: ServiceColumns = {"energy": energy}
+    for service, bid, most_mw in numbers.ancillary:
+        columns[service] = program.column((bid - paid.get(service, 0)) * length, 0, most_mw)
+    add_capacity_sum(program, numbers, columns, edition)
+    add_room_to_regulate_down(program, numbers, columns)
     return columns
 
 
-def site_headroom(storage: Unit, own: Schedule, other_mw: N, edition: Edition) -> Iterator[N]:
-    """What each limit that co-located storage shares leaves over (15.4.2.1)."""
-    offer, shared = storage.offer, (own["energy"], other_mw, own["regulation"])
-    if offer.injection_limit_mw is not None:
-        reserves = sum((own[product] for product in PRODUCTS), N())
-        yield csr_injection_headroom(*shared, reserves, offer.injection_limit_mw, edition=edition)
-    if offer.withdrawal_limit_mw is not None:
-        yield csr_withdrawal_headroom(*shared, offer.withdrawal_limit_mw, edition=edition)
+def add_energy_bid(program: Program, unit: UnitFloats, energy: int, length: float) -> None:
+    """energy = minimum + the MW taken from each step of the bid (4.4.1.2.4)."""
+    steps = program.columns([price * length for price in unit.step_prices], unit.step_bounds)
+    program.equal({energy: 1.0, **dict.fromkeys(steps, -1.0)}, unit.minimum_mw)
 
 
-def add_sites(program: Program, members: Sequence[Member], edition: Edition) -> None:
-    """The rules are linear, so each row is read off them one MW at a time."""
-    none = dict.fromkeys(SERVICES, N())
-    for unit, columns in (member for member in members if member[0].offer.co_located_with):
-        others = [
-            own["energy"]
-            for u, own in members
-            if u.offer.name == unit.offer.co_located_with and "energy" in own
-        ]
+def add_capacity_sum(
+    program: Program, unit: UnitFloats, columns: ServiceColumns, edition: Edition
+) -> None:
+    """energy + regulation + reserves <= Upper Operating Limit (15.4.2.1, 15.4.3.1)."""
+    program.at_most(capacity_used(columns, edition), unit.upper_limit_mw)
+
+
+def capacity_used(columns: ServiceColumns, edition: Edition) -> dict[int, float]:
+    """The left side of the capacity sum."""
+    weights = capacity_weights(edition)
+    return {column: weights[service] for service, column in columns.items()}
+
+
+def add_room_to_regulate_down(
+    program: Program, unit: UnitFloats, columns: ServiceColumns, on: int | None = None
+) -> None:
+    """energy - regulation >= minimum (15.3.1.2).
+
+    In a commitment the minimum is multiplied by the column `on`, which is 0 or 1.
+    """
+    if REGULATION not in columns:
+        return
+    weights = room_weights()
+    terms = {columns["energy"]: weights.energy, columns[REGULATION]: weights.regulation}
+    floor = weights.floor * unit.floor_mw
+    if on is None:
+        program.at_least(terms, -floor)
+    else:
+        program.at_least(terms | {on: floor}, 0)
+
+
+def add_shared_rows(
+    program: Program, point: TimePoint, members: Sequence[UnitColumns], length: float
+) -> SharedRows:
+    """The load, the requirements, the flow limits and the limits of co-located sites."""
+    columns_at: dict[ServiceAt, list[int]] = {}
+    for unit, columns in members:
+        for service, column in columns.items():
+            columns_at.setdefault((unit.offer.zone, unit.offer.bus, service), []).append(column)
+    rows = SharedRows(add_load_balance(program, point, members), {}, {})
+    for constraint in point.constraints:
+        shortage = add_shortage_columns(program, constraint, length)
+        included = rows.shortages[constraint.includes] if constraint.includes else []
+        rows.shortages[constraint] = shortage
+        rows.constraints[constraint] = add_shared_constraint(
+            program, constraint, columns_at, included + shortage
+        )
+    add_site_limits(program, members, point.edition)
+    return rows
+
+
+def add_load_balance(program: Program, point: TimePoint, members: Sequence[UnitColumns]) -> int:
+    """The sum of energy = load (4.4.2.1, 17.1.3). Its shadow price is the reference price."""
+    energy = {columns["energy"]: 1.0 for _, columns in members if "energy" in columns}
+    return program.equal(energy, float(point.load_mw))
+
+
+def add_shortage_columns(
+    program: Program, constraint: SharedConstraint, length: float
+) -> list[int]:
+    """0 <= MW short on a step <= its width, at the step's price (15.4.7, 15.3.7, 17.1.4).
+
+    A hard limit gets one column held at zero, which is freed only to explain an impossible case.
+    """
+    if constraint.is_hard:
+        return [program.column(0, 0, 0)]
+    return [
+        program.column(float(price) * length, 0, inf if width_mw is None else float(width_mw))
+        for width_mw, price in constraint.shortage_steps
+    ]
+
+
+def add_shared_constraint(
+    program: Program,
+    constraint: SharedConstraint,
+    columns_at: Mapping[ServiceAt, list[int]],
+    shortage: list[int],
+) -> int:
+    """The weighted sum of schedules + shortage >= target (15.4.1.1, 15.3.7, 17.1.1)."""
+    terms: dict[int, float] = {}
+    for at, columns in columns_at.items():
+        if weight := constraint.weight(*at):
+            terms |= dict.fromkeys(columns, float(weight))
+    terms |= dict.fromkeys(shortage, 1.0)
+    return program.at_least(terms, float(constraint.target_mw))
+
+
+def add_site_limits(program: Program, members: Sequence[UnitColumns], edition: Edition) -> None:
+    """For storage that shares a site with another generator (15.4.2.1):
+
+    energy of both + the storage's regulation and reserves <= injection limit
+    the storage's regulation - energy of both <= withdrawal limit
+    """
+    nothing = dict.fromkeys(SERVICES, ZERO)
+    for storage, columns in members:
+        if not storage.offer.co_located_with:
+            continue
+        # What one MW in each column would leave of each of the site's limits.
         left = {
-            c: [*site_headroom(unit, none | {s: N(1)}, N(), edition)] for s, c in columns.items()
+            column: list(site_headroom(storage, nothing | {service: N(1)}, ZERO, edition))
+            for service, column in columns.items()
         }
-        left |= {c: [*site_headroom(unit, none, N(1), edition)] for c in others}
-        for index, limit in enumerate(site_headroom(unit, none, N(), edition)):
-            program.row(
-                -inf, float(limit), {c: float(limit - own[index]) for c, own in left.items()}
-            )
-
-
-class Rows(NamedTuple):
-    """What one time point's units meet together."""
-
-    balance: int
-    constraints: dict[Constraint, int]
-    shortages: dict[Constraint, list[int]]
-
-
-def add_requirements(
-    program: Program, market: Market, members: Sequence[Member], length: float
-) -> Rows:
-    places: dict[Place, list[int]] = {}
-    for unit, own in members:
-        for service, column in own.items():
-            places.setdefault((unit.offer.zone, unit.offer.bus, service), []).append(column)
-    load = float(market.load_mw)
-    found = Rows(
-        program.row(load, load, {own["energy"]: 1.0 for _, own in members if "energy" in own}),
-        {},
-        {},
-    )
-    for constraint in market.constraints:
-        steps = [
-            (inf if mw is None else float(mw), float(price)) for mw, price in constraint.ladder
-        ]
-        short = [program.column(price * length, 0, mw) for mw, price in steps or [(0, 0)]]
-        entries: dict[int, float] = {}
-        for at, group in places.items():
-            if weight := constraint.weight(*at):
-                entries |= dict.fromkeys(group, float(weight))
-        entries |= dict.fromkeys(
-            found.shortages[constraint.includes] if constraint.includes else (), 1.0
-        )
-        found.shortages[constraint] = short
-        found.constraints[constraint] = program.row(
-            float(constraint.target_mw), inf, entries | dict.fromkeys(short, 1.0)
-        )
-    add_sites(program, members, market.edition)
-    return found
+        for other in members:
+            if other.unit.offer.name == storage.offer.co_located_with and "energy" in other.columns:
+                left[other.columns["energy"]] = list(site_headroom(storage, nothing, N(1), edition))
+        for index, limit_mw in enumerate(site_headroom(storage, nothing, ZERO, edition)):
+            used = {column: float(limit_mw - left_mw[index]) for column, left_mw in left.items()}
+            program.at_most(used, float(limit_mw))
 
 
 def add_ramps(
-    program: Program, ramps: Iterable[Ramp], columns: Sequence[Sequence[Columns]]
+    program: Program, ramps: Iterable[Ramp], columns: Sequence[Sequence[ServiceColumns]]
 ) -> None:
-    for point, unit, down, up in ramps:
-        now, before = (columns[at][unit]["energy"] for at in (point, point - 1))
-        program.row(-down, up, {now: 1.0, before: -1.0})
+    """-down <= energy - energy at the point before <= up (17.1.2.1.2; the reading look-ahead).
+
+    `columns` is by time point, and then by unit.
+    """
+    for ramp in ramps:
+        now = columns[ramp.point][ramp.unit]["energy"]
+        before = columns[ramp.point - 1][ramp.unit]["energy"]
+        program.between(-ramp.down_mw, {now: 1.0, before: -1.0}, ramp.up_mw)
+
+
+def schedules_of(values: Sequence[float], units: Sequence[ServiceColumns]) -> list[Schedule]:
+    """Each unit's schedule in fractions, from the values of a solved program's columns."""
+    return [
+        _schedule(
+            *[values[columns[service]] if service in columns else 0.0 for service in SERVICES]
+        )
+        for columns in units
+    ]
 
 
 @lru_cache(1 << 14)
-def _schedule(*values: float) -> Schedule:
-    return dict(zip(SERVICES, map(rational, values), strict=True))
-
-
-def schedules_of(values: Sequence[Any], columns: Sequence[Columns]) -> list[Schedule]:
-    return [_schedule(*[values[own[s]] if s in own else 0.0 for s in SERVICES]) for own in columns]
+def _schedule(*mw: float) -> Schedule:
+    """Equal schedules are one object, which saves work on them all through a series."""
+    return dict(zip(SERVICES, map(rational, mw), strict=True))

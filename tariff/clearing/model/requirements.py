@@ -1,259 +1,246 @@
-"""Everything that resources must meet together: requirements and flow limits, with their curves."""
+"""An interval's requirements for reserve, scarcity reserve and regulation, each on its curve.
+
+A requirement of 0 MW is left out, and so has a shadow price of zero.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, lru_cache
-from itertools import pairwise
-from typing import Final
+from functools import cache, lru_cache, partial
+from typing import Any, NamedTuple
 
-from attrs import evolve, frozen
-
-from tariff import reserves
-from tariff.clearing.case import Interval, Limit, ReserveLimit
-from tariff.clearing.model.unit import Service
+from tariff import regulation, reserves
+from tariff.clearing.case import Interval
+from tariff.clearing.model.shared_constraint import SharedConstraint, Weight, shortage_steps
+from tariff.clearing.model.unit import REGULATION, Service
 from tariff.ground.edition import Edition
-from tariff.ground.errors import named, shown
-from tariff.ground.market import PRODUCTS, REGION_ZONES, Region, Requirement, Zone, zone_list
+from tariff.ground.errors import named
+from tariff.ground.market import PRODUCTS, Region, Requirement, Zone, zone_list
 from tariff.ground.numbers import ZERO, N, require, total
 from tariff.ground.steps import CurveStep, visible
 from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curve_steps import all_steps, is_dynamic, scarcity_within, takes_increment
+from tariff.reserves.curve_steps import is_dynamic, takes_increment
 from tariff.reserves.locations import product_meets
 
-ONE = N(1)
-REGULATION: Final = "regulation"
+
+class _DemandCurve(NamedTuple):
+    """One curve as its two rules give it: whole, and as the price at a quantity."""
+
+    steps: Sequence[CurveStep]
+    price_at: Callable[[N], N]
+    readings: tuple[str, ...] = ()
 
 
-@frozen(eq=False)
-class Constraint:
-    """The weighted sum of schedules, plus any shortage, must reach the target."""
+class _PostedTarget(NamedTuple):
+    """A requirement's target, less the parts that the edition lacks, with a note on each."""
 
-    name: str  # of its shadow price
-    label: str
-    section: str
     target_mw: N
-    ladder: tuple[tuple[N | None, N], ...]  # each shortage step's MW and price, cheapest first
-    weight: Callable[[Zone, str | None, Service], N]  # by zone, bus and service
-    limit_mw: N | None = None  # of a flow
-    includes: "Constraint | None" = None  # part of this one's target, so its shortage is paid once
-
-    def shortage_cost(self, short_mw: N) -> N:
-        cost = ZERO
-        for width, price in self.ladder:
-            taken = max(ZERO, short_mw if width is None else min(short_mw, width))
-            cost, short_mw = cost + taken * price, short_mw - taken
-        return cost
-
-    def shortage_price(self, short_mw: N) -> N | None:
-        """The price of the last MW short; None if that is not allowed at any price."""
-        for width, price in ((ZERO, ZERO), *self.ladder):
-            if width is None or short_mw <= width:
-                return price
-            short_mw -= width
-        return None
+    supplemental_mw: N
+    increment_mw: N
+    notes: list[str]
 
 
-def constraints(interval: Interval, edition: Edition, notes: list[str]) -> list[Constraint]:
-    """A requirement of 0 MW is left out, and so has a shadow price of zero."""
-    scarcity = list(_scarcity(interval, edition))
-    found = [*_reserves(interval, edition, notes), *scarcity]
-    if interval.regulation_target_mw:
-        steps = visible(regulation_steps(interval.regulation_target_mw, edition))
-        found.append(
-            _curved(
-                REGULATION, "regulation", "15.3.7", steps, lambda _z, _b, s: ONE * (s == REGULATION)
+def reserve_requirements(interval: Interval, edition: Edition) -> Iterator[SharedConstraint]:
+    """Each locational requirement of 15.4.1.1, on its curve of 15.4.7."""
+    targeted = targeted_regions(edition)
+    for requirement in edition.requirements:
+        with named(requirement):
+            if requirement.region in targeted:
+                curve = _curve_of_target(requirement, interval, edition)
+            elif requirement.region == "NYCA":
+                curve = _curve_of_contingencies(requirement, interval, edition)
+            else:
+                continue
+        if curve.steps:
+            section = edition.curve(requirement.region, requirement.product).section
+            weight = _meeting(requirement, edition)
+            yield _on_curve(requirement.shadow_price, str(requirement), section, curve, weight)
+
+
+def scarcity_requirements(interval: Interval, edition: Edition) -> Iterator[SharedConstraint]:
+    """Each Scarcity Reserve Region that is a constraint of its own (15.4.6.1.1)."""
+    regions = [called.zones for called in interval.scarcity]
+    require(len(set(regions)) == len(regions), "scarcity: one region is listed twice")
+    readings = ("dynamic-scarcity",) if edition.has("dynamic") else ()
+    for called in interval.scarcity:
+        name = scarcity_name(called.zones, edition)
+        mw = called.requirement_mw
+        if name and mw:
+            price_at = partial(
+                reserves.scarcity_demand_curve_price, requirement_mw=mw, edition=edition
             )
+            curve = _DemandCurve([CurveStep(mw, price_at(mw))], price_at, readings)
+            label = f"scarcity {zone_list(called.zones)}"
+            weight = partial(_reserve_inside, called.zones)
+            yield _on_curve(name, label, edition.cite("15.4.7"), curve, weight)
+
+
+def regulation_requirement(interval: Interval, edition: Edition) -> Iterator[SharedConstraint]:
+    """The target for Regulation Capacity, on its curve of 15.3.7."""
+    target_mw = interval.regulation_target_mw
+    if target_mw:
+        steps = visible(regulation_steps(target_mw, edition))
+        price_at = partial(
+            regulation.regulation_demand_curve_price, target_mw=target_mw, edition=edition
         )
-    cost = interval.transmission_shortage_cost
-    found += [_flow(limit, interval, cost, "17.1.1") for limit in interval.transmission_limits]
+        curve = _DemandCurve(steps, price_at)
+        yield _on_curve(REGULATION, "regulation", "15.3.7", curve, _regulation_anywhere)
+
+
+def reserve_cap_mw(interval: Interval, edition: Edition) -> N:
+    """The most reserve that 15.4.7(k) lets the ISO schedule in all."""
+    statewide = edition.requirement("NYCA", "thirty_minute")
     if edition.has("dynamic"):
-        found += _locational(interval, scarcity, edition)
-    if unused := list(_unused(interval, edition)):
-        notes.append(f"Not used in {edition.name}: {', '.join(unused)}.")
-    names = [constraint.name for constraint in found]
-    for limit in (*interval.transmission_limits, *interval.reserve_constraints):
-        reserved = limit.name in (REGULATION, *(r.shadow_price for r in edition.requirements))
-        require(
-            not reserved and names.count(limit.name) < 2, f"{shown(limit.name)} names a requirement"
-        )
-    return found
+        steps = reserves.dynamic_demand_curve(**_dynamic_inputs(interval), edition=edition)
+        target = _PostedTarget(steps[-1].up_to_mw if steps else ZERO, ZERO, ZERO, [])
+    else:
+        target = _posted_target(statewide, interval, edition)
+    if not edition.has("scarcity"):
+        return target.target_mw
+    return reserves.thirty_minute_schedule_cap(
+        target.target_mw, target.supplemental_mw, interval.scarcity, edition=edition
+    )
 
 
 def scarcity_name(zones: frozenset[Zone], edition: Edition) -> str | None:
     """The name of a scarcity region's own constraint. None if it only raises a posted target."""
+    if not reserves.scarcity_has_own_constraint(zones, edition=edition):
+        return None
     mapping = reserves.scarcity_mapping(zones, edition=edition)
-    if mapping.separate:
-        return f"scarcity {zone_list(zones)}"
-    has_target = edition.has("zonal_prices") or zones == REGION_ZONES["NYCA"]
-    return None if has_target else mapping.shadow_price
+    return f"scarcity {zone_list(zones)}" if mapping.separate else mapping.shadow_price
 
 
-def _targeted(edition: Edition) -> list[Region]:
-    """The regions whose requirements are set by a target."""
+def targeted_regions(edition: Edition) -> list[Region]:
+    """The regions whose requirements are set by a posted target."""
     statewide, *inner = edition.reserves.regions
-    return ([] if edition.has("dynamic") else [statewide]) + (
-        inner if edition.has("zonal_prices") else []
+    regions = [] if edition.has("dynamic") else [statewide]
+    return regions + inner if edition.has("zonal_prices") else regions
+
+
+def notes_on_targets(interval: Interval, edition: Edition) -> Iterator[str]:
+    """The parts of the case's targets that are left out, because the edition lacks them."""
+    if interval.supplemental_mw or interval.seny_increment_mw:
+        for requirement in edition.requirements:
+            if requirement.region in targeted_regions(edition):
+                yield from _posted_target(requirement, interval, edition).notes
+
+
+def _on_curve(
+    name: str, label: str, section: str, curve: _DemandCurve, weight: Weight
+) -> SharedConstraint:
+    return SharedConstraint(
+        name=name,
+        label=label,
+        section=section,
+        target_mw=curve.steps[-1].up_to_mw,
+        weight=cache(weight),
+        shortage_steps=shortage_steps(label, curve.steps),
+        curve_price=curve.price_at,
+        readings=curve.readings,
     )
 
 
-def _unused(interval: Interval, edition: Edition) -> Iterator[str]:
-    used = _targeted(edition)
-    for name in ("targets_mw", "supplemental_mw"):
-        yield from (f"{name} for {r}" for r in getattr(interval, name) if r not in used)
-    secured = (takes_increment(c.region, c.product, edition) for c in interval.reserve_constraints)
-    if interval.seny_increment_mw and "SENY" not in used and not any(secured):
-        yield "seny_increment_mw"
-    for name in ("contingencies_mw", "forecast_load_mw", "reserve_constraints"):
-        if getattr(interval, name) not in (None, ()) and not edition.has("dynamic"):
-            yield name
+def _posted_target(requirement: Requirement, interval: Interval, edition: Edition) -> _PostedTarget:
+    region, product = requirement.region, requirement.product
+    target_mw = interval.targets_mw.get(region, {}).get(product, ZERO)
+    supplemental_mw = interval.supplemental_mw.get(region, {}).get(product, ZERO)
+    southeastern = (region, product) == ("SENY", "thirty_minute")
+    increment_mw = interval.seny_increment_mw if southeastern else ZERO
+    require(
+        supplemental_mw + increment_mw <= target_mw,
+        "its supplemental and incremental parts exceed its target",
+    )
+    notes = []
+    if supplemental_mw and not edition.has("supplemental"):
+        notes.append(
+            f"{requirement} leaves out its Supplemental Reserves, which {edition.name} lacks."
+        )
+        target_mw -= supplemental_mw
+        supplemental_mw = ZERO
+    if increment_mw and not takes_increment(region, product, edition):
+        notes.append(f"{requirement} leaves out its increment, which {edition.name} lacks.")
+        target_mw -= increment_mw
+        increment_mw = ZERO
+    return _PostedTarget(target_mw, supplemental_mw, increment_mw, notes)
 
 
-def _reserves(interval: Interval, edition: Edition, notes: list[str]) -> Iterator[Constraint]:
-    used = _targeted(edition)
-    for r in edition.requirements:
-        if r.region == "NYCA" or r.region in used:
-            with named(r):
-                steps = (
-                    _dynamic_steps(r, interval, edition)
-                    if r.region not in used
-                    else _steps(r, interval, edition, notes)
-                )
-            if steps:
-                section = edition.curve(r.region, r.product).section
-                yield _curved(r.shadow_price, str(r), section, steps, _counts(r, edition))
+def _curve_of_target(
+    requirement: Requirement, interval: Interval, edition: Edition
+) -> _DemandCurve:
+    target = _posted_target(requirement, interval, edition)
+    readings = ["run-together-numbers"]
+    if interval.scarcity and requirement.product == "thirty_minute":
+        readings.append("scarcity-curves")
+        if target.supplemental_mw:
+            readings.append("supplemental-netting")
+    return _locational_curve(
+        requirement,
+        tuple(readings),
+        target_mw=target.target_mw,
+        supplemental_mw=target.supplemental_mw,
+        seny_increment_mw=target.increment_mw,
+        scarcity=interval.scarcity,
+        edition=edition,
+    )
+
+
+def _curve_of_contingencies(
+    requirement: Requirement, interval: Interval, edition: Edition
+) -> _DemandCurve:
+    """A statewide curve under Dynamic Reserves."""
+    if not is_dynamic(requirement.region, requirement.product, edition):
+        amounts = reserves.dynamic_requirements(interval.contingencies_mw, edition=edition)
+        target_mw = getattr(amounts, requirement.product)
+        return _locational_curve(requirement, (), target_mw=target_mw, edition=edition)
+    inputs: dict[str, Any] = {**_dynamic_inputs(interval), "edition": edition}
+    readings = ["dynamic-table", "dynamic-forecast-load"]
+    if interval.scarcity:
+        inputs["scarcity_mw"] = total(called.requirement_mw for called in interval.scarcity)
+        readings.append("dynamic-scarcity")
+    price_at = partial(reserves.dynamic_demand_curve_price, **inputs)
+    return _DemandCurve(reserves.dynamic_demand_curve(**inputs), price_at, tuple(readings))
+
+
+def _dynamic_inputs(interval: Interval) -> dict[str, Any]:
+    """What the NYCA 30-minute curve is built from, scarcity aside."""
+    load_mw = total(interval.load_mw.values())
+    forecast_mw = load_mw if interval.forecast_load_mw is None else interval.forecast_load_mw
+    return {
+        "contingencies_mw": interval.contingencies_mw,
+        "forecast_load_mw": forecast_mw,
+        "bid_load_mw": load_mw,
+    }
+
+
+def _locational_curve(
+    requirement: Requirement, readings: tuple[str, ...], **inputs: Any
+) -> _DemandCurve:
+    steps = reserves.demand_curve(requirement.region, requirement.product, **inputs)
+    price_at = partial(
+        reserves.demand_curve_price, requirement.region, requirement.product, **inputs
+    )
+    return _DemandCurve(steps, price_at, readings)
 
 
 @lru_cache(256)
-def _counts(r: Requirement, edition: Edition) -> Callable[[Zone, str | None, Service], N]:
+def _meeting(requirement: Requirement, edition: Edition) -> Weight:
+    """Reserve counts in full if it meets the requirement, and otherwise not at all."""
+
     @cache
     def weight(zone: Zone, _bus: str | None, service: Service) -> N:
         if service not in PRODUCTS:
             return ZERO
-        if edition.has("zonal_prices"):
-            return ONE * reserves.meets_requirement(
-                zone, service, r.region, r.product, edition=edition
-            )
-        return ONE * product_meets(service, r.product)
+        if not edition.has("zonal_prices"):  # then every requirement is statewide
+            return N(product_meets(service, requirement.product))
+        meets = reserves.meets_requirement(
+            zone, service, requirement.region, requirement.product, edition=edition
+        )
+        return N(meets)
 
     return weight
 
 
-def _steps(
-    r: Requirement, interval: Interval, edition: Edition, notes: list[str]
-) -> Sequence[CurveStep]:
-    target = interval.targets_mw.get(r.region, {}).get(r.product, ZERO)
-    extra = interval.supplemental_mw.get(r.region, {}).get(r.product, ZERO)
-    increment = interval.seny_increment_mw * ((r.region, r.product) == ("SENY", "thirty_minute"))
-    require(extra + increment <= target, "its supplemental and incremental parts exceed its target")
-    if extra and not edition.has("supplemental"):
-        notes.append(f"{r} leaves out its Supplemental Reserves, which {edition.name} lacks.")
-        target, extra = target - extra, ZERO
-    if increment and not takes_increment(r.region, r.product, edition):
-        notes.append(f"{r} leaves out its increment, which {edition.name} lacks.")
-        target, increment = target - increment, ZERO
-    return reserves.demand_curve(
-        r.region, r.product, target, extra, increment, interval.scarcity, edition=edition
-    )
+def _reserve_inside(zones: frozenset[Zone], zone: Zone, _bus: str | None, service: Service) -> N:
+    return N(service in PRODUCTS and zone in zones)
 
 
-def _dynamic_steps(r: Requirement, interval: Interval, edition: Edition) -> Sequence[CurveStep]:
-    if not is_dynamic(r.region, r.product, edition):
-        amounts = reserves.dynamic_requirements(interval.contingencies_mw, edition=edition)
-        return reserves.demand_curve(
-            r.region, r.product, getattr(amounts, r.product), edition=edition
-        )
-    load = total(interval.load_mw.values())
-    forecast = load if interval.forecast_load_mw is None else interval.forecast_load_mw
-    scarcity = (
-        total(each.requirement_mw for each in interval.scarcity) if interval.scarcity else None
-    )
-    return reserves.dynamic_demand_curve(
-        interval.contingencies_mw, forecast, load, scarcity, edition=edition
-    )
-
-
-def _scarcity(interval: Interval, edition: Edition) -> Iterator[Constraint]:
-    regions = [each.zones for each in interval.scarcity]
-    require(len(set(regions)) == len(regions), "scarcity: one region is listed twice")
-    for each in interval.scarcity:
-        if (mw := each.requirement_mw) and (name := scarcity_name(each.zones, edition)):
-            steps = [CurveStep(mw, reserves.scarcity_demand_curve_price(mw, mw, edition=edition))]
-
-            def inside(
-                zone: Zone, _bus: str | None, service: Service, zones: frozenset[Zone] = each.zones
-            ) -> N:
-                return ONE * (service in PRODUCTS and zone in zones)
-
-            yield _curved(
-                name, f"scarcity {zone_list(each.zones)}", edition.cite("15.4.7"), steps, inside
-            )
-
-
-def _curved(
-    name: str,
-    label: str,
-    section: str,
-    steps: Sequence[CurveStep],
-    weight: Callable[[Zone, str | None, Service], N],
-) -> Constraint:
-    return Constraint(
-        name, label, section, steps[-1].up_to_mw, _ladder(label, steps), cache(weight)
-    )
-
-
-def _ladder(label: str, steps: Sequence[CurveStep]) -> tuple[tuple[N | None, N], ...]:
-    """The dearest step has no end, so no shadow price can pass it even with nothing scheduled."""
-    require(
-        all(a.price >= b.price for a, b in pairwise(steps)),
-        f"{label}: its curve rises; see `tariff prove`",
-    )
-    widths = [(b.up_to_mw - a.up_to_mw, b.price) for a, b in pairwise(steps)]
-    return (*reversed(widths), (None, steps[0].price))
-
-
-def _locational(
-    interval: Interval, scarcity: Sequence[Constraint], edition: Edition
-) -> list[Constraint]:
-    """Each reserve constraint on its area's curve of 15.4.7.2: the reading dynamic-constraints."""
-    found, carried = [], {each.name: each for each in scarcity}
-    for c in interval.reserve_constraints:
-        flow = _flow(c, interval, None, edition.curve(c.region, c.product).section)
-        increment = interval.seny_increment_mw * takes_increment(c.region, c.product, edition)
-        target = max(flow.target_mw, increment)
-        steps = all_steps(c.region, c.product, target, ZERO, increment, interval.scarcity, edition)
-        called = total(
-            each
-            for part in scarcity_within(c.region, c.product, interval.scarcity)
-            for each in part
-        )
-        found.append(
-            evolve(
-                flow,
-                target_mw=flow.target_mw + called,
-                limit_mw=c.limit_mw - called,
-                ladder=_ladder(c.name, steps),
-            )
-        )
-    for index in sorted(range(len(found)), key=lambda index: -found[index].target_mw):
-        c = interval.reserve_constraints[index]
-        name = edition.requirement(c.region, c.product).shadow_price
-        found[index] = evolve(found[index], includes=carried.pop(name, None))
-    return found
-
-
-def _flow(limit: Limit, interval: Interval, cost: N | None, section: str) -> Constraint:
-    """A flow limit, turned around: the relief that schedules give must reach the excess."""
-
-    def relief(zone: Zone, bus: str | None, service: Service) -> N:
-        responds = (
-            isinstance(limit, ReserveLimit)
-            and service in PRODUCTS
-            and product_meets(service, limit.product)
-        )
-        return -limit.factor(zone, bus) * (service == "energy" or responds)
-
-    load = total(limit.factor(zone) * mw for zone, mw in interval.load_mw.items())
-    ladder = () if cost is None else ((None, cost),)
-    excess = limit.flow_mw - load - limit.limit_mw
-    return Constraint(
-        limit.name, limit.name, section, excess, ladder, cache(relief), limit.limit_mw
-    )
+def _regulation_anywhere(_zone: Zone, _bus: str | None, service: Service) -> N:
+    return N(service == REGULATION)

@@ -1,13 +1,13 @@
-"""Which unit or curve set each price."""
+"""Which unit or curve set each price, in words."""
 
 from collections.abc import Iterator, Sequence
-from typing import cast
+from typing import NamedTuple, cast
 
 from attrs import frozen
 
-from tariff.clearing.model.time_point import Market, Solution
-from tariff.clearing.model.unit import Service, Unit
-from tariff.clearing.prices.posted_prices import Marginal
+from tariff.clearing.model.time_point import Solution, TimePoint
+from tariff.clearing.model.unit import DispatchableUnit, Service
+from tariff.clearing.prices.marginal_reserve import Marginal
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 _CLOSE = N(1, 10**4)
@@ -23,77 +23,86 @@ class Setter:
     cause: str
 
 
-def setters(market: Market, solution: Solution, marginal: Sequence[Marginal]) -> Iterator[Setter]:
-    yield _of_energy(market, solution)
-    supplied, offers = (
-        market.supplied(solution.schedules),
-        {u.offer.name: u.offer for u in market.units},
-    )
-    for c in (c for c in market.constraints if solution.shadow_prices[c.name]):
-        price, short = solution.shadow_prices[c.name], c.target_mw - supplied[c.name]
-        own = [
-            m
-            for m in marginal
-            if c.weight(offers[m.resource].zone, offers[m.resource].bus, cast(Service, m.product))
-        ]
-        if short > _CLOSE:
-            yield Setter(
-                c.name,
-                price,
-                None,
-                f"the curve of {c.label} ({c.section}), {decimal(rounded(short, 3))} MW short",
+class _EnergyCandidate(NamedTuple):
+    """A step of a bid that may have set the price. The likeliest sorts first."""
+
+    differs: bool  # its bid is not what its energy is worth
+    at_an_end: bool  # of the step, and not part way along it
+    distance: N
+    resource: str
+    bid: N
+    worth: N
+
+
+def price_setters(
+    point: TimePoint, solution: Solution, marginal: Sequence[Marginal]
+) -> Iterator[Setter]:
+    """The setter of the energy price, and then of each shadow price above zero."""
+    yield _energy_setter(point, solution)
+    supplied = point.supplied(solution.schedules)
+    offers = {unit.offer.name: unit.offer for unit in point.units}
+    for constraint in point.constraints:
+        price = solution.shadow_prices[constraint.name]
+        if not price:
+            continue
+        short_mw = constraint.target_mw - supplied[constraint.name]
+        contributing = [
+            each
+            for each in marginal
+            if constraint.weight(
+                offers[each.resource].zone, offers[each.resource].bus, cast(Service, each.product)
             )
-        elif own:
-            first = min(own, key=lambda m: m.price)
-            bid, lost = _dollars(first.bid), _dollars(first.lost_opportunity_cost)
-            split = f"{bid} bid and {lost} of lost opportunity"
-            yield Setter(
-                c.name,
-                price,
-                first.resource,
-                f"{first.resource}'s {first.product}, with its {split}",
+        ]
+        resource = None
+        if short_mw > _CLOSE:
+            curve = f"the curve of {constraint.label} ({constraint.section})"
+            cause = f"{curve}, {decimal(rounded(short_mw, 3))} MW short"
+        elif contributing:
+            cheapest = min(contributing, key=lambda each: each.price)
+            resource = cheapest.resource
+            cause = (
+                f"{resource}'s {cheapest.product}, with its {_dollars(cheapest.bid)} bid and "
+                f"{_dollars(cheapest.lost_opportunity_cost)} of lost opportunity"
             )
         else:
-            yield Setter(c.name, price, None, "redispatch among several units or time points")
+            cause = "redispatch among several units or time points"
+        yield Setter(constraint.name, price, resource, cause)
+
+
+def _energy_setter(point: TimePoint, solution: Solution) -> Setter:
+    """A unit whose bid is its price. Failing that, one part way along a step for another reason."""
+    worth = point.worth(solution)
+    candidates = [
+        candidate
+        for unit, schedule, prices in zip(point.units, solution.schedules, worth, strict=True)
+        for candidate in _energy_candidates(unit, schedule["energy"], prices["energy"])
+    ]
+    if not candidates:
+        return Setter("energy", solution.reference_price, None, "no unit, as each is at a limit")
+    best = min(candidates)
+    cause = f"{best.resource}'s bid of {_dollars(best.bid)}"
+    if best.differs:
+        sign = "plus" if best.worth > best.bid else "less"
+        cause += f", {sign} {_dollars(best.distance)} for reserve or ramp"
+    return Setter("energy", solution.reference_price, best.resource, cause)
+
+
+def _energy_candidates(unit: DispatchableUnit, mw: N, worth: N) -> Iterator[_EnergyCandidate]:
+    """The steps that a unit is on and could move along."""
+    from_mw = unit.minimum_mw
+    for step in unit.steps:
+        first_mw = max(from_mw, unit.energy_range.low_mw)
+        last_mw = min(step.up_to_mw, unit.energy_range.high_mw)
+        from_mw = step.up_to_mw
+        if first_mw < last_mw and first_mw - _CLOSE <= mw <= last_mw + _CLOSE:
+            distance = abs(step.price - worth)
+            differs = distance >= _CLOSE
+            at_an_end = not first_mw + _CLOSE < mw < last_mw - _CLOSE
+            if not (differs and at_an_end):
+                yield _EnergyCandidate(
+                    differs, at_an_end, distance, unit.offer.name, step.price, worth
+                )
 
 
 def _dollars(amount: N) -> str:
     return dollars(rounded(amount))
-
-
-def _of_energy(market: Market, solution: Solution) -> Setter:
-    """A unit whose bid is its price. Failing that, one part way along a step for another reason."""
-    options = []
-    for unit, own, worth in zip(
-        market.units, solution.schedules, market.worth(solution), strict=True
-    ):
-        for bid, inside in _steps_at(unit, own["energy"]):
-            if (matches := abs(bid - worth["energy"]) < _CLOSE) or inside:
-                options.append(
-                    (
-                        not matches,
-                        not inside,
-                        abs(bid - worth["energy"]),
-                        unit.offer.name,
-                        bid,
-                        worth["energy"],
-                    )
-                )
-    if not options:
-        return Setter("energy", solution.reference_price, None, "no unit, as each is at a limit")
-    apart, _, _, name, bid, paid = min(options)
-    cause = f"{name}'s bid of {_dollars(bid)}"
-    cause += (
-        f", {'plus' if paid > bid else 'less'} {_dollars(abs(paid - bid))} for reserve or ramp"
-        * apart
-    )
-    return Setter("energy", solution.reference_price, name, cause)
-
-
-def _steps_at(unit: Unit, mw: N) -> Iterator[tuple[N, bool]]:
-    """The price of each step that it is on and could move along, and whether it is well inside."""
-    (low, high), start = unit.range_mw, unit.minimum_mw
-    for step in unit.steps:
-        first, last, start = max(start, low), min(step.up_to_mw, high), step.up_to_mw
-        if first < last and first - _CLOSE <= mw <= last + _CLOSE:
-            yield step.price, first + _CLOSE < mw < last - _CLOSE

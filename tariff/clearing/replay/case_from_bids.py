@@ -1,218 +1,144 @@
-"""A Day-Ahead case from NYISO's masked bids, and what must be assumed to make one."""
+"""A Day-Ahead case from NYISO's masked bids. Offers are dicts here, as in a case file."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from attrs import evolve, frozen
-
+from tariff.clearing.replay.assumptions import Assumptions
+from tariff.clearing.replay.masked_bids import DayOfBids, MaskedBid
 from tariff.ground.clock import local
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError
-from tariff.ground.market import FLEXIBLE, PRODUCTS
-from tariff.ground.numbers import MW, ZERO, Factor, N, Share, rounded, total
+from tariff.ground.market import FLEXIBLE, ISO_COMMITTED, PRODUCTS
+from tariff.ground.numbers import ZERO, N, rounded, total
 from tariff.ground.values import FORMAT
-from tariff.postings.bids import AVAILABILITY, MODES, POINTS, Bids
-from tariff.postings.values import posted_values
-from tariff.tables.parsing.instants import TIME
+from tariff.postings.bids import MODES, POINTS
 
-Bid = Mapping[str, Any]  # one row's numbers by name, with None for a blank
-ByGenerator = dict[str, dict[int, Bid]]  # then by hour
-
-
-MEANINGS = {
-    "real_time_only": "wind and fixed units with only a real-time bid serve load too",
-    "spinning_mw": "the statewide target",
-    "ten_minute_mw": "the statewide target",
-    "thirty_minute_mw": "the statewide target",
-    "regulation_mw": "the target in every hour",
-    "movement_multiplier": "for regulation bids",
-    "response_percent": "of its UOL a minute, or a fifth of its regulation",
-    "start_up_factor": "times its first start-up bid; none without ucdata",
-    "minimum_times": "run and down times are as in ucdata",
-    "starts_on_line": "all but block units were running, and are free to stop",
-    "blocks": "a quick unit whose first step fills it is a Fixed Block Unit",
-    "unbid_share": "of its UOL, for a flexible unit that bids no reserve",
-}
-_ONE, _REGULATION_MW = N(1), N(250)
-
-
-@frozen(kw_only=True)
-class Assumptions:
-    """None stands for the value that NYISO usually posted on that day."""
-
-    spinning_mw: MW | None = None
-    ten_minute_mw: MW | None = None
-    thirty_minute_mw: MW | None = None
-    regulation_mw: MW = _REGULATION_MW
-    movement_multiplier: Factor | None = None
-    response_percent: Factor = _ONE
-    start_up_factor: Factor = _ONE
-    minimum_times: bool = True
-    starts_on_line: bool = True
-    blocks: bool = True
-    real_time_only: bool = True
-    unbid_share: Share = _ONE
-
-    def on(self, day: date) -> "Assumptions":
-        known = posted_values()
-        usual = {f"{p}_mw": known.target("NYCA", p, day, day)[1] for p in PRODUCTS}
-        usual["movement_multiplier"] = known.multipliers(day)[0]
-        unset: dict[str, Any] = {k: v for k, v in usual.items() if getattr(self, k) is None}
-        return evolve(self, **unset)
-
-
-def by_generator(batches: Sequence[Bids]) -> ByGenerator:
-    found: dict[str, dict[int, Bid]] = {}
-    for bids in batches:
-        table, columns = bids.table, {name: c.values() for name, c in bids.amounts.items()}
-        for index, (name, time) in enumerate(table.frame.select("resource", TIME).rows()):
-            bid = {key: own[index] for key, own in columns.items()}
-            if found.setdefault(name, {}).setdefault(time, bid) != bid:
-                raise TariffError(
-                    f"{table.place(index)}: another row has another bid for that hour"
-                )
-            if bid["type"] not in MODES:
-                raise TariffError(f"{table.place(index)}: its type code is not 3, 4, 5 or 6")
-    return found
-
-
-def with_real_time_only(day_ahead: ByGenerator, real_time: ByGenerator) -> ByGenerator:
-    """Metered generation includes units that skip the Day-Ahead Market, as much of the wind does.
-
-    In real time wind bids its nameplate. It is given the share of that which other wind bid
-    Day-Ahead for the same hour.
-    """
-    found = {name: dict(own) for name, own in day_ahead.items()}
-    for hour in {hour for own in real_time.values() for hour in own}:
-        later = {name: own[hour] for name, own in real_time.items() if hour in own}
-        earlier = {name: own[hour] for name, own in day_ahead.items() if hour in own}
-        both = [name for name in later.keys() & earlier.keys() if _like_wind(earlier[name])]
-        bid, whole = (total(bids[name]["uol_n_mw"] for name in both) for bids in (earlier, later))
-        for name, own in sorted((n, own) for n, own in later.items() if n not in earlier):
-            if MODES[own["type"]] == "self_committed_fixed":
-                found.setdefault(name, {})[hour] = own
-            elif _like_wind(own) and whole:
-                mw = rounded(own["uol_n_mw"] * min(1, bid / whole), 1)
-                found.setdefault(name, {})[hour] = {**own, "uol_n_mw": mw}
-    return dict(sorted(found.items()))
-
-
-def _like_wind(bid: Bid) -> bool:
-    """Flexible, with no minimum, no reserve or regulation, and no price above zero."""
-    plain = not bid["minimum_mw"] and all(bid[n] is None for n in (*AVAILABILITY, "regulation_mw"))
-    free = bid["price_1"] is not None and bid["price_1"] <= 0
-    return plain and free and MODES[bid["type"]] == "iso_committed_flexible"
+_NO_BID = {"uol_n_mw": ZERO, "response_rate": ZERO, "online": False, "disqualified": True}
 
 
 def case_of(
-    bids: ByGenerator,
-    start_ups: Mapping[str, Bid],
-    load: Mapping[int, N],
-    assumed: Assumptions,
-    edition: Edition,
+    day: DayOfBids, load_mw: Mapping[int, N], assumed: Assumptions, edition: Edition
 ) -> dict[str, Any]:
-    targets = {product: getattr(assumed, f"{product}_mw") for product in PRODUCTS}
+    """An SCUC case on one bus. `load_mw` is by the hour's start."""
     offers = [
-        dict(_offers(name, own, start_ups.get(name, {}), load, assumed))
-        for name, own in bids.items()
+        _offers_by_hour(name, bids, day.start_ups.get(name, {}), load_mw, assumed)
+        for name, bids in day.bids.items()
     ]
-    largest = [targets["ten_minute"], targets["thirty_minute"] - targets["ten_minute"]]
+    intervals = [
+        {"time": local(hour), "load_mw": {"A": mw}, "resources": [each[hour] for each in offers]}
+        for hour, mw in load_mw.items()
+    ]
     return {
         "format": FORMAT,
         "description": "An approximation on one bus, from NYISO's masked bids.",
         "run": "scuc",
         "market": "day_ahead",
-        **(
-            {"contingencies_mw": largest}
-            if edition.has("dynamic")
-            else {"targets_mw": {"NYCA": targets}}
-        ),
+        **_reserve_targets(assumed, edition),
         "regulation_target_mw": assumed.regulation_mw,
         "movement_multiplier": assumed.movement_multiplier,
-        "intervals": [
-            {"time": local(hour), "load_mw": {"A": mw}, "resources": [own[hour] for own in offers]}
-            for hour, mw in load.items()
-        ],
+        "intervals": intervals,
     }
 
 
-def _offers(
-    name: str, bids: Mapping[int, Bid], start_up: Bid, hours: Iterable[int], assumed: Assumptions
-) -> Iterator[tuple[int, dict[str, Any]]]:
-    """In an hour with no bid, it has no capacity."""
-    always: dict[str, Any] = {"name": name, "zone": "A"}
-    always["start_up_bid"] = (
-        max(ZERO, start_up.get("start_up_bid") or ZERO) * assumed.start_up_factor
-    )
-    for time in ("run", "down") if assumed.minimum_times else ():
-        always[f"minimum_{time}_minutes"] = 60 * (start_up.get(f"{time}_hours") or ZERO)
-    absent = {"uol_n_mw": ZERO, "response_rate": ZERO, "online": False, "disqualified": True}
-    before: dict[str, bool] = {}
-    for hour in hours:
-        offer = _offer(bids[hour], assumed) if hour in bids else absent
-        before = before or {"online": bool(offer["online"])}
-        yield (
-            hour,
-            always | offer | (before if str(offer.get("bid_mode")).startswith("iso") else {}),
-        )
+def _reserve_targets(assumed: Assumptions, edition: Edition) -> dict[str, Any]:
+    """Dynamic Reserves is given the two contingencies that would lead to the same targets."""
+    targets = {product: getattr(assumed, f"{product}_mw") for product in PRODUCTS}
+    if not edition.has("dynamic"):
+        return {"targets_mw": {"NYCA": targets}}
+    largest_mw = targets["ten_minute"]
+    return {"contingencies_mw": [largest_mw, targets["thirty_minute"] - largest_mw]}
 
 
-def _offer(bid: Bid, assumed: Assumptions) -> dict[str, Any]:
-    mode, regulation_mw = MODES[bid["type"]], bid["regulation_mw"] or ZERO
+def _offers_by_hour(
+    name: str,
+    bids: Mapping[int, MaskedBid],
+    start_up: MaskedBid,
+    hours: Iterable[int],
+    assumed: Assumptions,
+) -> dict[int, dict[str, Any]]:
+    """One generator's offers. In an hour with no bid, it has no capacity."""
+    start_up_bid = max(ZERO, start_up.get("start_up_bid") or ZERO) * assumed.start_up_factor
+    all_day = {"name": name, "zone": "A", "start_up_bid": start_up_bid}
+    if assumed.minimum_times:
+        all_day["minimum_run_minutes"] = 60 * (start_up.get("run_hours") or ZERO)
+        all_day["minimum_down_minutes"] = 60 * (start_up.get("down_hours") or ZERO)
+    offers = {
+        hour: all_day | (_offer(bids[hour], assumed) if hour in bids else _NO_BID) for hour in hours
+    }
+    # Where the ISO commits it, `online` is its state before the day, and so is one for all hours.
+    was_online = next(iter(offers.values()))["online"]
+    for offer in offers.values():
+        if offer.get("bid_mode") in ISO_COMMITTED:
+            offer["online"] = was_online
+    return offers
+
+
+def _offer(bid: MaskedBid, assumed: Assumptions) -> dict[str, Any]:
+    mode = MODES[bid["type"]]
+    reserve_bids = _availability_bids(bid)
+    limit_mw = max(ZERO, bid["uol_n_mw"])
+    if mode in FLEXIBLE and not reserve_bids:
+        limit_mw *= assumed.unbid_share
+    minimum_mw = min(max(ZERO, bid["minimum_mw"] or ZERO), limit_mw)  # pumping is left to the load
+    steps = [
+        {"up_to_mw": bid[f"mw_{n}"], "price": bid[f"price_{n}"]}
+        for n in POINTS
+        if bid[f"mw_{n}"] is not None
+    ]
+    if mode in ISO_COMMITTED:
+        one_step = bool(steps) and steps[0]["up_to_mw"] >= limit_mw
+        quick = _start_minutes(bid) is not None and bid["spinning"] is None
+        is_block = assumed.blocks and one_step and quick
+        online = assumed.starts_on_line and not is_block
+    else:
+        committed_mw = _self_committed_mw(bid, minimum_mw)
+        is_block = False
+        online = committed_mw > 0 or not minimum_mw
+        minimum_mw = max(committed_mw, minimum_mw) if mode in FLEXIBLE else committed_mw
+        limit_mw = max(limit_mw, minimum_mw)
+    regulation_mw = bid["regulation_mw"] or ZERO
+    offer = {
+        "bid_mode": mode,
+        "online": online,
+        "fixed_block": is_block,
+        "uol_n_mw": limit_mw,
+        "minimum_mw": minimum_mw,
+        "minimum_generation_bid": bid["minimum_cost"],
+        "energy_bid": steps,
+        "response_rate": max(limit_mw * assumed.response_percent / 100, regulation_mw / 5),
+        "start_minutes": _start_minutes(bid),
+        "availability_bids": reserve_bids,
+        "disqualified": not reserve_bids,  # it may be wind, or unable: either way its Bid stands
+    }
+    if regulation_mw and bid["regulation_bid"] is not None:
+        offer["regulation"] = {
+            "mw": regulation_mw,
+            "capacity_bid": bid["regulation_bid"],
+            "movement_bid": bid["movement_bid"] or ZERO,
+        }
+    return offer
+
+
+def _availability_bids(bid: MaskedBid) -> dict[str, N]:
+    """Of two prices for 30-minute reserve, the synchronized one is taken."""
     synchronized = bid["thirty_minute_spinning"]
     prices = {
         "spinning": bid["spinning"],
         "ten_minute": bid["ten_minute"],
         "thirty_minute": bid["thirty_minute"] if synchronized is None else synchronized,
     }
-    offered = {product: price for product, price in prices.items() if price is not None}
-    limit = max(ZERO, bid["uol_n_mw"]) * (
-        assumed.unbid_share if mode in FLEXIBLE and not offered else 1
-    )
-    minimum = min(max(ZERO, bid["minimum_mw"] or ZERO), limit)  # pumping is left to the load
-    steps = [
-        {"up_to_mw": bid[f"mw_{n}"], "price": bid[f"price_{n}"]}
-        for n in POINTS
-        if bid[f"mw_{n}"] is not None
-    ]
-    start = (
-        10 if bid["ten_minute"] is not None else 30 if bid["thirty_minute"] is not None else None
-    )
-    block = bool(
-        assumed.blocks
-        and start
-        and steps
-        and steps[0]["up_to_mw"] >= limit
-        and bid["spinning"] is None
-    )
-    online = assumed.starts_on_line and not block
-    if mode.startswith("self"):
-        quarters = [mw for n in range(1, 5) if (mw := bid[f"self_mw_{n}"]) is not None]
-        own = max(ZERO, rounded(total(quarters) / len(quarters), 3)) if quarters else minimum
-        minimum, online, block = (
-            own if mode not in FLEXIBLE else max(own, minimum),
-            own > 0 or not minimum,
-            False,
-        )
-        limit = max(limit, minimum)
-    offer = {
-        "bid_mode": mode,
-        "online": online,
-        "fixed_block": block,
-        "uol_n_mw": limit,
-        "minimum_mw": minimum,
-        "minimum_generation_bid": bid["minimum_cost"],
-        "energy_bid": steps,
-        "response_rate": max(limit * assumed.response_percent / 100, regulation_mw / 5),
-        "start_minutes": start,
-        "availability_bids": offered,
-        "disqualified": not offered,  # it may be wind, or unable: either way its Bid stands
-    }
-    if regulation_mw and bid["regulation_bid"] is not None:
-        prices = {
-            "capacity_bid": bid["regulation_bid"],
-            "movement_bid": bid["movement_bid"] or ZERO,
-        }
-        offer["regulation"] = {"mw": regulation_mw, **prices}
-    return offer
+    return {product: price for product, price in prices.items() if price is not None}
+
+
+def _start_minutes(bid: MaskedBid) -> int | None:
+    """The files give no start time, but a bid for non-synchronized reserve implies one."""
+    if bid["ten_minute"] is not None:
+        return 10
+    return 30 if bid["thirty_minute"] is not None else None
+
+
+def _self_committed_mw(bid: MaskedBid, minimum_mw: N) -> N:
+    """The average of the quarter hours that it gives; its minimum if it gives none."""
+    quarters_mw = [mw for n in (1, 2, 3, 4) if (mw := bid[f"self_mw_{n}"]) is not None]
+    if not quarters_mw:
+        return minimum_mw
+    return max(ZERO, rounded(total(quarters_mw) / len(quarters_mw), 3))

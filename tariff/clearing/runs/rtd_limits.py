@@ -1,159 +1,193 @@
-"""What one resource may do at each time point of an RTD pass (17.1.2.1.2)."""
+"""What one resource may do at each time point of an RTD pass (17.1.2.1.2).
+
+Each function here that takes `units` takes one resource, at each time point in turn.
+"""
 
 from collections.abc import Iterator, Sequence
-from typing import Literal, NamedTuple
+from functools import partial
+from itertools import pairwise
+from math import inf
+from typing import Any, Literal, TypeAlias
 
 from tariff import energy
 from tariff.clearing.case import Offer
-from tariff.clearing.model.unit import Unit
+from tariff.clearing.model.time_point import Ramp
+from tariff.clearing.model.unit import DispatchableUnit
+from tariff.clearing.runs.rtd_history import PriorOutput
+from tariff.clearing.runs.timing import rtd_lead_minutes
+from tariff.energy.corrective import RtdMode
 from tariff.energy.dispatch import DispatchLimits
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO, N
 
-LEAD = N(5)  # minutes from when a run reads the meters to when it posts
+RtdPass: TypeAlias = Literal[1, 2, 3]
 
 
-class State(NamedTuple):
-    """What a run is handed about one resource that is running."""
-
-    metered_mw: N
-    base_point_mw: N  # of the run before
-    pricing_mw: N
-    earlier_mw: N  # the base point of the run before that
-
-    @staticmethod
-    def given(offer: Offer, carried: "State | None") -> "State | None":
-        if (metered := offer.metered_mw) is None:
-            return carried
-        state = carried._replace(metered_mw=metered) if carried else State(*[metered] * 4)
-        if (prior := offer.prior_base_point_mw) is not None:
-            state = state._replace(base_point_mw=prior, pricing_mw=prior)
-        if (priced := offer.prior_pricing_base_point_mw) is not None:
-            state = state._replace(pricing_mw=priced)
-        return state
-
-    def on_posting(self, offer: Offer) -> N:
-        """Its output by then, having moved toward its base point."""
-        shift = -min(ZERO, *self)
-        moved = energy.fixed_base_point(
-            self.base_point_mw + shift, self.metered_mw + shift, offer.response_rate, LEAD
-        )
-        return moved - shift
+def fixed_schedule_mw(offer: Offer) -> N | None:
+    """The output that a fixed unit is scheduled for. None if RTD dispatches it on its bid."""
+    if offer.bid_mode == "self_committed_fixed":
+        return offer.minimum_mw
+    return offer.scheduled_mw if offer.bid_mode == "iso_committed_fixed" else None
 
 
-class Spell(NamedTuple):
-    """A resource's present stretch on or off line."""
-
-    online: bool
-    since: N | None  # in minutes from the first run
-    stated: N | None  # the case's own `minutes_in_state`, which counts anew when it changes
-
-
-def rested(units: Sequence[Unit], age: N | None, minutes: Sequence[N]) -> list[bool]:
-    """At each time point, whether its minimum down time would let it start."""
-    if not any(unit.offer.minimum_down_minutes and not unit.offer.online for unit in units):
-        return [True] * len(units)
-    found = []
-    for t, (unit, length) in enumerate(zip(units, minutes, strict=True)):
-        age = ZERO if t and unit.offer.online != units[t - 1].offer.online else age
-        found.append(age is None or age >= unit.offer.minimum_down_minutes)
-        age = None if age is None else age + length
-    return found
-
-
-def is_fixed(offer: Offer) -> bool:
-    scheduled = offer.bid_mode == "iso_committed_fixed" and offer.scheduled_mw is not None
-    return scheduled or offer.bid_mode == "self_committed_fixed"
-
-
-def ramps(offer: Offer) -> bool:
+def _follows_ramps(offer: Offer) -> bool:
     """Whether it is dispatched within its response rate."""
-    return (
-        offer.online
-        and offer.in_nyca
-        and not (offer.fixed_block or offer.kind == "wind" or is_fixed(offer))
-    )
+    if offer.fixed_block or offer.kind == "wind" or fixed_schedule_mw(offer) is not None:
+        return False
+    return offer.online and offer.in_nyca
 
 
-def ramp_limited(
-    units: Sequence[Unit], state: State | None, minutes: Sequence[N], second: bool, edition: Edition
-) -> Iterator[Unit]:
-    """`second` asks for the wider limits of the second and third passes."""
-    limits, since, at = None, ZERO, state and state.on_posting(units[0].offer)
+def within_dispatch_limits(
+    units: Sequence[DispatchableUnit],
+    prior: PriorOutput | None,
+    minutes: Sequence[N],
+    rtd_pass: RtdPass,
+    edition: Edition,
+) -> Iterator[DispatchableUnit]:
+    """The resource at each time point, held to what it can reach by then."""
+    fixed_mw = prior.on_posting(units[0].offer) if prior else None  # where it is, if it is fixed
+    first_limits = None  # at the time point from which its limits widen
+    minutes_since = ZERO
     for t, (unit, length) in enumerate(zip(units, minutes, strict=True)):
         offer = unit.offer
-        started = bool(t) and not units[t - 1].offer.online
-        if offer.online and is_fixed(offer):
-            at = None if started else at
-            wanted = (
-                offer.minimum_mw
-                if offer.bid_mode.startswith("self")
-                else offer.scheduled_mw or ZERO
-            )
-            at = (
-                wanted
-                if at is None or min(at, wanted) < 0
-                else energy.fixed_base_point(wanted, at, offer.response_rate, length)
-            )
-            yield unit.within(at, at)
+        starts = t > 0 and not units[t - 1].offer.online
+        scheduled_mw = fixed_schedule_mw(offer)
+        if offer.online and scheduled_mw is not None:
+            fixed_mw = _fixed_base_point(offer, scheduled_mw, None if starts else fixed_mw, length)
+            yield unit.within(fixed_mw, fixed_mw)
             continue
-        # The rules count from zero, so storage that withdraws is lifted and put back.
-        shift = -min(ZERO, unit.floor_mw, *(state or ()))
-        own = offer.response_rate, unit.minimum_mw + shift, unit.top_mw + shift
-        if not ramps(offer):
-            limits = None
-        elif started:
-            limits, since = (
-                DispatchLimits(unit.minimum_mw, max(unit.minimum_mw, offer.response_rate * length)),
-                ZERO,
-            )
-        elif state and not t:
-            first = _first_limits(
-                State(*(mw + shift for mw in state)), own, length, second, edition
-            )
-            limits = DispatchLimits(first.lower_mw - shift, first.upper_mw - shift)
+        if not _follows_ramps(offer):
+            first_limits = None
+        elif starts:
+            start_mw = max(unit.minimum_mw, offer.response_rate * length)
+            first_limits = DispatchLimits(unit.minimum_mw, start_mw)
+            minutes_since = ZERO
+        elif prior and t == 0:
+            first_limits = _limits_from_meter(unit, prior, length, rtd_pass, edition)
         else:
-            since += length
-        if limits is None:
-            yield unit
-            continue
-        shift = max(shift, -limits.lower_mw)
-        lifted = DispatchLimits(limits.lower_mw + shift, limits.upper_mw + shift)
-        now = energy.later_dispatch_limits(
-            lifted, offer.response_rate, unit.minimum_mw + shift, unit.top_mw + shift, since
-        )
-        yield unit.within(now.lower_mw - shift, now.upper_mw - shift)
+            minutes_since += length
+        yield _within_widened(unit, first_limits, minutes_since) if first_limits else unit
 
 
-def _first_limits(
-    state: State, own: tuple[N, N, N], minutes: N, second: bool, edition: Edition
+def _fixed_base_point(offer: Offer, scheduled_mw: N, from_mw: N | None, minutes: N) -> N:
+    """With no output to ramp from, or while withdrawing, it is simply on its schedule."""
+    if from_mw is None or min(from_mw, scheduled_mw) < 0:
+        return scheduled_mw
+    return energy.fixed_base_point(scheduled_mw, from_mw, offer.response_rate, minutes)
+
+
+def _limits_from_meter(
+    unit: DispatchableUnit, prior: PriorOutput, minutes: N, rtd_pass: RtdPass, edition: Edition
 ) -> DispatchLimits:
-    first = energy.first_pass_limits(state.metered_mw, state.base_point_mw, *own, LEAD, minutes)
-    if not second:
-        return first
-    before = state.pricing_mw, state.earlier_mw, state.metered_mw
-    return energy.second_pass_limits(first, *before, *own, minutes, edition=edition)
+    """Its limits at the first time point. Those of the second and third passes are wider."""
+    lift_mw = -min(ZERO, unit.floor_mw, *prior)
+    lifted = prior.lifted(lift_mw)
+    operating_range: dict[str, Any] = {
+        "response_rate": unit.offer.response_rate,
+        "minimum_mw": unit.minimum_mw + lift_mw,
+        "upper_limit_mw": unit.top_mw + lift_mw,
+    }
+    limits = energy.first_pass_limits(
+        metered_mw=lifted.metered_mw,
+        prior_base_point_mw=lifted.base_point_mw,
+        minutes_to_base_point=rtd_lead_minutes(),
+        interval_minutes=minutes,
+        **operating_range,
+    )
+    if rtd_pass > 1:
+        limits = energy.second_pass_limits(
+            first_pass=limits,
+            prior_pricing_base_point_mw=lifted.pricing_mw,
+            earlier_physical_base_point_mw=lifted.earlier_mw,
+            metered_mw=lifted.metered_mw,
+            minutes=minutes,
+            edition=edition,
+            **operating_range,
+        )
+    return DispatchLimits(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
 
 
-def treated(
-    unit: Unit,
-    rtd_pass: Literal[1, 2, 3],
-    may_start: bool,
-    base_points: Sequence[N],
+def _within_widened(unit: DispatchableUnit, first: DispatchLimits, minutes: N) -> DispatchableUnit:
+    """The unit within its first limits, as they have widened after so many minutes."""
+    lift_mw = -min(ZERO, unit.floor_mw, first.lower_mw)  # the rule counts from zero
+    limits = energy.later_dispatch_limits(
+        DispatchLimits(first.lower_mw + lift_mw, first.upper_mw + lift_mw),
+        unit.offer.response_rate,
+        minimum_mw=unit.minimum_mw + lift_mw,
+        upper_limit_mw=unit.top_mw + lift_mw,
+        minutes=minutes,
+    )
+    return unit.within(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
+
+
+def down_time_met(
+    units: Sequence[DispatchableUnit], minutes_in_state: N | None, minutes: Sequence[N]
+) -> list[bool]:
+    """At each time point, whether its minimum down time would let it start."""
+    age = minutes_in_state
+    met = []
+    for t, unit in enumerate(units):
+        if t > 0 and unit.offer.online != units[t - 1].offer.online:
+            age = ZERO
+        met.append(age is None or age >= unit.offer.minimum_down_minutes)
+        if age is not None:
+            age += minutes[t]
+    return met
+
+
+def as_pass_treats_it(
+    unit: DispatchableUnit,
+    rtd_pass: RtdPass,
+    earlier_base_points_mw: Sequence[N],
+    mode: RtdMode,
+    rested: bool,
     edition: Edition,
-) -> Unit:
-    """A Fixed Block Unit, or one that is off line. `base_points` are the earlier passes'."""
+) -> DispatchableUnit:
+    """A pass blocks on, frees or leaves out a Fixed Block Unit, and one that is off line.
+
+    `rested` says that it has had its minimum down time.
+    """
     offer = unit.offer
-    if offer.online and (not offer.fixed_block or is_fixed(offer)):
+    is_free_block = offer.fixed_block and fixed_schedule_mw(offer) is None
+    if offer.online and not is_free_block:
         return unit
-    quick = may_start and offer.bid_mode.startswith("iso") and offer.kind == "generator"
-    quick &= (offer.start_minutes or ZERO) <= edition.reserves.ten_minute_start
-    known = [max(ZERO, mw) for mw in base_points] if rtd_pass == 3 else []
-    treatment = energy.fixed_block_treatment(rtd_pass, offer.online, quick, *known, edition=edition)
-    if treatment == "flexible" and not offer.online:
-        minutes = energy.rtc_minimum_run_minutes(offer.qualified_gas_turbine, edition=edition)
-        starting = offer.start_up_bid, unit.upper_limit_mw, minutes
-        return unit.flexible(lambda bid: energy.ten_minute_start_price(bid, *starting))
-    if treatment == "flexible":
+    may_start = not offer.online and energy.rtd_may_start(
+        offer.kind, offer.bid_mode, offer.start_minutes or ZERO, rested, mode, edition=edition
+    )
+    base_points_mw = [max(ZERO, mw) for mw in earlier_base_points_mw] if rtd_pass == 3 else []
+    treatment = energy.fixed_block_treatment(
+        rtd_pass, offer.online, may_start, *base_points_mw, edition=edition
+    )
+    if treatment == "blocked_on":
+        return unit.blocked_on()
+    if treatment == "excluded":
+        return unit
+    if offer.online:
         return unit.flexible()
-    return unit.blocked_on() if treatment == "blocked_on" else unit
+    with_start_up = partial(
+        energy.ten_minute_start_price,
+        start_up_bid=offer.start_up_bid,
+        upper_limit_mw=unit.upper_limit_mw,
+        run_minutes=energy.rtc_minimum_run_minutes(offer.qualified_gas_turbine, edition=edition),
+    )
+    return unit.flexible(reprice=with_start_up)
+
+
+def ramps_between_points(
+    index: int, units: Sequence[DispatchableUnit], minutes: Sequence[N]
+) -> Iterator[Ramp]:
+    """The ramps that can bind the resource with this index: see the reading look-ahead.
+
+    A unit that RTD starts cannot be turned down again (4.4.2.4).
+    """
+    for t, (before, unit) in enumerate(pairwise(units), 1):
+        was = before.energy_range
+        now = unit.energy_range
+        if _follows_ramps(before.offer) and _follows_ramps(unit.offer):
+            ramp_mw = unit.offer.response_rate * minutes[t]
+            if ramp_mw < max(now.high_mw - was.low_mw, was.high_mw - now.low_mw):
+                down_mw = max(ramp_mw, was.low_mw - now.high_mw)
+                up_mw = max(ramp_mw, now.low_mw - was.high_mw)
+                yield Ramp(t, index, float(down_mw), float(up_mw))
+        elif not (before.offer.online or unit.offer.online) and 0 < was.high_mw <= now.high_mw:
+            yield Ramp(t, index, down_mw=0, up_mw=inf)

@@ -2,167 +2,130 @@
 
 import logging
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime, timedelta
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from itertools import accumulate, pairwise
-from typing import Any, Literal, NamedTuple
 
-from attrs import evolve
+from attrs import evolve, frozen
 
-from tariff import energy
-from tariff.clearing.case import Case, Document, Interval, read_document
+from tariff.clearing.case import Case, Interval, Run
 from tariff.clearing.model.activations import with_scarcity
-from tariff.clearing.model.unit_from_offer import Units
-from tariff.clearing.runs.scuc import for_rtc
-from tariff.clearing.runs.trajectories import Fleet, in_one_order
+from tariff.clearing.model.unit_from_offer import UnitCache
+from tariff.clearing.runs import timing
+from tariff.clearing.runs.rtc import under_rtc_rules
+from tariff.clearing.runs.rtd import RtdInputs
+from tariff.clearing.runs.trajectories import CommitmentProblem, in_one_order
 from tariff.ground import rulebook
-from tariff.ground.clock import NEW_YORK, stamp
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, named, shown
+from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N, require
-from tariff.ground.values import reader
-
-_STEP = {"scuc": 60, "rtc": 15, "rtd": 5}  # minutes
-
-
-class RtdRun(NamedTuple):
-    points: list[Interval]
-    minutes: list[N]
-    edition: Edition
-    restated: frozenset[str] | None
 
 
 def edition_of(interval: Interval, chosen: Edition | None) -> Edition:
     """The one asked for, else the one in force at its time."""
-    moment = interval.time and interval.time - timedelta(seconds=interval.market == "real_time")
+    moment = interval.time
+    if moment and interval.market == "real_time":  # whose stamp is the end of the interval
+        moment -= timedelta(seconds=1)
     return chosen or rulebook.edition(moment)
 
 
-def _after(time: datetime | None, minutes: N | int) -> datetime | None:
-    return time and (time.astimezone(UTC) + timedelta(minutes=float(minutes))).astimezone(NEW_YORK)
-
-
-def _between(before: datetime, after: datetime) -> N:
-    return N(round(after.timestamp() - before.timestamp()), 60)
-
-
-def _timed(case: Case) -> list[Interval]:
-    """An interval with no time of its own follows the one before."""
-    market = "day_ahead" if case.run == "scuc" else "real_time"
-    require(
-        all(each.market == market for each in case.intervals), f"market: {case.run} is {market}"
-    )
-    require(
-        case.run == "rtd" or all(each.mode == "normal" for each in case.intervals),
-        "mode: only rtd has corrective modes",
-    )
-    first, *rest = in_one_order(case.intervals)
+def timed_intervals(case: Case, run: Run) -> list[Interval]:
+    """The case's intervals, checked for a run. One with no time of its own follows the last."""
+    market = "day_ahead" if run == "scuc" else "real_time"
+    require(all(each.market == market for each in case.intervals), f"market: {run} is {market}")
+    normal = all(each.mode == "normal" for each in case.intervals)
+    require(normal or run == "rtd", "mode: only rtd has corrective modes")
+    first, *others = in_one_order(case.intervals)
     timed = [first]
-    for each in rest:
-        inherited = not each.time or (first.time and not _between(first.time, each.time))
-        step = _STEP[case.run or ""] if each.mode == "normal" else _time_points(each)[0]
-        timed.append(evolve(each, time=_after(timed[-1].time, step)) if inherited else each)
+    for interval in others:
+        # A time at the top level of the case is every interval's, but means only the first.
+        inherited = not interval.time or (
+            first.time is not None and timing.minutes_between(first.time, interval.time) == 0
+        )
+        if inherited:
+            length = timing.step_minutes(run)
+            if interval.mode != "normal":
+                length = timing.rtd_time_points(interval)[0]
+            interval = evolve(interval, time=timing.later(timed[-1].time, length))
+        timed.append(interval)
     return timed
 
 
-def fleet_of(case: Case, chosen: Edition | None) -> Fleet:
-    intervals, step = _timed(case), _STEP[case.run or ""]
-    if case.run == "rtc":
-        count = int(
-            energy.rtc_run(0, edition=edition_of(intervals[0], chosen)).horizon_minutes / step
-        )
+def commitment_problem(case: Case, run: Run, chosen: Edition | None) -> CommitmentProblem:
+    """What an SCUC or RTC run has to decide."""
+    intervals = timed_intervals(case, run)
+    step = timing.step_minutes(run)
+    if run == "rtc":  # the last interval holds to the end of the run
+        count = timing.rtc_point_count(edition_of(intervals[0], chosen))
         require(len(intervals) <= count, f"intervals: an RTC run has {count} quarter hours")
         while len(intervals) < count:
-            intervals.append(evolve(intervals[-1], time=_after(intervals[-1].time, step)))
-    times = [each.time for each in intervals if each.time]
-    regular = all(_between(*pair) == step for pair in pairwise(times))
-    marked = not any(time.timestamp() % (60 * step) for time in times)
+            intervals.append(evolve(intervals[-1], time=timing.later(intervals[-1].time, step)))
+    times = [interval.time for interval in intervals if interval.time]
+    consecutive = all(timing.minutes_between(*pair) == step for pair in pairwise(times))
+    on_marks = all(timing.is_on_a_mark(time, step) for time in times)
     require(
-        regular and marked, f"time: {case.run} takes intervals on consecutive {step}-minute marks"
+        consecutive and on_marks, f"time: {run} takes intervals on consecutive {step}-minute marks"
     )
-    editions = [edition_of(each, chosen) for each in intervals]
+    editions = [edition_of(interval, chosen) for interval in intervals]
     intervals = list(map(with_scarcity, intervals, editions))
-    fleet = Fleet.of(intervals, editions, [N(step)] * len(intervals), Units())
-    return for_rtc(fleet) if case.run == "rtc" else fleet
+    problem = CommitmentProblem.of(intervals, editions, [N(step)] * len(intervals), UnitCache())
+    return under_rtc_rules(problem) if run == "rtc" else problem
 
 
-def _time_points(interval: Interval) -> list[int]:
-    """In minutes from when the run posts."""
-    if interval.mode != "normal":
-        return list(energy.rtd_cam_effects(interval.mode).time_points)
-    if interval.time and interval.time.timestamp() % 300:
-        raise TariffError(f"time: {stamp(interval.time)} is not on a five-minute mark")
-    posting: Any = (interval.time.minute - 5) % 60 if interval.time else 0
-    return [point - posting for point in energy.rtd_run(posting).time_points]
+@frozen
+class RtdTimeline:
+    """The runs that an RTD case stands for.
 
-
-def rtd_runs(case: Case, chosen: Edition | None) -> tuple[Iterator[RtdRun], bool]:
-    """The runs, and whether they are a chain.
-
-    Each interval is the binding point of a run, which looks ahead to the later ones. But a single
-    interval, or five at the time points of one run, make one run that is reported whole.
+    In a chain each interval is the binding point of a run, which looks ahead to the later ones. But
+    a single interval, or five at the time points of one run, make one run that is reported whole.
     """
-    intervals = _timed(case)
-    lengths = [N(_time_points(each)[0]) for each in intervals]
-    for index, (before, each) in enumerate(pairwise(intervals), 1):
-        lengths[index] = (
-            _between(before.time, each.time) if before.time and each.time else lengths[index]
-        )
-    ends = list(accumulate(lengths))
-    chain = len(intervals) > 1 and (ends != _time_points(intervals[0]) or max(lengths) <= 5)
-    for index, length in enumerate(lengths if chain else ()):
-        if not 0 < length <= _time_points(intervals[index])[0]:
-            raise TariffError(
-                f"intervals[{index}]: its time does not follow on from the one before"
-            )
 
-    def runs() -> Iterator[RtdRun]:
-        for index, first in enumerate(intervals if chain else intervals[:1]):
-            logging.getLogger("tariff").info("Dispatching", extra={"bar": (index, len(intervals))})
-            ahead = [at - _time_points(first)[0] for at in _time_points(first)]
-            points = [
-                evolve(
-                    intervals[min(bisect_left(ends, ends[index] + at), len(ends) - 1)],
-                    time=_after(first.time, at),
+    case: Case
+    chosen: Edition | None
+    intervals: Sequence[Interval]
+    lengths: Sequence[N]  # of each interval, in minutes
+    ends: Sequence[N]  # of each interval, in minutes from the start of the first
+    is_chain: bool
+
+    @staticmethod
+    def of(case: Case, chosen: Edition | None) -> "RtdTimeline":
+        intervals = timed_intervals(case, "rtd")
+        longest = [N(timing.rtd_time_points(interval)[0]) for interval in intervals]
+        lengths = list(longest)
+        for index, (before, interval) in enumerate(pairwise(intervals), 1):
+            if before.time and interval.time:
+                lengths[index] = timing.minutes_between(before.time, interval.time)
+        ends = list(accumulate(lengths))
+        at_time_points = ends == timing.rtd_time_points(intervals[0])
+        spaced_out = max(lengths) > timing.step_minutes("rtd")
+        is_chain = len(intervals) > 1 and not (at_time_points and spaced_out)
+        for index, length in enumerate(lengths):
+            if is_chain and not 0 < length <= longest[index]:
+                raise TariffError(
+                    f"intervals[{index}]: its time does not follow on from the one before"
                 )
-                for at in ahead
-            ]
-            minutes = [lengths[index], *(N(b - a) for a, b in pairwise(ahead))]
-            yield RtdRun(
-                points, minutes, edition_of(first, chosen), case.restated[index] if index else None
-            )
+        return RtdTimeline(case, chosen, intervals, lengths, ends, is_chain)
 
-    return runs(), chain
+    def runs(self) -> Iterator[RtdInputs]:
+        count = len(self.intervals)
+        for index in range(count if self.is_chain else 1):
+            logging.getLogger("tariff").info("Dispatching", extra={"bar": (index, count)})
+            yield self._run_binding(index)
 
-
-def under_commitment(case: Case, source: Document) -> Case:
-    """An RTD case with each resource on or off as an earlier SCUC or RTC result has it."""
-    name, document = read_document(source, "the commitment")
-    require(case.run == "rtd", "a commitment goes with a case whose run is rtd")
-    spans: list[tuple[float, float, Mapping[str, bool]]] = []
-    with named(name):
-        step = 60 * _STEP[reader(Literal["scuc", "rtc"], "run")(document.get("run"))]
-        for each in reader(tuple[Mapping[str, Any], ...], "intervals")(document.get("intervals")):
-            time = reader(datetime, "time")(each.get("time")).timestamp()
-            start = time if document["run"] == "scuc" else time - step
-            spans.append(
-                (start, start + step, reader(Mapping[str, bool], "online")(each.get("online")))
-            )
-    intervals, switched = [], {}
-    for interval in _timed(case):
-        at = interval.time.timestamp() if interval.time else 0
-        if (online := next((own for start, end, own in spans if start < at <= end), None)) is None:
-            when = stamp(interval.time) if interval.time else "a case with no time"
-            raise TariffError(f"{name} has no commitment for {when}")
-        for offer in interval.resources:
-            if offer.name not in online:
-                raise TariffError(f"{name} has no commitment for {shown(offer.name)}")
-            if (key := (id(offer), online[offer.name])) not in switched:
-                switched[key] = evolve(offer, online=online[offer.name])
-        intervals.append(
-            evolve(
-                interval,
-                resources=tuple(switched[id(o), online[o.name]] for o in interval.resources),
-            )
+    def _run_binding(self, index: int) -> RtdInputs:
+        """Each time point takes the interval that holds it, or past the end the last one."""
+        binding = self.intervals[index]
+        time_points = timing.rtd_time_points(binding)
+        intervals = []
+        for time_point in time_points:
+            minutes_ahead = time_point - time_points[0]
+            holding = bisect_left(self.ends, self.ends[index] + minutes_ahead)
+            interval = self.intervals[min(holding, len(self.intervals) - 1)]
+            intervals.append(evolve(interval, time=timing.later(binding.time, minutes_ahead)))
+        later_lengths = [N(after - before) for before, after in pairwise(time_points)]
+        return RtdInputs(
+            intervals=intervals,
+            minutes=[self.lengths[index], *later_lengths],
+            edition=edition_of(binding, self.chosen),
+            restated=self.case.restated[index] if index else None,
         )
-    return evolve(case, intervals=tuple(intervals))

@@ -6,75 +6,119 @@ from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
+from attrs import frozen
+
 from tariff.clearing.solver.linear_program import Program, highspy, np
 from tariff.ground.errors import TariffError
 
-_SMALL = 200  # decisions; so few are settled exactly, unless a gap is asked for
-_USUAL_GAP = 0.001
+USUAL_GAP = 0.001
+_FEW_DECISIONS = 200  # so few are settled exactly, unless a gap is asked for
 
 
 class Effort(NamedTuple):
+    """When a search may stop."""
+
     gap: float | None = None
     seconds: float = 300
 
 
-class Found(NamedTuple):
+class SearchResult(NamedTuple):
     values: Sequence[float]
     gap: float  # how far below its cost the least may lie, as a share of it
     timed_out: bool
 
 
-def search(program: Program, decisions: Sequence[int], effort: Effort) -> Found | None:
-    """None if nothing is feasible.
+class _Attempt(NamedTuple):
+    """One solve's best solution. If it found none, the cost is infinite."""
+
+    cost: float
+    values: Any = None
+
+
+def search(program: Program, decisions: Sequence[int], effort: Effort) -> SearchResult | None:
+    """Minimize with each of the `decisions` columns 0 or 1. None if nothing is feasible.
 
     Most decisions are already whole when they may be fractions. Holding those, the rest are settled
     first, which is quick and often within the gap. Otherwise that starts the full search.
     """
-    deadline, whole = time.monotonic() + effort.seconds, np.array(decisions, np.int32)
-    gap = (0 if len(whole) <= _SMALL else _USUAL_GAP) if effort.gap is None else effort.gap
-    program.load()
-    highs, known = program.highs, highspy.HighsModelStatus
-    highs.setOptionValue("presolve", "on")
-    highs.cbMipInterrupt.subscribe(_progress)
-
-    def run() -> tuple[float, Any]:
-        highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
-        highs.run()
-        usable = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-        return (highs.getObjectiveValue(), np.array(program.values())) if usable else (inf, None)
-
-    def found(cost: float, values: Any, bound: float) -> Found:
-        left = max(0.0, cost - bound) / max(abs(cost), 1)
-        return Found(values, left, highs.getModelStatus() == known.kTimeLimit)
-
-    bound, relaxed = run()
-    cost, values = inf, None
-    if highs.getModelStatus() == known.kOptimal:
-        settled = whole[np.abs(relaxed[whole] - np.round(relaxed[whole])) < 1e-6]
-        if len(settled) == len(whole):
-            return found(bound, relaxed, bound)
-        highs.setOptionValue("solver", "choose")
-        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
-        highs.changeColsBounds(len(settled), settled, *[np.round(relaxed[settled])] * 2)
-        highs.setOptionValue("mip_rel_gap", gap / 4)
-        highs.setOptionValue("objective_target", bound + gap * abs(bound))
-        cost, values = run()
-        if values is not None and cost - bound <= gap * abs(cost):
-            return found(cost, values, bound)
-        highs.changeColsBounds(len(settled), settled, np.zeros(len(settled)), np.ones(len(settled)))
-        if values is not None:
-            highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
-        highs.setOptionValue("mip_rel_gap", gap)
-        better, others = run()
-        cost, values = (better, others) if better < cost else (cost, values)
-        bound = max(bound, highs.getInfo().mip_dual_bound)
-    if values is None and highs.getModelStatus() == known.kTimeLimit:
+    gap = effort.gap
+    if gap is None:
+        gap = 0 if len(decisions) <= _FEW_DECISIONS else USUAL_GAP
+    searcher = _Searcher.begin(program, effort.seconds)
+    relaxed = searcher.solve()
+    result = None
+    if searcher.status == highspy.HighsModelStatus.kOptimal:
+        result = searcher.make_whole(np.array(decisions, np.int32), relaxed, gap)
+    if result is None and searcher.timed_out:
         raise TariffError(
             f"no commitment was found in {effort.seconds:g} seconds; raise --time-limit"
         )
-    return None if values is None else found(cost, values, bound)
+    return result
 
 
-def _progress(event: Any) -> None:
+@frozen
+class _Searcher:
+    program: Program
+    deadline: float
+
+    @staticmethod
+    def begin(program: Program, seconds: float) -> "_Searcher":
+        deadline = time.monotonic() + seconds
+        program.load()
+        program.highs.setOptionValue("presolve", "on")
+        program.highs.cbMipInterrupt.subscribe(_show_progress)
+        return _Searcher(program, deadline)
+
+    @property
+    def status(self) -> Any:
+        return self.program.highs.getModelStatus()
+
+    @property
+    def timed_out(self) -> bool:
+        return bool(self.status == highspy.HighsModelStatus.kTimeLimit)
+
+    def solve(self) -> _Attempt:
+        highs = self.program.highs
+        highs.setOptionValue("time_limit", max(self.deadline - time.monotonic(), 0.0))
+        highs.run()
+        if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
+            return _Attempt(inf)
+        return _Attempt(highs.getObjectiveValue(), np.array(self.program.values()))
+
+    def make_whole(self, decisions: Any, relaxed: _Attempt, gap: float) -> SearchResult | None:
+        """`relaxed` is the best with fractions allowed, so nothing can cost less than it."""
+        highs = self.program.highs
+        bound = relaxed.cost
+        nearest = np.round(relaxed.values)
+        settled = decisions[np.abs(relaxed.values - nearest)[decisions] < 1e-6]
+        if len(settled) == len(decisions):
+            return self._result(relaxed, bound)
+
+        highs.setOptionValue("solver", "choose")
+        highs.changeColsIntegrality(len(decisions), decisions, np.ones(len(decisions), np.uint8))
+        highs.changeColsBounds(len(settled), settled, nearest[settled], nearest[settled])
+        highs.setOptionValue("mip_rel_gap", gap / 4)
+        highs.setOptionValue("objective_target", bound + gap * abs(bound))
+        quick = self.solve()
+        if quick.values is not None and quick.cost - bound <= gap * abs(quick.cost):
+            return self._result(quick, bound)
+
+        highs.changeColsBounds(len(settled), settled, np.zeros(len(settled)), np.ones(len(settled)))
+        if quick.values is not None:
+            count = len(quick.values)
+            highs.setSolution(count, np.arange(count, dtype=np.int32), quick.values)
+        highs.setOptionValue("mip_rel_gap", gap)
+        full = self.solve()
+        best = full if full.cost < quick.cost else quick
+        if best.values is None:
+            return None
+        return self._result(best, max(bound, highs.getInfo().mip_dual_bound))
+
+    def _result(self, best: _Attempt, bound: float) -> SearchResult:
+        gap = max(0.0, best.cost - bound) / max(abs(best.cost), 1)
+        return SearchResult(best.values, gap, self.timed_out)
+
+
+def _show_progress(event: Any) -> None:
     gap = event.data_out.mip_gap
     logging.getLogger("tariff").info("Committing%s", f": within {gap:.2%}" if gap < 1 else "")

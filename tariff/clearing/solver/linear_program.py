@@ -1,10 +1,14 @@
-"""A linear or mixed-integer program in HiGHS, built up a column and a row at a time."""
+"""A linear or mixed-integer program in HiGHS, built up a column and a row at a time.
 
-from collections.abc import Iterable, Mapping
+A column is one unknown, with a cost and bounds. A row bounds a weighted sum of columns. Both are
+known by their index.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import accumulate, chain
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias
 
 from attrs import Factory, define
 
@@ -17,11 +21,14 @@ try:
 except ImportError:
     raise missing_extra("clearing", "clear") from None
 
-__all__ = ["TINY", "Program", "Start", "highspy", "np", "rational"]
+__all__ = ["TINY", "Bounds", "Program", "Terms", "WarmStart", "highspy", "np", "rational"]
+
+Terms: TypeAlias = Mapping[int, float]  # a weighted sum: each column with its weight
+Bounds: TypeAlias = tuple[float, float]  # the least and the most
 
 LARGEST = 1e9  # beyond this, floating point cannot be trusted to the cent
 TINY = 1e-7
-_LARGE = 2000  # columns
+_WORTH_A_WARM_START = 2000  # columns
 
 
 def rational(value: float) -> N:
@@ -33,66 +40,80 @@ def rational(value: float) -> N:
 
 
 @define
-class Start:
+class WarmStart:
     """Where the last program of a series ended. A large one of the same shape starts from there."""
 
-    shape: tuple[int, int] = (0, 0)
+    shape: tuple[int, int] = (0, 0)  # columns and rows
     basis: Any = None
 
 
 @define
 class Program:
+    """Add every column and row first. The first solve or shift loads them into HiGHS."""
+
     costs: list[float] = Factory(list)
-    columns: list[tuple[float, float]] = Factory(list)
-    rows: list[tuple[float, float]] = Factory(list)
-    entries: list[Mapping[int, float]] = Factory(list)
+    column_bounds: list[Bounds] = Factory(list)
+    row_bounds: list[Bounds] = Factory(list)
+    row_terms: list[Terms] = Factory(list)
     highs: Any = None
 
     def copy(self) -> "Program":
-        return Program([*self.costs], [*self.columns], [*self.rows], [*self.entries])
+        return Program([*self.costs], [*self.column_bounds], [*self.row_bounds], [*self.row_terms])
 
     def column(self, cost: float, low: float, high: float) -> int:
         self.costs.append(cost)
-        self.columns.append((low, high))
+        self.column_bounds.append((low, high))
         return len(self.costs) - 1
 
-    def several(self, costs: list[float], bounds: list[tuple[float, float]]) -> range:
+    def columns(self, costs: Sequence[float], bounds: Sequence[Bounds]) -> range:
         self.costs += costs
-        self.columns += bounds
+        self.column_bounds += bounds
         return range(len(self.costs) - len(costs), len(self.costs))
 
-    def row(self, low: float, high: float, entries: Mapping[int, float]) -> int:
-        self.rows.append((low, high))
-        self.entries.append(entries)
-        return len(self.rows) - 1
+    def between(self, low: float, terms: Terms, high: float) -> int:
+        """Add the row low <= terms <= high."""
+        self.row_bounds.append((low, high))
+        self.row_terms.append(terms)
+        return len(self.row_bounds) - 1
+
+    def at_most(self, terms: Terms, high: float) -> int:
+        return self.between(-inf, terms, high)
+
+    def at_least(self, terms: Terms, low: float) -> int:
+        return self.between(low, terms, inf)
+
+    def equal(self, terms: Terms, value: float) -> int:
+        return self.between(value, terms, value)
 
     def solve(self) -> bool:
         """Minimize, from where the last solve ended. False means that nothing is feasible."""
         if self.highs is None:
             self.load()
         self.highs.run()
-        status, known = self.highs.getModelStatus(), highspy.HighsModelStatus
+        status = self.highs.getModelStatus()
+        known = highspy.HighsModelStatus
         if status not in (known.kOptimal, known.kInfeasible, known.kUnboundedOrInfeasible):
             raise TariffError(f"the solver gave up: {self.highs.modelStatusToString(status)}")
         return bool(status == known.kOptimal)
 
-    def resume(self, start: Start) -> bool:
-        """Solve, from the last one's end if that saves much. Ties may then fall otherwise."""
-        shape = len(self.costs), len(self.rows)
-        if shape == start.shape and len(self.costs) > _LARGE:
+    def solve_from(self, start: WarmStart) -> bool:
+        """Solve, from the last program's end if that saves much. Ties may then fall otherwise."""
+        shape = len(self.costs), len(self.row_bounds)
+        if shape == start.shape and len(self.costs) > _WORTH_A_WARM_START:
             self.highs.setBasis(start.basis)
-        if solved := self.solve():
-            start.shape, start.basis = shape, self.highs.getBasis()
+        solved = self.solve()
+        if solved:
+            start.shape = shape
+            start.basis = self.highs.getBasis()
         return solved
 
     def load(self) -> None:
-        def array(items: Iterable[Iterable[Any]], kind: Any = float) -> Any:
-            return np.fromiter(chain.from_iterable(items), kind)
-
-        costs, columns, rows = array([self.costs]), array(self.columns), array(self.rows)
-        starts = np.fromiter(accumulate(map(len, self.entries), initial=0), np.int32)
-        values = array(row.values() for row in self.entries)
-        sizes = np.abs(np.concatenate([costs, columns, rows, values]))
+        """Hand the whole program to HiGHS, with every column continuous."""
+        costs = _flat([self.costs])
+        column_bounds = _flat(self.column_bounds)  # low, high, low, high, ...
+        row_bounds = _flat(self.row_bounds)
+        weights = _flat(terms.values() for terms in self.row_terms)
+        sizes = np.abs(np.concatenate([costs, column_bounds, row_bounds, weights]))
         if (sizes[sizes != inf] > LARGEST).any():
             raise TariffError(f"a number in the case is above {LARGEST:,.0f}, too large to clear")
         self.highs = highspy.Highs()
@@ -100,42 +121,50 @@ class Program:
         self.highs.setOptionValue("solver", "simplex")
         self.highs.setOptionValue("presolve", "off")
         self.highs.passModel(
-            *(
-                len(costs),
-                len(self.rows),
-                len(values),
-                highspy.MatrixFormat.kRowwise,
-                highspy.ObjSense.kMinimize,
-                0,
-            ),
-            *(costs, columns[::2], columns[1::2], rows[::2], rows[1::2]),
-            *(starts, array(self.entries, np.int32), values, np.zeros(len(costs), np.int32)),
+            len(costs),
+            len(self.row_bounds),
+            len(weights),
+            highspy.MatrixFormat.kRowwise,
+            highspy.ObjSense.kMinimize,
+            0,  # the objective's constant
+            costs,
+            column_bounds[::2],
+            column_bounds[1::2],
+            row_bounds[::2],
+            row_bounds[1::2],
+            np.fromiter(accumulate(map(len, self.row_terms), initial=0), np.int32),  # row starts
+            _flat(self.row_terms, np.int32),  # the column of each weight
+            weights,
+            np.zeros(len(costs), np.int32),  # whether each column must be whole
         )
 
     def values(self) -> list[float]:
+        """Each column's value in the last solution."""
         return list(self.highs.getSolution().col_value)
 
     def duals(self) -> list[float]:
+        """For each row, what raising its bound by one would add to the cost."""
         return list(self.highs.getSolution().row_dual)
 
-    def slack(self, row: int, sign: int) -> int:
+    def add_slack(self, row: int, sign: int) -> int:
         """Add a column that relieves a row, once the program is loaded."""
         self.highs.addCol(0, 0, inf, 1, [row], [sign])
         return self.column(0, 0, inf)
 
-    def shift(self, shifts: Mapping[int, float]) -> None:
+    def shift_rows(self, shifts: Mapping[int, float]) -> None:
         """Move rows' bounds from where they were built."""
         if self.highs is None:
             self.load()
         for row, by in shifts.items():
-            self.highs.changeRowBounds(row, self.rows[row][0] + by, self.rows[row][1] + by)
+            low, high = self.row_bounds[row]
+            self.highs.changeRowBounds(row, low + by, high + by)
 
-    def open(self, columns: Iterable[int]) -> None:
+    def lift_upper_bounds(self, columns: Iterable[int]) -> None:
         for column in columns:
             self.highs.changeColBounds(column, 0, inf)
 
-    def prefer(self, costs: Mapping[int, float]) -> None:
-        """Replace the objective."""
+    def minimize_instead(self, costs: Terms) -> None:
+        """Replace the objective. Columns that are not given cost nothing."""
         every = np.zeros(len(self.costs))
         every[list(costs)] = list(costs.values())
         self.highs.changeColsCost(len(every), np.arange(len(every), dtype=np.int32), every)
@@ -143,9 +172,13 @@ class Program:
     def keep_optimal(self) -> None:
         """Allow only solutions as cheap as this one: whatever has a price stays where it is."""
         solution = self.highs.getSolution()
-        fixed = np.flatnonzero(np.abs(solution.col_dual) > TINY).astype(np.int32)
-        at = np.array(solution.col_value)[fixed]
-        self.highs.changeColsBounds(len(fixed), fixed, at, at)
-        activity = solution.row_value
+        priced = np.flatnonzero(np.abs(solution.col_dual) > TINY).astype(np.int32)
+        values = np.array(solution.col_value)[priced]
+        self.highs.changeColsBounds(len(priced), priced, values, values)
+        sums = solution.row_value
         for row in np.flatnonzero(np.abs(solution.row_dual) > TINY).tolist():
-            self.highs.changeRowBounds(row, activity[row], activity[row])
+            self.highs.changeRowBounds(row, sums[row], sums[row])
+
+
+def _flat(groups: Iterable[Iterable[Any]], kind: Any = float) -> Any:
+    return np.fromiter(chain.from_iterable(groups), kind)

@@ -1,0 +1,68 @@
+"""What is reported of one time point of a run."""
+
+from inspect import unwrap
+
+from attrs import evolve
+
+from tariff import energy
+from tariff.clearing.prices.price_setters import price_setters
+from tariff.clearing.results.interval import IntervalResult, interval_result
+from tariff.clearing.runs.passes import RunResult
+from tariff.ground.numbers import N
+
+
+def time_point_result(run: RunResult, t: int) -> IntervalResult:
+    """Its schedules come from the physical pass, and its prices from the pricing one."""
+    point = run.pricing.horizon.points[t]
+    priced = run.pricing.solutions[t]
+    result = interval_result(
+        point,
+        priced,
+        physical_point=run.physical.horizon.points[t],
+        physical_schedules=run.physical.solutions[t].schedules,
+    )
+    names = [unit.offer.name for unit in point.units]
+    result = evolve(
+        result,
+        binding=t < run.binding_points,
+        online={name: online[t] for name, online in zip(names, run.online, strict=True)},
+        base_points={name: _base_points(run, t, index) for index, name in enumerate(names)},
+        priced_in=run.pricing.name,
+        price_setters=tuple(price_setters(point, priced, result.marginal)),
+    )
+    if not _binds_in_rtd(run, t):
+        return result
+    return evolve(
+        result,
+        notes=(*result.notes, *run.binding_notes),
+        economic_operating_points=_economic_operating_points(result),
+    )
+
+
+def _binds_in_rtd(run: RunResult, t: int) -> bool:
+    return run.hybrid is not None and t == 0
+
+
+def _base_points(run: RunResult, t: int, index: int) -> dict[str, N]:
+    """One resource's energy in each pass, and at RTD's binding point the signal that it is sent."""
+    passes = {"physical_mw": run.physical, "hybrid_mw": run.hybrid, "pricing_mw": run.pricing}
+    base_points = {name: each.energy_mw(t, index) for name, each in passes.items() if each}
+    if _binds_in_rtd(run, t):
+        base_points["signal_mw"] = run.signals_mw.get(index, base_points["physical_mw"])
+    return base_points
+
+
+def _economic_operating_points(result: IntervalResult) -> dict[str, N]:
+    """Where each on-line resource's Energy Bid meets its LBMP, whatever its ramp or reserve."""
+    operating_point = unwrap(energy.economic_operating_point)  # its numbers are checked already
+    points = {}
+    for offer in result._interval.resources:
+        offers_energy = offer.energy_bid and offer.energy_bid[-1].up_to_mw >= offer.minimum_mw
+        if offers_energy and result.online[offer.name]:
+            points[offer.name] = operating_point(
+                lbmp=result.resource_prices[offer.name]["lbmp"],
+                minimum_mw=offer.minimum_mw,
+                bid=offer.energy_bid,
+                scheduled_mw=result.schedules[offer.name]["energy_mw"],
+            )
+    return points

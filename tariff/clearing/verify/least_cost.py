@@ -1,0 +1,97 @@
+"""Whether a solution costs no more than ours."""
+
+from collections.abc import Iterator, Sequence
+
+from attrs import evolve
+
+from tariff.clearing.model.dispatch import dispatch
+from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
+from tariff.clearing.model.unit import SERVICES, Schedule
+from tariff.clearing.runs.passes import RunResult
+from tariff.clearing.verify.feasibility import beyond_caps
+from tariff.clearing.verify.objection import Objection, in_dollars, objection, placed
+from tariff.clearing.verify.price_support import readings_behind
+from tariff.ground.errors import TariffError
+from tariff.ground.market import SELECTION
+from tariff.ground.numbers import CENT, N, total
+
+
+def costlier_interval(
+    point: TimePoint, theirs: Solution, ours: Solution, tolerance_mw: N
+) -> Iterator[Objection]:
+    cost = point.cost(theirs.schedules)
+    least = point.cost(ours.schedules)
+    if cost > least + CENT + _cost_of_tolerance(ours, tolerance_mw):
+        message = f"It costs {in_dollars(cost)} an hour; {in_dollars(least)} is possible."
+        readings = _readings_where_they_differ(point, theirs, ours, tolerance_mw)
+        yield objection("least cost", SELECTION[point.interval.market], message, readings)
+
+
+def costlier_run(
+    run: RunResult, least: N, theirs: Sequence[Solution], tolerance_mw: N, gap: N, section: str
+) -> Iterator[Objection]:
+    """`run` is our dispatch of their commitment, and `least` the cost of the best that we found.
+
+    Their cost may pass that by `gap`, as a share. Each time point's caps are checked here too.
+    """
+    horizon = run.physical.horizon
+    ours = run.physical.solutions
+    try:
+        schedules = _completed(horizon, [each.schedules for each in theirs], tolerance_mw)
+    except TariffError:
+        message = "From these base points, the later load is out of reach."
+        yield objection("feasible", section, message)
+        return
+    cost = run.start_up_cost + horizon.cost(schedules)
+    allowed = total(
+        _cost_of_tolerance(solution, tolerance_mw) * minutes / 60
+        for solution, minutes in zip(ours, horizon.minutes, strict=True)
+    )
+    if cost > least + gap * abs(cost) + CENT + allowed:
+        message = f"The run costs {in_dollars(cost)}; {in_dollars(least)} is possible."
+        readings = (
+            reading
+            for point, given, best in zip(horizon.points, theirs, ours, strict=False)
+            for reading in _readings_where_they_differ(point, given, best, tolerance_mw)
+        )
+        yield objection("least cost", section, message, readings)
+    for t, given in enumerate(theirs):
+        yield from placed(beyond_caps(horizon.points[t], given, ours[t], tolerance_mw), t)
+
+
+def _completed(
+    horizon: Horizon, given: list[Sequence[Schedule]], tolerance_mw: N
+) -> list[Sequence[Schedule]]:
+    """The schedules given, and for any later time points the cheapest that can follow them."""
+    if len(given) == len(horizon.points):
+        return given
+    points = list(horizon.points)
+    for t, schedules in enumerate(given):
+        held = [
+            unit.within(schedule["energy"] - tolerance_mw, schedule["energy"] + tolerance_mw)
+            for unit, schedule in zip(points[t].units, schedules, strict=True)
+        ]
+        points[t] = evolve(points[t], units=held)
+    solutions = dispatch(evolve(horizon, points=points))
+    return given + [solution.schedules for solution in solutions[len(given) :]]
+
+
+def _cost_of_tolerance(ours: Solution, tolerance_mw: N) -> N:
+    """What an hour could cost if each service were out by the tolerance, at our prices."""
+    per_mw = abs(ours.reference_price) + total(ours.shadow_prices.values())
+    return tolerance_mw * per_mw * len(SERVICES)
+
+
+def _readings_where_they_differ(
+    point: TimePoint, theirs: Solution, ours: Solution, tolerance_mw: N
+) -> Iterator[str]:
+    """The readings that allow what only our schedules do, or that price a shortage in either."""
+    for unit, given, best in zip(point.units, theirs.schedules, ours.schedules, strict=True):
+        for service in SERVICES:
+            if abs(best[service] - given[service]) > tolerance_mw:
+                yield from readings_behind(unit, service, best)
+    for solution in (theirs, ours):
+        supplied = point.supplied(solution.schedules)
+        for constraint in point.constraints:
+            if constraint.target_mw - supplied[constraint.name] > tolerance_mw:
+                yield from constraint.readings
