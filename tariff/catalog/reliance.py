@@ -63,6 +63,9 @@ ONLY_WHERE: dict[tuple[str, str], Condition] = {
     ("bid_change_allowed", "bid-changes"): (
         lambda _, edition: not edition.reserves.energy_bid_may_rise
     ),
+    ("cam_redispatch_allowed", "fixed-base-points"): (
+        lambda step, _: step.values["bid_mode"] == "iso_committed_fixed"
+    ),
     ("capacity_headroom", "withdrawal-is-negative"): lambda step, _: step.values["energy_mw"] < 0,
     ("clearing_price", "shadow-price-numbers"): _never,
     ("day_ahead_availability_bid", "availability-bids"): _never,

@@ -61,13 +61,14 @@ def command(
         return
     from tariff.cli.cleared import show_interval, show_run
 
-    groups = zip(*(result.intervals for result in results), strict=True)
     if results[0].run:
         show_run(results, made_up=bool(example))
-    for index, group in enumerate(() if results[0].run else groups):
-        if index:
-            terminal.say()
-        show_interval(group, made_up=bool(example), brief=len(results[0].intervals) > 1)
+    else:
+        groups = list(zip(*(result.intervals for result in results), strict=True))
+        for index, group in enumerate(groups):
+            if index:
+                terminal.say()
+            show_interval(group, made_up=bool(example), brief=len(groups) > 1)
     terminal.bullets("Written", list(map(str, written)))
 
 

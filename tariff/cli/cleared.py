@@ -1,141 +1,178 @@
-"""Cleared intervals on a terminal."""
+"""Cleared intervals and runs on a terminal.
 
-from collections.abc import Sequence
-from itertools import chain, groupby
-from typing import TYPE_CHECKING, Any
+With `--compare` there are two results. A `group` is then one interval under each edition.
+"""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING, TypeAlias
 
 from tariff.cli import terminal
 from tariff.ground.clock import stamp
-from tariff.ground.market import PRODUCTS, ZONES, zone_list
+from tariff.ground.market import PRODUCTS, ZONES, Zone, zone_list
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 if TYPE_CHECKING:
+    from tariff.clearing.prices.marginal_reserve import Marginal
     from tariff.clearing.results.clearing import Clearing
     from tariff.clearing.results.interval import IntervalResult
 
-_ROWS = 20
-_POINTS = 48
+Group: TypeAlias = "Sequence[IntervalResult]"
+
+_RESOURCES_SHOWN = 20
+_POINTS_SHOWN = 48
+_NOTES_SHOWN = 6
 
 
-def money(values: Sequence[N]) -> str:
-    """Under one or two editions. Where they differ, a cell shows both."""
-    return " -> ".join(dict.fromkeys(dollars(rounded(value)) for value in values))
+def _compared(texts: Iterable[str]) -> str:
+    """Where the editions differ, a cell shows both."""
+    return " -> ".join(dict.fromkeys(texts))
 
 
-def mw(values: Sequence[N]) -> str:
-    return " -> ".join(dict.fromkeys(decimal(rounded(value, 3)) for value in values))
+def _money(*amounts: N) -> str:
+    return _compared(dollars(rounded(amount)) for amount in amounts)
+
+
+def _mw(*amounts: N) -> str:
+    return _compared(decimal(rounded(amount, 3)) for amount in amounts)
+
+
+def _editions(group: Group) -> str:
+    return " -> ".join(result.edition for result in group)
+
+
+def _reserve_prices(group: Group, zone: Zone) -> list[str]:
+    return [_money(*(result.prices[zone][product] for result in group)) for product in PRODUCTS]
 
 
 def show_run(
     results: "Sequence[Clearing]", made_up: bool = False, posted: Sequence[N] = ()
 ) -> None:
-    first, groups = results[0], list(zip(*(result.intervals for result in results), strict=True))
+    """A line for each time point. A replay gives the `posted` price to set beside each."""
+    run = results[0]
+    groups = list(zip(*(result.intervals for result in results), strict=True))
+    first = run.intervals[0]
     for result in results:
         terminal.say(result.verdict, "bold")
-    start, editions = groups[0][0], " -> ".join(each.edition for each in groups[0])
-    since = f" from {stamp(start.time)}" if start.time else ""
-    terminal.say(f"{'Made-up case' if made_up else 'Case'}{since}, edition {editions}.")
-    terminal.say(f"Prices are from {start.priced_in}. Reserve prices are zone A's.")
-    rows = [
-        (
-            (f"{c.time:%H:%M}" if c.time else str(index + 1)) + "*" * (not c.binding),
-            money([each.reference_price for each in group]),
-            *(money([price]) for price in posted[index : index + 1]),
-            *(money([each.prices["A"][p] for each in group]) for p in PRODUCTS),
-            sum(c.online.values()),
-            c.price_setters[0].cause,
-        )
-        for index, group in enumerate(groups[:_POINTS])
-        for c in group[:1]
-    ]
-    headings = (
-        "Time",
-        ">Energy",
-        *[">Posted"] * bool(posted),
-        ">Spinning",
-        ">10-min",
-        ">30-min",
-        ">On",
-    )
-    terminal.say()
-    terminal.table((*headings, "Energy price set by"), rows)
-    terminal.more(len(groups) - _POINTS)
-    if not all(each.binding for each in first.intervals):
+    since = f" from {stamp(first.time)}" if first.time else ""
+    terminal.say(f"{'Made-up case' if made_up else 'Case'}{since}, edition {_editions(groups[0])}.")
+    terminal.say(f"Prices are from {first.priced_in}. Reserve prices are zone A's.")
+    _show_time_points(groups, posted)
+    if not all(point.binding for point in run.intervals):
         terminal.say("* advisory", indent=2)
-    if first.run == "rtd" and not any(each.binding for each in first.intervals[1:]):
-        points = list(start.base_points.items())
-        headings = tuple(f">{key.removesuffix('_mw').capitalize()}" for key in points[0][1])
-        terminal.say()
-        terminal.table(
-            ("Base points, MW", *headings),
-            [(n, *(mw([v]) for v in own.values())) for n, own in points[:_ROWS]],
-        )
-        terminal.more(len(points) - _ROWS)
-        others = [f"{s.name}, {money([s.price])}: {s.cause}" for s in start.price_setters[1:]]
-        terminal.bullets("Shadow prices", others)
-    notes = chain(first.notes, *(each.notes for each in first.intervals))
-    terminal.bullets("Notes", list(dict.fromkeys(notes)), 6)
+    if run.run == "rtd" and not any(point.binding for point in run.intervals[1:]):
+        _show_base_points(first)
+    notes = [note for point in run.intervals for note in point.notes]
+    terminal.bullets("Notes", list(dict.fromkeys([*run.notes, *notes])), _NOTES_SHOWN)
 
 
-def show_interval(group: "Sequence[IntervalResult]", made_up: bool, brief: bool) -> None:
-    """One interval under one or two editions."""
+def _show_time_points(groups: Sequence[Group], posted: Sequence[N]) -> None:
+    headings = ["Time", ">Energy", ">Spinning", ">10-min", ">30-min", ">On", "Energy price set by"]
+    if posted:
+        headings.insert(2, ">Posted")
+    rows = []
+    for index, group in enumerate(groups[:_POINTS_SHOWN]):
+        point = group[0]
+        time = f"{point.time:%H:%M}" if point.time else str(index + 1)
+        row = [time if point.binding else f"{time}*"]
+        row.append(_money(*(result.reference_price for result in group)))
+        if posted:
+            row.append(_money(posted[index]))
+        row += _reserve_prices(group, "A")
+        row += [str(sum(point.online.values())), point.price_setters[0].cause]
+        rows.append(row)
+    terminal.say()
+    terminal.table(headings, rows)
+    terminal.more(len(groups) - _POINTS_SHOWN)
+
+
+def _show_base_points(binding: "IntervalResult") -> None:
+    """For a single RTD run: each pass's base points, and what set each shadow price."""
+    passes = next(iter(binding.base_points.values()))
+    headings = [f">{name.removesuffix('_mw').capitalize()}" for name in passes]
+    rows = [(name, *map(_mw, by_pass.values())) for name, by_pass in binding.base_points.items()]
+    terminal.say()
+    terminal.table(("Base points, MW", *headings), rows[:_RESOURCES_SHOWN])
+    terminal.more(len(rows) - _RESOURCES_SHOWN)
+    _energy, *others = binding.price_setters
+    causes = [f"{setter.name}, {_money(setter.price)}: {setter.cause}" for setter in others]
+    terminal.bullets("Shadow prices", causes)
+
+
+def show_interval(group: Group, made_up: bool, brief: bool) -> None:
+    """One interval. If `brief`, only its prices and the constraints that have one."""
     first = group[0]
-    title = (["Made-up case"] if made_up else []) + [first.market.replace("_", "-")]
-    title += [stamp(first.time)] if first.time else []
-    terminal.say(f"{', '.join(title)}, edition {' -> '.join(c.edition for c in group)}", "bold")
+    title = ["Made-up case"] if made_up else []
+    title.append(first.market.replace("_", "-"))
+    if first.time:
+        title.append(stamp(first.time))
+    terminal.say(f"{', '.join(title)}, edition {_editions(group)}", "bold")
+    _show_prices(group)
+    if not brief:
+        _show_schedules(group)
+    for result in group:
+        under = f" under {result.edition}" if len(group) > 1 else ""
+        _show_constraints(result, under, brief)
+        if not brief:
+            terminal.bullets(f"Marginal units{under}", list(map(_split, result.marginal)))
+        terminal.bullets(f"Notes{under}", result.notes)
 
-    def zone_row(zone: Any) -> tuple[str, ...]:
-        return (
-            money([c.lbmp[zone] for c in group]),
-            *(money([c.prices[zone][p] for c in group]) for p in PRODUCTS),
-        )
 
-    rows = [(zone_list(zones), *prices) for prices, zones in groupby(ZONES, zone_row)]
+def _show_prices(group: Group) -> None:
+    def prices_in(zone: Zone) -> list[str]:
+        return [_money(*(result.lbmp[zone] for result in group)), *_reserve_prices(group, zone)]
+
+    rows = [(zone_list(zones), *prices) for prices, zones in groupby(ZONES, prices_in)]
     terminal.say()
     terminal.table(("Zones", ">LBMP", ">Spinning", ">10-minute", ">30-minute"), rows)
-    if any(o.name == "regulation" for o in first.requirements):
+    if any(requirement.name == "regulation" for requirement in group[0].requirements):
         prices = (
-            f"{name} {money([c.regulation_prices[name] for c in group])}"
-            for name in first.regulation_prices
+            f"{name} {_money(*(result.regulation_prices[name] for result in group))}"
+            for name in group[0].regulation_prices
         )
         terminal.say(f"Regulation: {', '.join(prices)}", indent=2)
-    if not brief:
-        names = list(first.schedules)
-        amounts = [
-            (n, *(mw([c.schedules[n][s] for c in group]) for s in first.schedules[n]))
-            for n in names[:_ROWS]
-        ]
+
+
+def _show_schedules(group: Group) -> None:
+    schedules = group[0].schedules
+    rows = []
+    for name in list(schedules)[:_RESOURCES_SHOWN]:
+        compared = [result.schedules[name] for result in group]
+        amounts = (_mw(*(each[service] for each in compared)) for service in schedules[name])
+        rows.append((name, *amounts))
+    terminal.say()
+    terminal.table(
+        ("Schedules, MW", ">Energy", ">Regulation", ">Spinning", ">10-minute", ">30-minute"), rows
+    )
+    terminal.more(len(schedules) - _RESOURCES_SHOWN)
+
+
+def _show_constraints(result: "IntervalResult", under: str, only_priced: bool) -> None:
+    requirements = []
+    flows = []
+    for each in result.requirements:
+        if only_priced and not each.shadow_price:
+            continue
+        name = each.name if each.name == each.requirement else f"{each.name} {each.requirement}"
+        outcome = (_mw(each.short_mw), _money(each.shadow_price))
+        if each.limit_mw is None or each.flow_mw is None:
+            amounts = (_mw(each.target_mw), _mw(each.scheduled_mw))
+            requirements.append((name, each.section, *amounts, *outcome))
+        else:
+            flows.append((name, each.section, _mw(each.limit_mw), _mw(each.flow_mw), *outcome))
+    if requirements:
+        headings = (f"Requirement{under}", "Section", ">Target", ">Scheduled", ">Short")
         terminal.say()
-        terminal.table(
-            ("Schedules, MW", ">Energy", ">Regulation", ">Spinning", ">10-minute", ">30-minute"),
-            amounts,
-        )
-        terminal.more(len(names) - _ROWS)
-    for cleared in group:
-        under = f" under {cleared.edition}" if len(group) > 1 else ""
-        listed = [o for o in cleared.requirements if o.shadow_price or not brief]
-        needs, flows = [], []
-        for o in listed:
-            name, price = " ".join(dict.fromkeys((o.name, o.requirement))), money([o.shadow_price])
-            short = mw([o.short_mw])
-            if o.limit_mw is None or o.flow_mw is None:
-                needs.append(
-                    (name, o.section, mw([o.target_mw]), mw([o.scheduled_mw]), short, price)
-                )
-            else:
-                flows.append((name, o.section, mw([o.limit_mw]), mw([o.flow_mw]), short, price))
-        for heading, lines in (
-            ((f"Requirement{under}", "Section", ">Target", ">Scheduled", ">Short"), needs),
-            ((f"Flow limit{under}", "Section", ">Limit", ">Flow", ">Over"), flows),
-        ):
-            if lines:
-                terminal.say()
-                terminal.table((*heading, ">Shadow price"), lines)
-        splits = [
-            f"{m.resource}, {m.product}: {money([m.price])} = bid {money([m.bid])} "
-            f"+ lost opportunity {money([m.lost_opportunity_cost])}"
-            + (f" + shortage {money([m.shortage])}" if m.shortage else "")
-            for m in cleared.marginal
-        ]
-        terminal.bullets(f"Marginal units{under}", [] if brief else splits)
-        terminal.bullets(f"Notes{under}", cleared.notes)
+        terminal.table((*headings, ">Shadow price"), requirements)
+    if flows:
+        headings = (f"Flow limit{under}", "Section", ">Limit", ">Flow", ">Over")
+        terminal.say()
+        terminal.table((*headings, ">Shadow price"), flows)
+
+
+def _split(marginal: "Marginal") -> str:
+    text = (
+        f"{marginal.resource}, {marginal.product}: {_money(marginal.price)} = bid "
+        f"{_money(marginal.bid)} + lost opportunity {_money(marginal.lost_opportunity_cost)}"
+    )
+    return f"{text} + shortage {_money(marginal.shortage)}" if marginal.shortage else text

@@ -62,7 +62,7 @@ def cam_commitment_allowed(
     return allowed and minutes <= _COMMITMENT_MINUTES
 
 
-@rule("4.4.3", "4.4.3.1.3", "4.4.3.1.4", needs="energy")
+@rule("4.4.3", "4.4.3.1.3", "4.4.3.1.4", reading="fixed-base-points", needs="energy")
 def cam_redispatch_allowed(mode: CamMode, bid_mode: BidMode, response_minutes: Minutes) -> bool:
     """Whether a generator that responds in so many minutes is expected to move in a mode."""
     if bid_mode not in FLEXIBLE:  # held to its schedule, as in normal dispatch

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from importlib.metadata import version
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,43 +18,16 @@ from tariff.reports.charts import COLOURS, figure_of, in_dollars, saved
 from tariff.reports.content import Content, Listing
 
 _UNITS = 30  # in the picture of commitment
+_Timed: TypeAlias = Sequence[tuple[str, IntervalResult]]  # each with its time, as people read it
+_RESERVES = ("Spinning", "10-minute", "30-minute")
 
 
 def content_of_clearing(result: Clearing) -> Content:
-    points, replayed = result.intervals, result if isinstance(result, Replay) else None
-    times = [stamp(each.time) if each.time else str(i) for i, each in enumerate(points, 1)]
+    points = result.intervals
+    replayed = result if isinstance(result, Replay) else None
+    times = [stamp(point.time) if point.time else str(n) for n, point in enumerate(points, 1)]
     timed = list(zip(times, points, strict=True))
-    prices = (
-        (
-            time,
-            "binding" if c.binding else "advisory",
-            rounded(c.reference_price),
-            *map(rounded, c.prices["A"].values()),
-            rounded(c.regulation_prices["capacity"]),
-        )
-        for time, c in timed
-    )
-    set_by = (
-        (time, s.name, rounded(s.price), s.cause) for time, c in timed for s in c.price_setters
-    )
-    schedules = (
-        (time, name, *(decimal(rounded(mw, 3)) for mw in own.values()))
-        for time, c in timed
-        for name, own in c.schedules.items()
-        if any(own.values())
-    )
-    kinds = ("Spinning", "10-minute", "30-minute")
-    listings = [
-        Listing(
-            "Prices",
-            ("Time", "Status", "Energy", *(f"{kind}, zone A" for kind in kinds), "Regulation"),
-            prices,
-        ),
-        Listing("What set each price", ("Time", "Price", "Amount", "Set by"), set_by),
-        Listing(
-            "Schedules", ("Time", "Resource", "Energy", "Regulation", *kinds), schedules, "workbook"
-        ),
-    ]
+    listings = [_prices(timed), _price_setters(timed), _schedules(timed)]
     if replayed:
         assumed = [(a.name, str(plain(a.value)), a.meaning) for a in replayed.assumptions]
         listings.insert(0, Listing("Assumptions", ("Name", "Value", "Meaning"), assumed))
@@ -71,6 +44,47 @@ def content_of_clearing(result: Clearing) -> Content:
     return Content(
         title, result.verdict, True, facts, notes, [(_chart(points, posted), caption)], listings
     )
+
+
+def _prices(timed: _Timed) -> Listing:
+    headings = (
+        "Time",
+        "Status",
+        "Energy",
+        *(f"{name}, zone A" for name in _RESERVES),
+        "Regulation",
+    )
+    rows = (
+        (
+            time,
+            "binding" if point.binding else "advisory",
+            rounded(point.reference_price),
+            *map(rounded, point.prices["A"].values()),
+            rounded(point.regulation_prices["capacity"]),
+        )
+        for time, point in timed
+    )
+    return Listing("Prices", headings, rows)
+
+
+def _price_setters(timed: _Timed) -> Listing:
+    rows = (
+        (time, setter.name, rounded(setter.price), setter.cause)
+        for time, point in timed
+        for setter in point.price_setters
+    )
+    return Listing("What set each price", ("Time", "Price", "Amount", "Set by"), rows)
+
+
+def _schedules(timed: _Timed) -> Listing:
+    rows = (
+        (time, name, *(decimal(rounded(mw, 3)) for mw in schedule.values()))
+        for time, point in timed
+        for name, schedule in point.schedules.items()
+        if any(schedule.values())
+    )
+    headings = ("Time", "Resource", "Energy", "Regulation", *_RESERVES)
+    return Listing("Schedules", headings, rows, "workbook")
 
 
 def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
@@ -99,7 +113,7 @@ def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
         base = np.zeros(len(points))
         for service in (*PRODUCTS, "regulation"):
             held = base + [
-                float(sum(own[f"{service}_mw"] for own in c.schedules.values())) for c in points
+                float(sum(mw[f"{service}_mw"] for mw in c.schedules.values())) for c in points
             ]
             bottom.stairs(held, edges, baseline=base, fill=True, color=COLOURS[service])
             base = held
@@ -132,6 +146,5 @@ def _commitment(axes: Any, points: Sequence[IntervalResult]) -> None:
         interpolation="nearest",
     )
     axes.set_yticks(np.arange(len(order)) + 0.5, [names[i][:24] for i in order], size=7)
-    axes.set_title(
-        f"{len(order)} of {len(names)} resources" * (len(names) > _UNITS), loc="left", size=9
-    )
+    if len(names) > _UNITS:
+        axes.set_title(f"{len(order)} of {len(names)} resources", loc="left", size=9)
