@@ -32,7 +32,7 @@ def _imported(module: str) -> Iterator[str]:
                 yield from (name, *(f"{name}.{each.name}" for each in node.names))
 
 
-def _names(tree: ast.AST) -> set[str]:
+def functions_named(tree: ast.AST) -> set[str]:
     """Functions that are called or handed on. A variable of the same name is neither."""
     stored = {n.arg for n in ast.walk(tree) if isinstance(n, ast.arg)}
     stored |= {
@@ -60,10 +60,12 @@ def text() -> str:
     for path in (p for package in _SPECIFICATION for p in (ROOT / "tariff" / package).glob("*.py")):
         for node in ast.parse(path.read_text("utf-8")).body:
             if isinstance(node, ast.FunctionDef):
-                calls.setdefault(node.name, set()).update(_names(node))
+                calls.setdefault(node.name, set()).update(functions_named(node))
     used = {}
     for command, home in _HOMES.items():
-        named = (n for m in _closure([home], _imported) for n in _names(_tree(m)) if n[0] != "_")
+        named = (
+            n for m in _closure([home], _imported) for n in functions_named(_tree(m)) if n[0] != "_"
+        )
         used[command] = _closure(named, lambda name: calls.get(name, ()))
     lines = (
         f"{rule} = {json.dumps([c for c in used if rule in used[c]])}\n" for rule in sorted(RULES)

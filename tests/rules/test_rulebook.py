@@ -12,6 +12,7 @@ from tariff.ground.rule import REGISTRY
 from tariff.ground.rulebook import readings
 from tariff.reserves import demand_curve_price
 from tests.support.common import ROOT, price_text, run, run_json, stamps, write
+from tools.properties import properties_by_rule
 
 BASE = 'format = 1\nextends = "2021-07"\n'
 
@@ -94,6 +95,10 @@ def test_every_shipped_value_has_its_section():
 def test_every_rule_is_exported_and_described():
     assert RULES.keys() == REGISTRY.keys()
     assert all(rule.summary and rule.sections for rule in RULES.values())
+
+
+def test_every_rule_has_a_property():
+    assert [name for name, found in properties_by_rule().items() if not found] == []
 
 
 def test_the_index_is_true_to_the_code():
