@@ -1,34 +1,78 @@
-from hypothesis import given
-from hypothesis import strategies as st
+import pytest
 
-from tariff import strategies
-from tariff.reserves import reserve_eligibility
+from properties.rules.cases import EDITIONS, FIXED, FLAGS, grid
+from tariff import reserves
+from tariff.ground.market import FLEXIBLE
 
-FIXED = st.sampled_from(["iso_committed_fixed", "self_committed_fixed"])
-BARS = st.sampled_from([{"in_nyca": False}, {"under_iso_control": False}, {"disqualified": True}])
-CASES = strategies.editions().flatmap(
-    lambda name: st.tuples(st.just(name), strategies.inputs("reserve_eligibility", name))
+RESERVES = (
+    "spinning",
+    "ten_minute",
+    "thirty_minute_synchronized",
+    "thirty_minute_non_synchronized",
 )
+KINDS = ("generator", "demand_side", "storage", "btm_aggregate")
+QUICK = grid(kind=KINDS, bid_mode=FLEXIBLE, online=FLAGS, start_minutes=[5])
 
 
-def eligible(case, **changes):
-    edition, inputs = case
-    resource = {"start_minutes": 5} | inputs["resource"] | changes
-    return reserve_eligibility(resource, inputs["reserve"], edition=edition).eligible
+def supplies(edition):
+    """Each quick, flexible resource with each reserve that it may supply."""
+    found = [
+        (resource, reserve)
+        for resource in QUICK
+        for reserve in RESERVES
+        if reserves.reserve_eligibility(resource, reserve, edition=edition).eligible
+    ]
+    assert {reserve for _, reserve in found} == set(RESERVES)
+    return found
 
 
-@given(CASES, FIXED)
-def test_fixed_modes_are_never_eligible(case, mode):
-    assert not eligible(case, bid_mode=mode)
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_fixed_modes_are_never_eligible(edition):
+    """A resource that may supply a reserve loses that right by bidding in either fixed mode."""
+    for resource, reserve in supplies(edition):
+        for mode in FIXED:
+            fixed = resource | {"bid_mode": mode}
+            assert not reserves.reserve_eligibility(fixed, reserve, edition=edition).eligible
 
 
-@given(CASES, BARS)
-def test_a_general_bar_holds_for_every_reserve(case, bar):
-    assert not eligible(case, **bar)
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_a_general_bar_holds_for_every_reserve(edition):
+    """No reserve comes from a resource outside the state or ISO control, or one disqualified."""
+    for resource, reserve in supplies(edition):
+        for bar in ({"in_nyca": False}, {"under_iso_control": False}, {"disqualified": True}):
+            barred = resource | bar
+            assert not reserves.reserve_eligibility(barred, reserve, edition=edition).eligible
 
 
-@given(CASES, st.integers(0, 40), st.integers(0, 40))
-def test_starting_sooner_never_costs_eligibility(case, minutes, more):
-    flexible = {"bid_mode": "iso_committed_flexible"}
-    slow = eligible(case, start_minutes=minutes + more, **flexible)
-    assert eligible(case, start_minutes=minutes, **flexible) >= slow
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_starting_sooner_never_costs_eligibility(edition):
+    for resource, reserve in supplies(edition):
+        eligible = [
+            reserves.reserve_eligibility(
+                resource | {"start_minutes": minutes}, reserve, edition=edition
+            ).eligible
+            for minutes in (0, 10, 11, 30, 31)
+        ]
+        assert eligible == sorted(eligible, reverse=True)
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_whoever_is_quick_enough_for_ten_minutes_is_for_thirty(edition):
+    """A resource that may supply a 10-minute reserve may also supply the 30-minute one like it."""
+    slower = {
+        "spinning": "thirty_minute_synchronized",
+        "ten_minute": "thirty_minute_non_synchronized",
+    }
+    for resource, reserve in supplies(edition):
+        if reserve in slower:
+            assert reserves.reserve_eligibility(resource, slower[reserve], edition=edition).eligible
+
+
+@pytest.mark.parametrize("edition", EDITIONS)
+def test_a_generator_is_synchronized_or_not(edition):
+    """A generator supplies synchronized reserve only on line, and the other kinds only off line."""
+    for generator in grid(kind=["generator"], bid_mode=FLEXIBLE, online=FLAGS, start_minutes=[5]):
+        for reserve in RESERVES:
+            synchronized = reserve in ("spinning", "thirty_minute_synchronized")
+            found = reserves.reserve_eligibility(generator, reserve, edition=edition)
+            assert found.eligible == (generator["online"] == synchronized)

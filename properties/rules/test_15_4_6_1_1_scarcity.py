@@ -1,27 +1,32 @@
 from collections import Counter
-from itertools import combinations
 
 import pytest
-from hypothesis import assume, example, given
+from hypothesis import given
 from hypothesis import strategies as st
 
-from tariff import strategies
-from tariff.findings.reserve_prices import examine
-from tariff.ground import rulebook
-from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES
-from tariff.reserves import (
-    scarcity_clearing_price,
-    scarcity_mapping,
-    scarcity_reserve_requirement,
-    settlement_price,
+import tariff
+from properties.rules.cases import (
+    DYNAMIC,
+    MW,
+    PART_OF_A_REGION,
+    POSITIVE_PRICE,
+    SIGNED_PRICE,
+    zone_sets_within,
 )
-from tariff.reserves.prices import ProductPrices
+from tariff import reserves, strategies
+from tariff.ground.market import REGION_ZONES, ZONES
+
+EVERY_SET = zone_sets_within("NYCA")
+# Every eastern set alone, with one western zone, and with all five.
+TELLING_SETS = [[*west, *east] for west in ("", "A", "ABCDE") for east in zone_sets_within("EAST")]
+REDUCTION = st.fixed_dictionaries({"edrp_mw": MW, "scr_voluntary_mw": MW, "scr_mandatory_mw": MW})
 
 
 @pytest.mark.parametrize(("edition", "whole"), [("2016-06", 4), ("2019-06", 5), ("2021-07", 5)])
 def test_all_zone_sets_are_shared_out_among_the_clauses(edition, whole):
-    sets = [zones for size in range(1, 12) for zones in combinations(ZONES, size)]
-    counts = Counter(scarcity_mapping(zones, edition=edition).clause[10:] for zones in sets)
+    """Every set of zones falls under one clause, and each whole region under its own."""
+    mapped = (reserves.scarcity_mapping(zones, edition=edition) for zones in EVERY_SET)
+    counts = Counter(each.clause.removeprefix("15.4.6.1.1") for each in mapped)
     # Sets with a western zone; with F but none western; within G to K. Less the whole regions.
     assert counts.pop("(b)(i)") == 2**11 - 2**6 - 1
     assert counts.pop("(b)(ii)") == 2**5 - 1
@@ -29,42 +34,84 @@ def test_all_zone_sets_are_shared_out_among_the_clauses(edition, whole):
     assert list(counts.values()) == [1] * whole
 
 
-@given(strategies.shadow_prices(), strategies.zone_sets(), strategies.zones(), strategies.prices())
-def test_scarcity_reaches_the_called_zones_and_no_other(shadow, zones, zone, adder):
-    assume("(b)" in scarcity_mapping(zones).clause)
+@pytest.mark.parametrize("edition", ["2016-06", "2021-07"])
+def test_an_activation_is_priced_in_the_smallest_region_around_it(edition):
+    """An activation takes the 30-minute shadow price of the smallest region that holds it all."""
+    by_name = {each.shadow_price: each for each in tariff.edition(edition).requirements}
+    regions = [REGION_ZONES[each.region] for each in by_name.values()]
+    for zones in TELLING_SETS:
+        requirement = by_name[reserves.scarcity_mapping(zones, edition=edition).shadow_price]
+        chosen = REGION_ZONES[requirement.region]
+        assert requirement.product == "thirty_minute"
+        assert set(zones) <= chosen
+        assert not any(set(zones) <= region < chosen for region in regions)
+
+
+@pytest.mark.parametrize("edition", ["2016-06", "2021-07"])
+def test_only_part_of_a_region_needs_its_own_constraint(edition):
+    """Called zones are a constraint of their own just when they are not a whole reserve region."""
+    for zones in TELLING_SETS:
+        in_part = "(b)" in reserves.scarcity_mapping(zones, edition=edition).clause
+        assert reserves.scarcity_has_own_constraint(zones, edition=edition) == in_part
+
+
+def test_under_dynamic_reserves_only_the_state_has_a_target():
+    """Under Dynamic Reserves, any zones short of the whole state are a constraint of their own."""
+    for zones in TELLING_SETS:
+        own = reserves.scarcity_has_own_constraint(zones, edition=DYNAMIC)
+        assert own == (len(zones) < len(ZONES))
+
+
+@given(strategies.shadow_prices(), PART_OF_A_REGION, strategies.products(), POSITIVE_PRICE)
+def test_scarcity_reaches_the_called_zones_and_no_other(shadow, zones, product, adder):
+    """A scarcity shadow price is added in full in the called zones, and in no other."""
     called = [{"zones": zones, "shadow_price": adder}]
-    for price in (scarcity_clearing_price, settlement_price):
-        lift = price(zone, "spinning", shadow, called) - price(zone, "spinning", shadow)
-        assert lift == (adder if zone in zones else 0)
+    for price in (reserves.scarcity_clearing_price, reserves.settlement_price):
+        for zone in (zones[0], zones[-1], min(set(ZONES) - set(zones)), "K"):
+            lift = price(zone, product, shadow, called) - price(zone, product, shadow)
+            assert lift == (adder if zone in zones else 0)
 
 
-@given(strategies.inputs("scarcity_reserve_requirement"), strategies.megawatts())
-def test_available_capacity_only_lowers_the_requirement(inputs, more):
-    roomier = inputs | {
-        "available_operating_capacity_mw": inputs["available_operating_capacity_mw"] + more
-    }
-    assert 0 <= scarcity_reserve_requirement(**roomier) <= scarcity_reserve_requirement(**inputs)
+@given(SIGNED_PRICE, st.lists(st.tuples(PART_OF_A_REGION, POSITIVE_PRICE), min_size=1, max_size=2))
+def test_scarcity_lifts_a_bus_as_it_lifts_its_zone(bus_price, activations):
+    """Scarcity adds to a bus's price under Dynamic Reserves what it adds to its zone's in 2021."""
+    called = [{"zones": zones, "shadow_price": adder} for zones, adder in activations]
+    slack = {each.shadow_price: 0 for each in tariff.edition("2021-07").requirements}
+    for zone in "AFGJK":
+        lift = reserves.scarcity_lmorp(zone, bus_price, called, edition=DYNAMIC) - bus_price
+        zonal = reserves.scarcity_clearing_price(zone, "spinning", slack, called, edition="2021-07")
+        assert lift == zonal
 
 
-TOPS = [750, 750, 775, 40, 775, 40, 500, 40, 40, 25, 25, 25, 25, 25, 25]
-WITHIN_CURVES = st.tuples(*(st.sampled_from([0, top]) | strategies.prices(top) for top in TOPS))
+@given(REDUCTION, REDUCTION, MW)
+def test_available_capacity_only_lowers_the_requirement(first, second, available):
+    """Available Operating Capacity lowers a scarcity requirement MW for MW, until none is left."""
+    expected = {"J": first, "K": second}
+    whole = reserves.scarcity_reserve_requirement(expected, 0, [])
+    left = reserves.scarcity_reserve_requirement(expected, available, [])
+    assert 0 <= left <= whole
+    assert whole - left == min(available, whole)
 
 
-@given(WITHIN_CURVES, strategies.zone_sets(), st.just(500) | strategies.prices(500))
-@example((0, 0, 0, 0, 0, 0, 500, 0, 0, 25, 0, 0, 0, 0, 0), ["F", "J"], 500)
-@example((750, 0, 0, 25, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0), list("ABCDE"), 15)
-def test_a_lawful_activation_is_never_flatly_called_a_violation(prices, zones, adder):
-    assume(set(zones) not in REGION_ZONES.values())
-    shadow = {f"SP{i}": price for i, price in enumerate(prices, 1)}
-    called = [{"zones": zones, "shadow_price": adder}]
-    posted = {
-        z: ProductPrices(*(settlement_price(z, p, shadow, called) for p in PRODUCTS)) for z in ZONES
-    }
-    listed, unlisted = (
-        examine(posted, "real_time", each, rulebook.edition()).findings
-        for each in ((frozenset(zones),), None)
+@given(REDUCTION, REDUCTION, st.sampled_from([[], ["J"], ["K"], ["J", "K"]]))
+def test_notice_in_one_zone_counts_in_all(first, second, notified):
+    """A region's requirement is the sum of its zones', with notice to one counting for them all."""
+    expected = {"J": first, "K": second}
+    apart = (
+        reserves.scarcity_reserve_requirement({zone: reduction}, 0, [zone] if notified else [])
+        for zone, reduction in expected.items()
     )
-    assert {finding.kind for finding in listed} <= {"scarcity"}
-    may_hide = set("ABCDE") <= set(zones) or set("GHIK") <= set(zones)
-    for finding in unlisted:
-        assert finding.kind == "scarcity" or (may_hide and "if there was one" in finding.message)
+    assert reserves.scarcity_reserve_requirement(expected, 0, notified) == sum(apart)
+
+
+@given(REDUCTION, MW, st.booleans())
+def test_notice_decides_which_reduction_counts(reduction, more, notified):
+    """Emergency demand response always counts toward scarcity; for Special Case Resources, the
+    mandatory figure counts after notice and the voluntary one otherwise."""
+    zones = ["J"] if notified else []
+    counts = {"edrp_mw": True, "scr_mandatory_mw": notified, "scr_voluntary_mw": not notified}
+    before = reserves.scarcity_reserve_requirement({"J": reduction}, 0, zones)
+    for name, counted in counts.items():
+        larger = reduction | {name: reduction[name] + more}
+        after = reserves.scarcity_reserve_requirement({"J": larger}, 0, zones)
+        assert after - before == (more if counted else 0)
