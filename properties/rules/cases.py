@@ -52,15 +52,14 @@ def zone_sets_within(region):
     return [list(each) for size in range(len(zones)) for each in combinations(zones, size + 1)]
 
 
-def _no_whole_region(region):
+def _parts_of(region):
     whole = list(REGION_ZONES.values())
-    return [zones for zones in zone_sets_within(region) if set(zones) not in whole]
+    parts = [zones for zones in zone_sets_within(region) if set(zones) not in whole]
+    return st.integers(0, len(parts) - 1).map(lambda index: parts[index])
 
 
 # Zones called together that are not a reserve region, as often in the southeast as anywhere.
-PART_OF_A_REGION = st.one_of(
-    st.sampled_from(_no_whole_region(region)) for region in ("SENY", "EAST", "NYCA")
-)
+PART_OF_A_REGION = _parts_of("SENY") | _parts_of("EAST") | _parts_of("NYCA")
 
 
 @st.composite

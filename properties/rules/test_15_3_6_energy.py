@@ -119,6 +119,15 @@ def test_an_extreme_bid_gains_nothing(outputs, reference, beyond, seconds):
         assert extreme == at_limit >= 0
 
 
+@given(OUTPUT, OUTPUT, PRICE, PRICE)
+def test_a_bid_at_the_price_is_not_adjusted(base, signal, lbmp, reference):
+    """A generator whose bid equals the price has no adjustment, whatever its reference bid."""
+    adjustment = regulation.regulation_revenue_adjustment(
+        "generator", base, signal, signal, one_step(lbmp, reference), lbmp, 300
+    )
+    assert adjustment == 0
+
+
 @given(OUTPUT, OUTPUT, PRICE, PRICE, st.sampled_from(["demand_side", "limited_energy_storage"]))
 def test_only_generators_are_adjusted(base, signal, bid, lbmp, kind):
     """Demand and limited storage are never paid or charged an adjustment."""

@@ -1,6 +1,6 @@
 import pytest
 
-from properties.rules.cases import EDITIONS, FIXED, FLAGS, grid
+from properties.rules.cases import EDITIONS, FIXED, FLAGS, IN_FORCE, grid
 from tariff import reserves
 from tariff.ground.market import FLEXIBLE
 
@@ -76,3 +76,32 @@ def test_a_generator_is_synchronized_or_not(edition):
             synchronized = reserve in ("spinning", "thirty_minute_synchronized")
             found = reserves.reserve_eligibility(generator, reserve, edition=edition)
             assert found.eligible == (generator["online"] == synchronized)
+
+
+@pytest.mark.parametrize("edition", IN_FORCE)
+def test_storage_is_as_eligible_as_a_running_generator(edition):
+    """From June 2019, connected storage may supply just what an on-line generator may."""
+    for mode in FLEXIBLE:
+        for reserve in RESERVES:
+            generator, storage = (
+                reserves.reserve_eligibility(
+                    {"kind": kind, "bid_mode": mode, "online": True}, reserve, edition=edition
+                ).eligible
+                for kind in ("generator", "storage")
+            )
+            assert storage == (generator and edition != "2016-06")
+
+
+@pytest.mark.parametrize("edition", IN_FORCE)
+def test_synchronized_thirty_minute_reserve_asks_less_than_spinning(edition):
+    """A slow response, or failing the ISO's procedures, costs a running generator its Spinning
+    Reserve but not its 30-minute reserve."""
+    running = {"kind": "generator", "bid_mode": "iso_committed_flexible", "online": True}
+    for lacking in ("responds_in_ten_minutes", "meets_iso_procedures"):
+        generator = running | {lacking: False}
+        left = [
+            reserve
+            for reserve in RESERVES
+            if reserves.reserve_eligibility(generator, reserve, edition=edition).eligible
+        ]
+        assert left == ["thirty_minute_synchronized"]

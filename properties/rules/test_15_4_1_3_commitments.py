@@ -2,7 +2,7 @@
 
 import pytest
 
-from properties.rules.cases import DYNAMIC, EDITIONS, FLAGS, grid
+from properties.rules.cases import DRAFT, DYNAMIC, EDITIONS, FLAGS, grid
 from tariff import reserves
 
 CIRCUMSTANCES = grid(directed_by_iso=FLAGS, otherwise_prohibited=FLAGS)
@@ -15,6 +15,13 @@ def test_a_commitment_is_never_easier_to_change_than_a_bid(edition):
         may_reduce = reserves.bid_change_allowed("reduce_commitment", directed, edition=edition)
         may_raise = reserves.bid_change_allowed("raise_energy_bid", directed, edition=edition)
         assert may_raise >= may_reduce == directed
+
+
+@pytest.mark.parametrize("directed", FLAGS)
+def test_in_2003_a_bid_is_as_firm_as_a_commitment(directed):
+    """In the 2003 draft, raising a bid takes the same direction as reducing a commitment."""
+    may_reduce = reserves.bid_change_allowed("reduce_commitment", directed, edition=DRAFT)
+    assert reserves.bid_change_allowed("raise_energy_bid", directed, edition=DRAFT) == may_reduce
 
 
 @pytest.mark.parametrize("edition", ["2021-07", DYNAMIC])

@@ -24,6 +24,15 @@ def test_no_level_is_above_the_upper_limit_from_july_2021(case):
     assert 0 <= reserves.maximum_reserve_level(**case, edition="2021-07") <= case["upper_limit_mw"]
 
 
+@given(RESPONSE_RATE, MW, st.sampled_from(["spinning", "thirty_minute_synchronized"]))
+def test_july_2021_only_added_the_upper_limit(rate, limit, reserve):
+    """July 2021 changed a synchronized level only by holding it to the Upper Operating Limit."""
+    earlier = reserves.maximum_reserve_level(reserve, rate, limit, edition="2021-06")
+    later = reserves.maximum_reserve_level(reserve, rate, limit, edition="2021-07")
+    assert earlier == reserves.maximum_reserve_level(reserve, rate, 0, edition="2021-06")
+    assert min(earlier - later, limit - later) == 0
+
+
 @given(RESPONSE_RATE, MW, st.sampled_from(IN_FORCE))
 def test_synchronized_reserves_add_up_to_half_an_hour(rate, spare, edition):
     """With capacity to spare, the two synchronized reserves add up to thirty minutes of

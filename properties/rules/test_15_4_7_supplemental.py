@@ -29,6 +29,15 @@ def test_the_cover_is_the_least_that_reaches_95_percent(errors):
     assert 100 * sum(mw < cover for mw in short) < 95 * len(short)
 
 
+@given(MANY_ERRORS, st.integers(0, 2000), st.integers(1, 60))
+def test_only_under_forecasts_need_cover(errors, over, count):
+    """Exact forecasts and over-forecasts need no cover, and do not dilute the under-forecasts."""
+    harmless = [0, over] * count
+    cover = reserves.under_forecast_cover(errors, edition=PROPOSAL)
+    assert reserves.under_forecast_cover(errors + harmless, edition=PROPOSAL) == cover
+    assert reserves.under_forecast_cover(harmless, edition=PROPOSAL) == 0
+
+
 @given(ERRORS, ERRORS)
 def test_each_horizon_sizes_its_own_reserve(half_hour, hour):
     """Supplemental 10-minute reserve covers the half-hour errors, half of it as spinning, and

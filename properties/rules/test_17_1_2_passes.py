@@ -98,6 +98,23 @@ def test_on_its_base_point_a_resource_has_the_same_limits_in_both_passes(outputs
     assert second == first
 
 
+@given(ascending(OUTPUT, 3), RESPONSE_RATE, MINUTES, hundredths(0, 20))
+def test_lag_takes_back_what_the_second_pass_adds(outputs, rate, minutes, lag):
+    """The second pass lets a resource ramp from its pricing base point, less one MW upward for each
+    MW that it ran low, and downward for each that it ran high."""
+    minimum, pricing, limit = outputs
+    ramp = energy.first_pass_limits(pricing, pricing, rate, minimum, limit, 5, minutes)
+    pinned = {"lower_mw": pricing, "upper_mw": pricing}
+    low, high = (
+        energy.second_pass_limits(pinned, pricing, 100, metered, rate, minimum, limit, minutes)
+        for metered in (100 - lag, 100 + lag)
+    )
+    assert low.lower_mw == ramp.lower_mw
+    assert high.upper_mw == ramp.upper_mw
+    assert ramp.upper_mw - low.upper_mw == min(lag, ramp.upper_mw - pricing)
+    assert high.lower_mw - ramp.lower_mw == min(lag, pricing - ramp.lower_mw)
+
+
 @given(MW, hundredths(0, 12), POSITIVE_MW)
 def test_wind_is_never_dispatched_above_its_forecast(forecast, small, more):
     """Wind is never dispatched above its forecast, and all but small old plants may be turned down
@@ -179,6 +196,14 @@ def test_day_ahead_prices_and_schedules_see_the_same_blocks(committed_in):
     scheduling = energy.day_ahead_fixed_block_treatment(6, committed_in)
     assert (pricing == "flexible") == (scheduling == "blocked_on") == (committed_in == 1)
     assert (pricing == "excluded") == (scheduling == "excluded") == (committed_in != 1)
+
+
+@pytest.mark.parametrize("committed_in", [1, 2])
+def test_a_block_is_flexible_while_it_is_being_committed(committed_in):
+    """A Fixed Block Unit is flexible in the pass that commits it, and in any later one that
+    commits."""
+    for scuc_pass in range(committed_in, 3):
+        assert energy.day_ahead_fixed_block_treatment(scuc_pass, committed_in) == "flexible"
 
 
 @given(DOLLARS, DOLLARS, st.integers(0, 200), ascending(SIGNED_PRICE, 2))

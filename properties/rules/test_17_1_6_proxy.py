@@ -1,5 +1,6 @@
 """Real-time prices at Proxy Generator Buses."""
 
+from fractions import Fraction
 from itertools import product
 
 from hypothesis import given
@@ -12,6 +13,7 @@ from tariff import energy
 BUSES = list(tariff.edition().energy.proxy_buses)
 CONSTRAINTS = ("none", "interface_atc", "interface_ramp", "nyca_ramp")
 DIRECTIONS = ("import", "export")
+CENT = Fraction(1, 100)
 IMPORT_RULES = st.sampled_from([4, 6])
 
 
@@ -45,6 +47,32 @@ def test_direction_matters_only_under_the_special_rules():
         ("non_competitive", "interface_atc"),
         ("non_competitive", "interface_ramp"),
     }
+
+
+def test_scheduling_picks_between_twin_rules():
+    """Hourly and variable scheduling choose twin rules, and a bus takes its most frequent kind by
+    default."""
+    twins = {"import": {(1, 1), (2, 3), (4, 6)}, "export": {(1, 1), (2, 3), (5, 7)}}
+    for case in grid(bus=BUSES, constraint=CONSTRAINTS, direction=DIRECTIONS):
+        usual = energy.proxy_pricing_rule(**case)
+        hourly = energy.proxy_pricing_rule(**case, scheduling="hourly")
+        if energy.proxy_bus(case["bus"]).variably_scheduled:
+            assert usual == energy.proxy_pricing_rule(**case, scheduling="variable")
+            assert (usual, hourly) in twins[case["direction"]]
+        else:
+            assert usual == hourly
+
+
+@given(SIGNED_PRICE, PRICE, POSITIVE_PRICE)
+def test_a_special_export_is_priced_as_unconstrained_or_as_general(rtd, above, congestion):
+    """Under the special rules, an export is priced as if unconstrained, unless it was scheduled at
+    a negative price, when the general rule applies."""
+    unconstrained = energy.proxy_lbmp(1, rtd, above, congestion)
+    general = energy.proxy_lbmp(2, rtd, above, congestion)
+    assert unconstrained < general
+    for rtc in (0, above):
+        assert energy.proxy_lbmp(5, rtd, rtc, congestion) == unconstrained
+    assert energy.proxy_lbmp(5, rtd, -above - CENT, congestion) == general
 
 
 @given(SIGNED_PRICE, SIGNED_PRICE | st.just(0), SIGNED_PRICE)

@@ -30,6 +30,14 @@ def test_a_corrective_run_is_short(mode):
     assert effects.suspends_regulation == (mode in PICKUPS)
 
 
+def test_only_a_reserve_pickup_binds_for_ten_minutes():
+    """Only a reserve pickup binds for ten minutes, and only re-sequencing looks past its binding
+    point."""
+    points = {mode: energy.rtd_cam_effects(mode).time_points for mode in MODES}
+    assert {mode for mode in MODES if points[mode][0] == 10} == set(RESERVE_PICKUPS)
+    assert {mode for mode in MODES if len(points[mode]) > 1} == {"resequencing"}
+
+
 @pytest.mark.parametrize("mode", MODES)
 def test_a_modes_effects_agree_with_its_permissions(mode):
     """A corrective mode's listed effects agree with the rules for what it may start, whom it moves

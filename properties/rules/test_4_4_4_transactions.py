@@ -44,6 +44,15 @@ def test_reverting_leaves_only_hourly_schedules():
         assert energy.scheduling_available(bus, "hourly", False, reverted_to_hourly=True)
 
 
+def test_a_wheel_can_always_go_hourly():
+    """A wheel can be scheduled hourly at every bus; an import or export, except at coordinated
+    ones."""
+    for bus in BUSES:
+        hourly = energy.scheduling_available(bus, "hourly", False, reverted_to_hourly=False)
+        assert hourly == (energy.proxy_bus(bus).cts_bids == "none")
+        assert energy.scheduling_available(bus, "hourly", True, reverted_to_hourly=False)
+
+
 def test_a_schedule_varies_only_where_the_bus_allows():
     """A bidder's consent lets a schedule vary at any variable bus, and is not needed at a
     coordinated one."""
