@@ -80,7 +80,8 @@ def test_a_generator_is_synchronized_or_not(edition):
 
 @pytest.mark.parametrize("edition", IN_FORCE)
 def test_storage_is_as_eligible_as_a_running_generator(edition):
-    """From June 2019, connected storage may supply just what an on-line generator may."""
+    """From June 2019, connected storage may supply just what an on-line generator may; before then,
+    nothing."""
     for mode in FLEXIBLE:
         for reserve in RESERVES:
             generator, storage = (

@@ -50,10 +50,12 @@ def test_available_capacity_adds_up_over_suppliers(first, second):
 
 @given(inputs("economic_operating_point"))
 def test_offers_below_the_operating_point_are_no_dearer_than_the_price(case):
-    """Offers below the operating point are no dearer than the price, and those above no cheaper."""
+    """Above the minimum output, offers below the operating point are no dearer than the price, and
+    offers beyond it no cheaper."""
     point = energy.economic_operating_point(**case)
-    edges = [case["minimum_mw"], *(step["up_to_mw"] for step in case["bid"])]
-    offers = list(zip(pairwise(edges), (step["price"] for step in case["bid"]), strict=True))
+    offered = [step for step in case["bid"] if step["up_to_mw"] > case["minimum_mw"]]
+    edges = [case["minimum_mw"], *(step["up_to_mw"] for step in offered)]
+    offers = list(zip(pairwise(edges), (step["price"] for step in offered), strict=True))
     assert all(price <= case["lbmp"] for (start, _), price in offers if start < point)
     assert all(price >= case["lbmp"] for (_, end), price in offers if end > point)
     assert edges[0] <= point <= edges[-1]

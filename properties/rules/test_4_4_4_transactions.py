@@ -45,8 +45,8 @@ def test_reverting_leaves_only_hourly_schedules():
 
 
 def test_a_wheel_can_always_go_hourly():
-    """A wheel can be scheduled hourly at every bus; an import or export, except at coordinated
-    ones."""
+    """A wheel can be scheduled hourly at every bus; an import or export, only at a bus that takes
+    no coordinated transaction bids."""
     for bus in BUSES:
         hourly = energy.scheduling_available(bus, "hourly", False, reverted_to_hourly=False)
         assert hourly == (energy.proxy_bus(bus).cts_bids == "none")
