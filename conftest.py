@@ -1,10 +1,14 @@
 """Property tests are seeded and quick, unless run with `--hypothesis-profile deep`."""
 
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 _always = settings(deadline=None, suppress_health_check=list(HealthCheck))
 settings.register_profile("quick", _always, max_examples=60, derandomize=True, database=None)
 settings.register_profile("deep", _always, max_examples=2000, derandomize=False)
+# A mutant need only fail, so no time goes on shrinking its example.
+settings.register_profile(
+    "mutation", settings.get_profile("quick"), phases=[Phase.explicit, Phase.generate]
+)
 settings.load_profile("quick")
 
 

@@ -1,8 +1,9 @@
-"""Small wrong versions of the rule modules and of the editions."""
+"""Small wrong versions of the rule modules, the editions and the jobs."""
 
 import ast
+import hashlib
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from datetime import date, timedelta
 from decimal import Decimal
@@ -15,6 +16,7 @@ MODULES = (
     "tariff/energy/*.py",
     "tariff/ground/steps.py",
 )
+JOBS = ("tariff/auditing", "tariff/clearing", "tariff/settlement")
 
 _PAIRS: list[tuple[Any, Any]] = [
     (ast.Add, ast.Sub),
@@ -45,9 +47,24 @@ class Mutant(NamedTuple):
 def mutants(root: Path) -> Iterator[Mutant]:
     for path in sorted(path for pattern in MODULES for path in root.glob(pattern)):
         if path.name != "__init__.py":
-            yield from _of_code(path.relative_to(root).as_posix(), path.read_text())
+            yield from _of_code(path.relative_to(root).as_posix(), path.read_text(), _others)
     for path in sorted(root.glob("rules/editions/*.toml")):
         yield from _of_edition(path.relative_to(root).as_posix(), path.read_text())
+
+
+def job_mutants(root: Path, count: int, seed: int) -> list[Mutant]:
+    """A sample of the jobs' mutants, each as likely as any other.
+
+    It goes by a digest of each change, so editing some lines leaves the rest of the sample alone.
+    """
+
+    def digest(mutant: Mutant) -> bytes:
+        return hashlib.sha256(f"{seed} {mutant.path} {mutant.change}".encode()).digest()
+
+    every: list[Mutant] = []
+    for path in sorted(path for job in JOBS for path in (root / job).rglob("*.py")):
+        every += _of_code(path.relative_to(root).as_posix(), path.read_text(), _others_in_a_job)
+    return sorted(sorted(every, key=digest)[:count])
 
 
 def _of_edition(path: str, text: str) -> Iterator[Mutant]:
@@ -67,10 +84,12 @@ def _of_edition(path: str, text: str) -> Iterator[Mutant]:
             yield Mutant(path, text.count("\n", 0, start) + 1, change, mutated)
 
 
-def _of_code(path: str, text: str) -> Iterator[Mutant]:
+def _of_code(
+    path: str, text: str, others: Callable[[ast.AST], Iterator[ast.AST]]
+) -> Iterator[Mutant]:
     tree = ast.parse(text)
     for holder, key, node in list(_places(tree)):
-        for other in _others(node):
+        for other in others(node):
             _put(holder, key, other)
             line = text.splitlines()[node.lineno - 1].strip()
             change = f"{line} [{node.col_offset}] -> {ast.unparse(other).splitlines()[0]}"
@@ -125,3 +144,10 @@ def _others(node: ast.AST) -> Iterator[ast.AST]:
             yield ast.Constant(not value)
         case ast.Constant(value=int(value)):
             yield ast.Constant(value + 1)
+
+
+def _others_in_a_job(node: ast.AST) -> Iterator[ast.AST]:
+    """The same changes, and leaving a term out of a sum."""
+    yield from _others(node)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+        yield node.left

@@ -1,85 +1,59 @@
-"""Run the tests against each mutant: python -m tools.mutation [PART-OF-A-PATH]
+"""Run the tests against small wrong versions of the code: python -m tools.mutation --help
 
-A mutant must be caught, or be listed in equivalent.toml with the reason that no test can.
+A mutant must be caught, or be listed in equivalent.toml with the reason that no test can. Every
+mutant of the rules is tried, and a seeded sample of the jobs' many more.
 """
 
-import contextlib
-import importlib
+import argparse
 import multiprocessing
-import os
-import shutil
-import signal
 import sys
-import tempfile
 import tomllib
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 
-from tools.mutants import Mutant, mutants
+from tools import job_mutation, rule_mutation
+from tools.mutants import Mutant, job_mutants, mutants
+from tools.rewriting import ROOT
 
-ROOT = Path(__file__).parent.parent
-_COPIED = ("tariff", "rules", "tests", "properties")
-_THEN = [
-    "tests/rules/test_rulebook.py",
-    "tests/rules/test_rule_calls.py",
-    "tests/rules/test_allowances.py",
-    "properties",
-    "-k",
-    "not (5_1_clearing or second_program or 17_1_runs or test_books)",
-]
+JOB_SAMPLE = 300
+JOB_TARGET = 0.95  # the share of the sample to catch, equivalent mutants aside
 
 
-def survives(mutant: Mutant | None) -> bool:
-    """In a fresh process and a copy of the tree: the worked examples, other tests, the proofs."""
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        for name in _COPIED:
-            shutil.copytree(ROOT / name, name, ignore=shutil.ignore_patterns("__pycache__"))
-        for name in ("conftest.py", "pyproject.toml"):
-            shutil.copy(ROOT / name, name)
-        if mutant:
-            Path(mutant.path).write_text(mutant.text)
-        sys.path.insert(0, folder)
-        signal.signal(signal.SIGALRM, lambda *_: sys.exit("too slow"))
-        signal.alarm(600)
-        try:
-            with Path(os.devnull).open("w") as quiet, contextlib.redirect_stdout(quiet):
-                return _passes(
-                    "-".join(Path(mutant.path).with_suffix("").parts[1:]) if mutant else ""
-                )
-        except (Exception, SystemExit):
-            return False
-
-
-def _passes(module: str) -> bool:
-    worked = importlib.import_module("tests.support.worked_examples")
-    groups = sorted(worked.groups(), key=lambda pair: pair[0] != module)
-    if any(any(worked.failures(group)) for _, group in groups):
-        return False
-    if importlib.import_module("pytest").main(["-qx", "-p", "no:cacheprovider", *_THEN]):
-        return False
-    return bool(importlib.import_module("tariff").prove().ok)
+def report(what: str, tried: Sequence[Mutant], survived: Iterable[bool]) -> float:
+    """Print each unexplained survivor as it is found, and a tally. Gives the share caught."""
+    excused = tomllib.loads((ROOT / "tools" / "equivalent.toml").read_text())
+    caught = equivalent = unexplained = 0
+    for mutant, has_survived in zip(tried, survived, strict=True):
+        if not has_survived:
+            caught += 1
+        elif mutant.change in excused.get(mutant.path, {}):
+            equivalent += 1
+        else:
+            unexplained += 1
+            print(f"{mutant.path}:{mutant.line}: {mutant.change}", flush=True)
+    tally = f"{caught} caught, {equivalent} equivalent, {unexplained} survived"
+    print(f"{len(tried)} mutants of the {what}: {tally}", flush=True)
+    return caught / (caught + unexplained) if unexplained else 1
 
 
 def main() -> int:
-    chosen = [m for m in mutants(ROOT) if all(part in m.path for part in sys.argv[1:])]
-    excused = tomllib.loads((ROOT / "tools" / "equivalent.toml").read_text())
-    for name in ("attrs", "cattrs", "tomllib", "inspect"):  # once, before the processes fork
-        importlib.import_module(name)
+    parser = argparse.ArgumentParser(prog="python -m tools.mutation")
+    parser.add_argument("parts", nargs="*", help="try only mutants whose path has all of these")
+    parser.add_argument("--only", choices=("rules", "jobs"))
+    parser.add_argument("--seed", type=int, default=0, help="for the sample of the jobs")
+    parser.add_argument("--sample", type=int, default=JOB_SAMPLE, help="its size")
+    given = parser.parse_args()
+
+    def chosen(candidates: Iterable[Mutant]) -> list[Mutant]:
+        return [each for each in candidates if all(part in each.path for part in given.parts)]
+
+    passed = True
+    # Each mutant gets a process of its own, in which the package has not yet been imported.
     with multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
-        if not pool.apply(survives, [None]):
-            print("The tests fail with nothing mutated.")
-            return 2
-        equivalent = unexplained = 0
-        for mutant, survived in zip(chosen, pool.imap(survives, chosen), strict=True):
-            if survived and mutant.change in excused.get(mutant.path, {}):
-                equivalent += 1
-            elif survived:
-                unexplained += 1
-                print(f"{mutant.path}:{mutant.line}: {mutant.change}", flush=True)
-    caught = len(chosen) - equivalent - unexplained
-    print(
-        f"{len(chosen)} mutants: {caught} caught, {equivalent} equivalent, {unexplained} survived"
-    )
-    return int(unexplained > 0)
+        if given.only != "jobs" and (tried := chosen(mutants(ROOT))):
+            passed &= report("rules", tried, rule_mutation.survivals(tried, pool)) == 1
+        if given.only != "rules" and (tried := chosen(job_mutants(ROOT, given.sample, given.seed))):
+            passed &= report("jobs", tried, job_mutation.survivals(tried, pool)) >= JOB_TARGET
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from tariff.proofs.formulas import formulas
 from tariff.proofs.obligation import SOURCES
 from tools.properties import properties_by_rule
 from tools.typeset import typeset
+from tools.usage import why_unused
 
 ROOT = Path(__file__).parent.parent
 FOLDER = ROOT / "docs" / "reference"
@@ -102,7 +103,10 @@ def _rule(entry: dict[str, Any], editions: int) -> Iterator[str]:
     edition = latest if latest in entry["editions"] else entry["editions"][0]
     facts = f"Sections: {', '.join(entry['sections'])}. Editions: "
     facts += "all." if len(entry["editions"]) == editions else f"{', '.join(entry['editions'])}."
-    facts += f" Used by: {', '.join(entry['commands'])}." * bool(entry["commands"])
+    if entry["commands"]:
+        facts += f" Used by: {', '.join(entry['commands'])}."
+    else:
+        facts += f" No command uses it: {why_unused()[name]}."
     if links := [f"[{reading}](readings.md#{reading})" for reading in entry["readings"]]:
         facts += f" Readings: {', '.join(links)}."
     yield from (f"### {name}\n", f"{_text(entry['description'])}\n", f"{facts}\n")

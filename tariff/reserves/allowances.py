@@ -1,6 +1,6 @@
 """The eligibility and level rules together: what one resource may be scheduled for."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
@@ -32,11 +32,12 @@ class Allowance(NamedTuple):
     level_readings: tuple[str, ...] = ()  # those that `most_mw` depends on, if it is eligible
 
 
-def applicable_upper_limit(uol_n_mw: N, uol_e_mw: N | None, emergency: bool) -> N:
+def applicable_upper_limit(uol_n_mw: N, uol_e_mw: N | None, emergency: bool, edition: Edition) -> N:
     """The Upper Operating Limit of a resource that need give UOL_E only for an emergency."""
     require(uol_e_mw is not None or not emergency, "an emergency needs uol_e_mw")
     emergency_mw = uol_n_mw if uol_e_mw is None else uol_e_mw
-    return upper_operating_limit(uol_n_mw, emergency_mw, emergency)
+    with_edition: Callable[..., N] = upper_operating_limit  # which every rule takes
+    return with_edition(uol_n_mw, emergency_mw, emergency, edition=edition)
 
 
 @lru_cache(1024)

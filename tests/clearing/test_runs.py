@@ -266,3 +266,50 @@ def test_results_as_frames_and_reports(tmp_path):
     tariff.write_report(result, tmp_path / "day.xlsx")
     tariff.write_report(result, tmp_path / "day.html")
     assert "MID&#39;s bid of $40.00" in (tmp_path / "day.html").read_text()
+
+
+def test_a_unit_that_comes_on_line_is_handed_on_at_its_minimum():
+    slow = unit("SLOW", 300, 70, online=False, minimum_mw=150, response_rate=3)
+    chain = case("rtd", [200] * 5, CHEAP, DEAR, slow)
+    for interval in chain["intervals"][1:]:
+        interval["changes"] = {"SLOW": {"online": True}}
+    assert energy(tariff.clear(chain), "SLOW") == [0, 150, 150, 150, 150]
+
+
+@pytest.mark.parametrize(
+    ("mode", "mw"), [("iso_committed_flexible", 20), ("iso_committed_fixed", 0)]
+)
+def test_rtd_leaves_a_fixed_unit_to_rtc(mode, mw):
+    quick = unit("QUICK", 40, 30, online=False, start_minutes=10, bid_mode=mode)
+    assert energy(tariff.clear(case("rtd", 120, CHEAP, quick, DEAR)), "QUICK")[0] == mw
+
+
+def test_three_intervals_after_a_large_pickup_are_supplemental_event_intervals():
+    chain = case("rtd", [90] * 6, CHEAP | {"availability_bids": {}})
+    chain["intervals"][1]["mode"] = "large_reserve_pickup"
+    noted = [any("(2.19)" in note for note in each.notes) for each in tariff.clear(chain).intervals]
+    assert noted == [False, True, True, True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("mode", "limit_mw", "noted"),
+    [
+        ("large_reserve_pickup", 60, True),
+        ("small_reserve_pickup", 60, False),
+        ("large_reserve_pickup", 500, False),
+    ],
+)
+def test_only_a_small_pickup_may_lower_a_signal_to_unload_a_line(mode, limit_mw, noted):
+    line = {"name": "LINE", "limit_mw": limit_mw, "shift_factors": {"B": 1}}
+    remote = CHEAP | {"zone": "B", "metered_mw": 100}
+    pickup = case("rtd", 90, remote, DEAR, mode=mode, transmission_limits=[line])
+    (point,) = tariff.clear(pickup).intervals
+    assert any("4.4.3.1.1" in note and "CHEAP" in note for note in point.notes) == noted
+
+
+def test_the_economic_operating_point_ignores_the_ramp():
+    """At $60 CHEAP's whole bid is in the money. DEAR ties, so its point is its schedule (2.5)."""
+    slow = CHEAP | {"metered_mw": 30, "response_rate": 1}
+    binding, *advisory = tariff.clear(case("rtd", 100, slow, DEAR, MID)).intervals
+    assert binding.economic_operating_points == {"CHEAP": 100, "DEAR": 65}
+    assert not any(point.economic_operating_points for point in advisory)

@@ -13,6 +13,7 @@ from tariff.ground.rulebook import readings
 from tariff.reserves import demand_curve_price
 from tests.support.common import ROOT, price_text, run, run_json, stamps, write
 from tools.properties import properties_by_rule
+from tools.usage import why_unused
 
 BASE = 'format = 1\nextends = "2021-07"\n'
 
@@ -99,6 +100,11 @@ def test_every_rule_is_exported_and_described():
 
 def test_every_rule_has_a_property():
     assert [name for name, found in properties_by_rule().items() if not found] == []
+
+
+def test_a_rule_is_used_by_a_command_or_has_a_reason_not_to_be():
+    unused = {rule["name"] for rule in tariff.rulebook_index()["rules"] if not rule["commands"]}
+    assert unused == why_unused().keys()
 
 
 def test_the_index_is_true_to_the_code():

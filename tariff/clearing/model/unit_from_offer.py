@@ -94,7 +94,7 @@ def _transaction_unit(trade: Transaction) -> DispatchableUnit:
 
 
 def _unit(offer: Offer, interval: Interval, edition: Edition, in_a_run: bool) -> DispatchableUnit:
-    limit_mw = applicable_upper_limit(offer.uol_n_mw, offer.uol_e_mw, interval.emergency)
+    limit_mw = applicable_upper_limit(offer.uol_n_mw, offer.uol_e_mw, interval.emergency, edition)
     _check(offer, limit_mw, edition)
     reserve_bids = _availability_bids(offer, interval, edition, in_a_run)
     if reserve_bids is None:

@@ -120,7 +120,7 @@ class Checker:
             self._add(rows, row, _Breach("state", _section(rows, edition), message, kind="data"))
 
     def _check_capacity_sum(self, rows: Rows, states: RowStates, edition: Edition) -> None:
-        limits = Column.of([_upper_limit(state) for state in states.distinct])
+        limits = Column.of([_upper_limit(state, edition) for state in states.distinct])
         limits = limits.gather(states.of_row)
         absent = [f"{name}_mw" for name in ("energy", "regulation") if name not in rows.amounts]
         if absent:
@@ -183,16 +183,16 @@ def _section(rows: Rows, edition: Edition) -> str:
     return edition.cite(SELECTION[rows.market])
 
 
-def _upper_limit(state: ResourceState) -> N:
+def _upper_limit(state: ResourceState, edition: Edition) -> N:
     listed = state.listed
     with named(listed.place):
-        return applicable_upper_limit(listed.uol_n_mw, listed.uol_e_mw, state.emergency)
+        return applicable_upper_limit(listed.uol_n_mw, listed.uol_e_mw, state.emergency, edition)
 
 
 def _permitted(state: ResourceState, product: Any, edition: Edition) -> _Permitted:
     listed = state.listed
     resource = evolve(listed.resource, online=state.online)
-    limit = _upper_limit(state) if edition.has("limits") else None
+    limit = _upper_limit(state, edition) if edition.has("limits") else None
     with named(listed.place):
         if listed.wind:
             answer = wind_eligibility(product)
