@@ -9,16 +9,10 @@ import tariff
 from tests.blind import settlement_program
 from tests.support import books
 from tests.support.common import lbmp_text, price_text, run, run_json, stamps, varied, write
-from tests.support.one_hour import DAY_AHEAD, ENDS, REAL_TIME, one_hour
+from tests.support.one_hour import DAY_AHEAD, ENDS, REAL_TIME, one_hour, with_columns
 
 RESOURCES = "resource,kind,bid_mode,response_rate,uol_n_mw"
 LARGE = "generator,iso_committed_flexible,100,1000"
-
-
-def with_columns(text, **cells):
-    head, *rows = text.splitlines()
-    tail = ",".join(map(str, cells.values()))
-    return "\n".join([",".join([head, *cells]), *(f"{row},{tail}" for row in rows), ""])
 
 
 @pytest.mark.parametrize("seed", range(3))

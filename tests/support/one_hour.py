@@ -27,3 +27,9 @@ def one_hour(tmp_path, day_ahead=DAY_AHEAD, real_time=REAL_TIME, early=EARLY, la
         if text
     ]
     return ["settle", *(word for pair in paths for word in pair)]
+
+
+def with_columns(text, **cells):
+    head, *rows = text.splitlines()
+    tail = ",".join(map(str, cells.values()))
+    return "\n".join([",".join([head, *cells]), *(f"{row},{tail}" for row in rows), ""])

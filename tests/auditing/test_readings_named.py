@@ -1,0 +1,49 @@
+"""A finding names the readings that it depends on, and none where the text is plain."""
+
+import pytest
+
+import tariff
+from tests.support.bid_files import curve, genbids
+from tests.support.common import price_text, run, stamps, write
+
+TIMES = stamps("2022-03-01 10:05", 1)
+
+
+def audit(tmp_path, prices, zones):
+    text = price_text(TIMES, lambda _, zone: prices if zone in zones else (6, 4, 1))
+    return tariff.audit(write(tmp_path, "rtasp.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("prices", "zones", "check", "readings"),
+    [
+        ((7, 4, 1), "C", "one location", ()),
+        ((6.02, 4, 1), "C", "one location", ("cent-rounding",)),
+        ((781, 4, 1), "ABCDEFGHIJK", "above curve", ()),  # $775 in every edition
+        ((47, 4, 1), "FGHIJK", "above curve", ("run-together-numbers",)),  # $25, and then $40
+        ((106, 104, 101), "C", "scarcity", ("inferred-scarcity",)),
+    ],
+)
+def test_a_finding_on_prices(tmp_path, prices, zones, check, readings):
+    result = audit(tmp_path, prices, zones)
+    assert {f.readings for f in result.findings if f.check == check} == {readings}
+    assert set(readings) <= set(result.readings)
+
+
+def test_the_terminal_and_the_report_give_the_evidence(tmp_path):
+    audit(tmp_path, (47, 4, 1), "FGHIJK")
+    shown = run("audit", tmp_path / "rtasp.csv", "--report", tmp_path / "audit.html").stdout
+    said = "run-together-numbers (evidence: real data)"
+    assert said in " ".join(shown.split())
+    assert said in (tmp_path / "audit.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("code", "later_price", "asked"),
+    [(5, 31, True), (5, 30, False), (3, 31, False), (6, 31, False)],
+)
+def test_only_self_committed_fixed_may_not_raise_its_energy_bid(tmp_path, code, later_price, asked):
+    bid = {"Bid SCHD Type Id": code}
+    bids = genbids(bid, bid | {"Market": "HAM"} | curve((100, later_price)))
+    questions = tariff.audit(write(tmp_path, "genbids.csv", bids)).questions
+    assert ["real-time-bid-increases" in q.readings for q in questions] == ([True] if asked else [])
