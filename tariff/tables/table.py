@@ -15,11 +15,11 @@ ROW = "row"  # the column that numbers each row as an editor would
 
 
 class Origin(NamedTuple):
-    """Where a file's rows begin in a batch, and how far their numbers are ahead of its lines."""
+    """One file among the rows of a batch, which may hold several files end to end."""
 
     name: str
-    first_row: int = 0
-    ahead: int = 0
+    first_row: int = 0  # the batch's number for the file's first row
+    ahead: int = 0  # take this from the batch's number for a row to get its line in the file
 
 
 @frozen
@@ -51,15 +51,18 @@ class Table:
         return self.origins[0].name
 
     def adding(self, **columns: pl.Series) -> "Table":
+        """A copy with these columns added or replaced."""
         return evolve(self, frame=self.frame.with_columns(**columns))
 
     def assuming(self, caveat: str) -> "Table":
+        """A copy that records one more thing that was assumed in reading it."""
         return evolve(self, caveats=(*self.caveats, f"{self.name}: {caveat}"))
 
     def filter(self, rows: pl.Series) -> "Table":
         return evolve(self, frame=self.frame.filter(rows))
 
     def place(self, index: int) -> str:
+        """Where the row at this index came from, such as `book.csv, row 12`."""
         return place(self.origins, self.frame[ROW][index])
 
     def refuse(self, rows: pl.Series, column: str, cause: str) -> None:
@@ -72,8 +75,14 @@ class Table:
             raise TariffError(f"{self.place(index)}: {heading}{value} {cause}")
 
 
+def origin_of(origins: Sequence[Origin], row: int) -> Origin:
+    """The file that holds the row with this number in a batch."""
+    return origins[bisect_right(origins, row, key=lambda origin: origin.first_row) - 1]
+
+
 def place(origins: Sequence[Origin], row: int) -> str:
-    origin = origins[bisect_right(origins, row, key=lambda origin: origin.first_row) - 1]
+    """Name the file and the line of the row with this number in a batch."""
+    origin = origin_of(origins, row)
     return f"{origin.name}, row {row - origin.ahead}"
 
 
@@ -85,10 +94,13 @@ def joined(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 def stacked(tables: Sequence[Table]) -> Table:
     """Several tables as one, in which each row can still be placed."""
-    frames, origins, ahead = [], [], 0
+    frames = []
+    origins = []
+    ahead = 0
     for table in tables:
         frames.append(table.frame.with_columns(table[ROW] + ahead))
-        origins += [Origin(o.name, o.first_row + ahead, o.ahead + ahead) for o in table.origins]
+        for origin in table.origins:
+            origins.append(Origin(origin.name, origin.first_row + ahead, origin.ahead + ahead))
         ahead += cast(int, table[ROW].max() or 0) + 1
     frame = joined(frames)
     headings = {column: heading for table in tables for column, heading in table.headings.items()}
@@ -103,35 +115,46 @@ def build(
     origins: tuple[Origin, ...],
 ) -> Table:
     """Name a frame's columns, and drop its empty rows and any repeats of its header."""
-    found = layout.match(header, origins[0].name)
-    named = pl.DataFrame([frame.to_series(i).alias(column) for i, column in found.items()])
+    columns = layout.match(header, origins[0].name)
+    headings = {column: str(header[position]) for position, column in columns.items()}
+    named = pl.DataFrame(
+        [frame.to_series(position).alias(column) for position, column in columns.items()]
+    )
     named = named.with_columns(rows.alias(ROW))
-    position, column = next(iter(found.items()))
-    first = named[column]
+    named = _without_empty_rows_and_headers(named, headings)
+    ignored = {
+        str(heading): _has_numbers(frame.to_series(position))
+        for position, heading in enumerate(header)
+        if position not in columns and squash(heading or "") and layout.column(heading) != IGNORED
+    }
+    trimmed = {column: heading.strip() for column, heading in headings.items()}
+    return Table(named, trimmed, origins, ignored)
+
+
+def _without_empty_rows_and_headers(
+    frame: pl.DataFrame, headings: Mapping[str, str]
+) -> pl.DataFrame:
+    """Few tables have such rows, so the first column alone is screened before all are compared."""
+    first_column = next(iter(headings))
+    first = frame[first_column]
     doubtful = first.is_null()
     if first.dtype == pl.String:
         # Blanks and controls sort before "!", so this finds them without touching each string.
-        doubtful |= (first < "!") | first.str.ends_with(str(header[position]))
-    if doubtful.any():
-        cells = [
-            pl.col(name).cast(pl.String).str.strip_chars("\ufeff \t\x1a") for name in found.values()
-        ]
-        headings = [str(header[i]).strip() for i in found]
-        empty = pl.all_horizontal(cell.fill_null("") == "" for cell in cells)
-        repeat = pl.all_horizontal(c == h for c, h in zip(cells, headings, strict=True))
-        named = named.filter(~(empty | repeat.fill_null(False)))
-    ignored = {
-        str(h): _has_numbers(frame.to_series(i))
-        for i, h in enumerate(header)
-        if i not in found and squash(h or "") and layout.column(h) != IGNORED
+        doubtful |= (first < "!") | first.str.ends_with(headings[first_column])
+    if not doubtful.any():
+        return frame
+    cells = {
+        column: pl.col(column).cast(pl.String).str.strip_chars("\ufeff \t\x1a")
+        for column in headings
     }
-    written = {column: str(header[i]).strip() for i, column in found.items()}
-    return Table(named, written, origins, ignored)
+    empty = pl.all_horizontal(cell.fill_null("") == "" for cell in cells.values())
+    header = pl.all_horizontal(cell == headings[column].strip() for column, cell in cells.items())
+    return frame.filter(~(empty | header.fill_null(False)))
 
 
 def _has_numbers(series: pl.Series) -> bool:
+    """Whether a sample of about 1,000 cells holds any number but zero."""
     if series.dtype != pl.String and not series.dtype.is_numeric():
         return False
-    return bool(
-        (series.gather_every(len(series) // 1000 + 1).cast(pl.Float64, strict=False) != 0).any()
-    )
+    sample = series.gather_every(len(series) // 1000 + 1)
+    return bool((sample.cast(pl.Float64, strict=False) != 0).any())

@@ -17,9 +17,14 @@ class Finder:
 
     @cached_property
     def _slots(self) -> pl.Series | None:
-        if not len(self.keys) or (size := self._slot(self.keys)[-1] + 1) > _SPARSEST * len(
-            self.keys
-        ):
+        """The index of the key in each slot, or None if the keys are too sparse for a table.
+
+        An empty slot holds 0, so `find` checks each key that it gets from here.
+        """
+        if not len(self.keys):
+            return None
+        size = self._slot(self.keys)[-1] + 1
+        if size > _SPARSEST * len(self.keys):
             return None
         index = (self.keys % self.step == 0).arg_true()
         slots = pl.repeat(0, size, dtype=pl.UInt32, eager=True)

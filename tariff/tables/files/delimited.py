@@ -23,7 +23,9 @@ TITLE_ROWS = 50
 
 
 @frozen
-class Header:
+class HeaderRow:
+    """A file's row of headings, and how far into the file it ends."""
+
     cells: tuple[str, ...]
     separator: str
     lines: int  # up to and including the header
@@ -34,20 +36,21 @@ def blocks(file: IO[bytes], name: str, notes: set[str]) -> Iterator[bytes]:
     """Yield a file as UTF-8, cut between rows."""
     data = file.read(BLOCK)
     decoder = _decoder(data)
-    rest = b""
+    rest = b""  # the start of a row that the block before did not finish
     data = data.removeprefix(codecs.BOM_UTF8)
     while data:
         following = file.read(BLOCK)
-        try:
-            data = rest + (decoder.decode(data, not following).encode() if decoder else data)
-        except UnicodeError:
-            raise TariffError(f"{name}: not a text file, or cut short") from None
+        if decoder:
+            try:
+                data = decoder.decode(data, final=not following).encode()
+            except UnicodeError:
+                raise TariffError(f"{name}: not a text file, or cut short") from None
+        data = rest + data
         if b"\n" not in data[:MAX_LINE]:
             data = data.replace(b"\r", b"\n")
-        cut = data.rfind(b"\n") + 1 if following else len(data)
-        if following and b'"' in data and data.count(b'"', 0, cut) % 2:  # a break inside quotes
-            cut = data.rfind(b"\n", 0, data.rfind(b'"', 0, cut)) + 1
-        data, rest = data[:cut], data[cut:]
+        cut = _end_of_whole_rows(data) if following else len(data)
+        rest = data[cut:]
+        data = data[:cut]
         if len(rest) > MAX_LINE:
             raise TariffError(
                 f"{name}: a row is longer than {MAX_LINE:,} bytes, or a quote is open"
@@ -56,7 +59,17 @@ def blocks(file: IO[bytes], name: str, notes: set[str]) -> Iterator[bytes]:
         data = following
 
 
+def _end_of_whole_rows(data: bytes) -> int:
+    """Just after the last line break, or if that is inside quotes, the last one before them."""
+    end = data.rfind(b"\n") + 1
+    if b'"' in data and data.count(b'"', 0, end) % 2:
+        opening_quote = data.rfind(b'"', 0, end)
+        return data.rfind(b"\n", 0, opening_quote) + 1
+    return end
+
+
 def _decoder(start: bytes) -> codecs.IncrementalDecoder | None:
+    """A decoder for a file that starts like UTF-16 or UTF-32. Other files need none."""
     marks = {
         codecs.BOM_UTF32_LE: "utf-32",
         codecs.BOM_UTF32_BE: "utf-32",
@@ -70,6 +83,7 @@ def _decoder(start: bytes) -> codecs.IncrementalDecoder | None:
 
 
 def _utf8(data: bytes, name: str, notes: set[str]) -> bytes:
+    """The same text in UTF-8. What is not that already is taken for Windows-1252."""
     if data.isascii():
         return data
     try:
@@ -80,18 +94,21 @@ def _utf8(data: bytes, name: str, notes: set[str]) -> bytes:
     return data
 
 
-def find_header(block: bytes, layout: Layout) -> Header:
+def find_header(block: bytes, layout: Layout) -> HeaderRow:
     """Find the row, and the separator, that give the most recognized columns."""
     lines = [line.decode(errors="replace") for line in islice(io.BytesIO(block), TITLE_ROWS)]
-    best, most = Header((), ",", 0, 0), 0
+    best = HeaderRow(cells=(), separator=",", lines=0, size=0)
+    best_score = 0
     for separator in ",\t;|":
         rows = csv.reader((line[:MAX_LINE] for line in lines), delimiter=separator)
         try:
             for cells in rows:
-                if (score := layout.score(cells[:MAX_COLUMNS])) > most:
+                score = layout.score(cells[:MAX_COLUMNS])
+                if score > best_score:
                     size = len("".join(lines[: rows.line_num]).encode())
-                    best, most = Header(tuple(cells), separator, rows.line_num, size), score
-                    if score > len(layout.required) + 1:
+                    best = HeaderRow(tuple(cells), separator, rows.line_num, size)
+                    best_score = score
+                    if score > len(layout.required) + 1:  # good enough to stop looking
                         return best
         except csv.Error:
             continue
@@ -99,16 +116,16 @@ def find_header(block: bytes, layout: Layout) -> Header:
 
 
 def parse(
-    body: bytes, header: Header, lines: range, layout: Layout, origins: tuple[Origin, ...]
+    body: bytes, header: HeaderRow, lines: range, layout: Layout, origins: tuple[Origin, ...]
 ) -> Table:
     """Split whole lines into cells, all kept as text."""
     if len(header.cells) > MAX_COLUMNS:
         raise TariffError(f"{origins[0].name}: more than {MAX_COLUMNS:,} columns")
     _refuse_long_rows(body, lines.start, origins)
-    schema, frame = {str(i): pl.String for i in range(len(header.cells))}, None
-    if len(lines) * len(schema) <= 2 * len(
-        body
-    ):  # else most cells are absent, yet would take memory
+    schema = {str(position): pl.String for position in range(len(header.cells))}
+    frame = None
+    mostly_absent = len(lines) * len(schema) > 2 * len(body)  # absent cells would take memory too
+    if not mostly_absent:
         with suppress(pl.exceptions.PolarsError):
             frame = pl.read_csv(body, has_header=False, schema=schema, separator=header.separator)
     if frame is not None and frame.height == len(lines):
@@ -122,30 +139,38 @@ def parse(
 
 def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) -> None:
     for at in range(0, len(body), MAX_LINE):  # a row that is too long must hold one of these
-        start, end = body.rfind(b"\n", 0, at) + 1, body.find(b"\n", at)
+        start = body.rfind(b"\n", 0, at) + 1
+        end = body.find(b"\n", at)
         if end - start > MAX_LINE:
             where = place(origins, first_row + body.count(b"\n", 0, start))
             raise TariffError(f"{where}: the row is longer than {MAX_LINE:,} bytes")
 
 
 def _row_by_row(
-    body: bytes, header: Header, first_row: int, origins: tuple[Origin, ...]
+    body: bytes, header: HeaderRow, first_row: int, origins: tuple[Origin, ...]
 ) -> tuple[list[int], list[list[str | None]]]:
-    """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault."""
+    """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault.
+
+    Returns the number and the cells of each row that is not empty.
+    """
     lines = io.StringIO(body.decode(), newline="")
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
-    width, row, absent = len(header.cells), first_row, 0
-    numbers, rows = [], []
+    width = len(header.cells)
+    number = first_row
+    absent = 0
+    numbers = []
+    rows = []
     try:
         for cells in reader:
-            if any(cell.strip() for cell in cells[width:]):
-                raise csv.Error(f"{len(cells)} cells, but the header has {width}")
             if any(cells):
-                if (absent := absent + max(0, width - len(cells))) > MAX_ABSENT:
+                absent += max(0, width - len(cells))
+                too_wide = any(cell.strip() for cell in cells[width:])
+                if too_wide or absent > MAX_ABSENT:
                     raise csv.Error(f"{len(cells)} cells, but the header has {width}")
-                numbers.append(row)
-                rows.append([cell or None for cell in (cells + [""] * width)[:width]])
-            row = first_row + reader.line_num
+                padded = cells + [""] * width
+                numbers.append(number)
+                rows.append([cell or None for cell in padded[:width]])
+            number = first_row + reader.line_num
     except csv.Error as error:
-        raise TariffError(f"{place(origins, row)}: {error}") from None
+        raise TariffError(f"{place(origins, number)}: {error}") from None
     return numbers, rows

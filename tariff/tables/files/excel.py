@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from html import unescape
 from posixpath import normpath
-from typing import Any
+from typing import NamedTuple
 from zipfile import ZipFile
 
 from attrs import frozen
@@ -33,12 +33,24 @@ _FORMULA = re.compile(
 class Sheet:
     title: str  # with its workbook's name
     index: int
-    hidden: bool
-    part: str
+    hidden: bool  # and not asked for by name
+    part: str  # the path of its XML within the workbook's archive
+
+
+class _Address(NamedTuple):
+    """A cell's place on a sheet, such as B7."""
+
+    letters: str
+    row: int
+
+    def __str__(self) -> str:
+        return f"{self.letters}{self.row}"
 
 
 @frozen
 class Workbook:
+    """An .xlsx file, both as an open archive and as bytes. Remarks on it are added to `notes`."""
+
     archive: ZipFile
     data: bytes
     name: str
@@ -46,26 +58,28 @@ class Workbook:
 
     def sheets(self, only: str | None) -> list[Sheet]:
         """Every sheet, or the one that is named."""
-        links = {
-            link.get("Id"): normpath(f"/xl/{link.get('Target', '')}".replace("/xl//", "/"))[1:]
+        parts = {
+            link.get("Id"): _part_path(link.get("Target", ""))
             for link in self._elements("xl/_rels/workbook.xml.rels", "Relationship")
         }
-        listed = self._elements("xl/workbook.xml", "sheet")
-        found = {
-            each.get("name", ""): Sheet(
-                f"{self.name}, sheet {each.get('name', '')}",
-                index,
-                each.get("state", "visible") != "visible" and only is None,
-                links.get(each.get("id"), ""),
+        sheets = {}
+        for index, element in enumerate(self._elements("xl/workbook.xml", "sheet")):
+            name = element.get("name", "")
+            sheets[name] = Sheet(
+                title=f"{self.name}, sheet {name}",
+                index=index,
+                hidden=element.get("state", "visible") != "visible" and only is None,
+                part=parts.get(element.get("id"), ""),
             )
-            for index, each in enumerate(listed)
-        }
-        chosen = [s for name, s in found.items() if only is None or name.lower() == only.lower()]
-        if only is not None and not chosen:
-            raise unknown(f"sheet of {self.name}:", only, found)
+        if only is None:
+            return list(sheets.values())
+        chosen = [sheet for name, sheet in sheets.items() if name.lower() == only.lower()]
+        if not chosen:
+            raise unknown(f"sheet of {self.name}:", only, sheets)
         return chosen
 
     def tables(self, sheet: Sheet, layout: Layout) -> Iterator[Table]:
+        """Yield a sheet's one table. Nothing is read until it is asked for."""
         import fastexcel
 
         xml = self._part(sheet.part)
@@ -75,95 +89,126 @@ class Workbook:
             top = book.load_sheet(
                 sheet.index, header_row=None, skip_rows=0, n_rows=TITLE_ROWS, dtypes="string"
             )
-            if not (rows := top.to_polars().rows()):
-                raise NoHeader(f"{sheet.title}: the sheet is empty")
-            at = max(range(len(rows)), key=lambda i: layout.score(rows[i]))
-            columns = layout.match(rows[at], sheet.title)
-            body = book.load_sheet(sheet.index, header_row=at, schema_sample_rows=None).to_polars()
+            rows = top.to_polars().rows()
+            if not rows:
+                raise NoHeader(sheet.title, "the sheet is empty")
+            header_index = max(range(len(rows)), key=lambda index: layout.score(rows[index]))
+            positions = layout.match(rows[header_index], sheet.title)
+            loaded = book.load_sheet(sheet.index, header_row=header_index, schema_sample_rows=None)
+            body = loaded.to_polars()
         except fastexcel.FastExcelError as error:
             raise TariffError(f"{sheet.title}: the sheet cannot be read: {error}") from None
         unsaved = list(self._unsaved(xml))
-        table = typed_table(body, body.columns, at + 2, layout, sheet.title, False)
-        totals = set(table[ROW].filter(is_total(table, list(table.headings)))) if unsaved else set()
-        needed = [
-            f"{letters}{row}"
-            for letters, row in unsaved
-            if row > at and row not in totals and _number(letters) - first_column in columns
-        ]
-        if needed:
-            more = f" and {len(needed) - 3:,} more" if len(needed) > 3 else ""
-            raise TariffError(
-                f"{sheet.title}: the formulas in {', '.join(needed[:3])}{more} have no saved "
-                "value; open the workbook in Excel or LibreOffice, recalculate and save it"
-            )
+        header_row = header_index + 1  # as Excel numbers it
+        table = typed_table(
+            body, body.columns, header_row + 1, layout, sheet.title, continues=False
+        )
         if unsaved:
-            cell = "".join(map(str, unsaved[0]))
-            self.notes.add(f"{sheet.title} has formulas with no saved value, such as {cell}.")
+            columns_read = {first_column + position for position in positions}
+            _refuse_unsaved(unsaved, table, header_row, columns_read)
+            self.notes.add(f"{sheet.title} has formulas with no saved value, such as {unsaved[0]}.")
         if b't="e"' in xml:
             self.notes.add(f"{sheet.title} has cells with errors such as #N/A, read as empty.")
-        advice = f"To read one sheet, name it like {self.name}#SHEET."
-        yield (
-            table.assuming(f"it is a hidden sheet, and was read too. {advice}")
-            if sheet.hidden
-            else table
-        )
+        if sheet.hidden:
+            advice = f"To read one sheet, name it like {self.name}#SHEET."
+            table = table.assuming(f"it is a hidden sheet, and was read too. {advice}")
+        yield table
 
     def _part(self, name: str) -> bytes:
-        found = [part for part in self.archive.namelist() if part.lower() == name.lower()]
-        if len(found) > 1 or (not found and "sharedStrings" not in name):
+        """One file of the workbook's archive. Only the shared strings may be absent."""
+        matches = [part for part in self.archive.namelist() if part.lower() == name.lower()]
+        if len(matches) > 1 or (not matches and "sharedStrings" not in name):
             raise TariffError(f"{self.name}: the workbook cannot be read: part {name!r} is damaged")
-        return self.archive.read(found[0]) if found else b""
+        return self.archive.read(matches[0]) if matches else b""
 
     def _elements(self, part: str, tag: str) -> list[dict[str, str]]:
+        """The attributes of each XML element with this tag."""
         text = self._part(part).decode(errors="replace")
-        return [
-            {
-                key: unescape(a or b)
-                for key, a, b in re.findall(r"(\w+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)')", inside)
-            }
-            for inside in re.findall(rf"<(?:\w+:)?{tag}\s((?:[^>\"]|\"[^\"]*\")*)>", text)
-        ]
+        elements = re.findall(rf"<(?:\w+:)?{tag}\s((?:[^>\"]|\"[^\"]*\")*)>", text)
+        return [_attributes(element) for element in elements]
 
     def _measure(self, xml: bytes, sheet: Sheet) -> int:
         """Refuse a sheet that the reader would blow up to fill memory. Gives its first column."""
         cells = re.findall(_CELL, xml)
-        placed = _REFERENCE.findall(b" ".join(cells))
-        columns = {_number(letters.decode()): letters for letters in {each[0] for each in placed}}
-        width, height = max(columns, default=0), max((int(each[1]) for each in placed), default=0)
-        last = f"{columns.get(width, b'').decode()}{height}"
-        if len(placed) < len(cells):  # a cell without a reference follows the one before
+        references = _REFERENCE.findall(b" ".join(cells))
+        letters_used = {letters for letters, _ in references}
+        columns = {_column_number(letters.decode()): letters for letters in letters_used}
+        width = max(columns, default=0)
+        height = max((int(row) for _, row in references), default=0)
+        last = _Address(columns.get(width, b"").decode(), height)
+        if len(references) < len(cells):  # a cell without a reference follows the one before
             rows = re.split(rb"<(?:\w+:)?row\b", xml)
             width += max(row.count(b"<") for row in rows)
-            height = len(rows) + max((int(n) for _, n in _REFERENCE.findall(xml)), default=0)
+            height = len(rows) + max((int(row) for _, row in _REFERENCE.findall(xml)), default=0)
         if width * height > MAX_EMPTY + 10 * len(cells):
             raise TariffError(
                 f"{sheet.title}: its {len(cells):,} cells are spread as far as {last}; delete the "
                 f"stray ones, or name another sheet like {self.name}#SHEET"
             )
-        shared = self._part("xl/sharedStrings.xml")
-        sizes = [len(each) for each in re.split(rb"<(?:\w+:)?si\b", shared)[1:]]
-        counted = re.search(rb"uniqueCount\s*=\s*[\"'](\d{9,})", shared)
-        if counted or max(sizes, default=0) * len(cells) > MAX_TEXT:
-            uses = Counter(re.findall(rb"t=[\"']s[\"'][^>]*>\s*<[^>]*>(\d{1,9})", xml))
-            if (
-                counted
-                or sum(sum(sizes[int(i) : int(i) + 1]) * n for i, n in uses.items()) > MAX_TEXT
-            ):
-                raise TariffError(f"{sheet.title}: its text comes to more than 512 MiB")
+        if self._has_too_much_text(xml, len(cells)):
+            raise TariffError(f"{sheet.title}: its text comes to more than 512 MiB")
         return min(columns, default=1)
 
-    def _unsaved(self, xml: bytes) -> Iterator[tuple[str, int]]:
-        """Formulas that were never calculated. Some libraries write 0 for each, to be replaced."""
-        formulas: list[Any] = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else []
-        stand_ins = b"fullCalcOnLoad" in self._part("xl/workbook.xml") and all(
-            value in (b"", b"0") for _, value in formulas
+    def _has_too_much_text(self, xml: bytes, cell_count: int) -> bool:
+        """A workbook stores each string once, but the reader writes it out for every cell."""
+        shared = self._part("xl/sharedStrings.xml")
+        if re.search(rb"uniqueCount\s*=\s*[\"'](\d{9,})", shared):
+            return True
+        sizes = [len(string) for string in re.split(rb"<(?:\w+:)?si\b", shared)[1:]]
+        if max(sizes, default=0) * cell_count <= MAX_TEXT:
+            return False
+        uses = Counter(re.findall(rb"t=[\"']s[\"'][^>]*>\s*<[^>]*>(\d{1,9})", xml))
+        written_out = sum(
+            sizes[int(index)] * count for index, count in uses.items() if int(index) < len(sizes)
         )
+        return written_out > MAX_TEXT
+
+    def _unsaved(self, xml: bytes) -> Iterator[_Address]:
+        """Formulas that were never calculated. Some libraries write 0 for each, to be replaced."""
+        formulas = _FORMULA.findall(xml) if re.search(rb"[<:]f[ >]", xml) else []
+        to_be_calculated = b"fullCalcOnLoad" in self._part("xl/workbook.xml")
+        stand_ins = to_be_calculated and all(value in (b"", b"0") for _, value in formulas)
         for attributes, value in formulas:
             blank = not value and b't="str"' not in attributes
-            if (blank or stand_ins) and (cell := _REFERENCE.search(attributes)):
-                yield cell[1].decode(), int(cell[2])
+            if not blank and not stand_ins:
+                continue
+            if reference := _REFERENCE.search(attributes):
+                yield _Address(reference[1].decode(), int(reference[2]))
 
 
-def _number(letters: str) -> int:
-    """Column A is 1."""
-    return sum(26**place * (ord(letter) - 64) for place, letter in enumerate(letters.upper()[::-1]))
+def _refuse_unsaved(
+    unsaved: list[_Address], table: Table, header_row: int, columns_read: set[int]
+) -> None:
+    """Raise if the table needs the value of any of these formulas. Total rows can do without."""
+    total_rows = set(table[ROW].filter(is_total(table, list(table.headings))))
+    needed = [
+        str(cell)
+        for cell in unsaved
+        if cell.row >= header_row
+        and cell.row not in total_rows
+        and _column_number(cell.letters) in columns_read
+    ]
+    if needed:
+        more = f" and {len(needed) - 3:,} more" if len(needed) > 3 else ""
+        raise TariffError(
+            f"{table.name}: the formulas in {', '.join(needed[:3])}{more} have no saved "
+            "value; open the workbook in Excel or LibreOffice, recalculate and save it"
+        )
+
+
+def _part_path(target: str) -> str:
+    """Where a link points in the archive: from the top if it starts with a slash, else from xl/."""
+    return normpath(f"/xl/{target}".replace("/xl//", "/"))[1:]
+
+
+def _attributes(element: str) -> dict[str, str]:
+    pairs = re.findall(r"(\w+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)')", element)
+    return {key: unescape(in_double or in_single) for key, in_double, in_single in pairs}
+
+
+def _column_number(letters: str) -> int:
+    """Column A is 1, and AA is 27."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 from unicodedata import normalize
 
 import polars as pl
@@ -12,9 +12,10 @@ from tariff.tables.table import Table
 
 T = TypeVar("T")
 
-_YES_NO = dict.fromkeys(("true", "yes", "y", "1", "on"), True) | dict.fromkeys(
-    ("false", "no", "n", "0", "off"), False
-)
+_YES = dict.fromkeys(("true", "yes", "y", "1", "on"), True)
+_NO = dict.fromkeys(("false", "no", "n", "0", "off"), False)
+_NULL_CODE = 2**32 - 1  # stands for an empty cell among the codes of a categorical column
+_HEAD = 4096  # rows, which often hold every value that a column of text has
 
 
 class Unreadable(ValueError):
@@ -23,8 +24,11 @@ class Unreadable(ValueError):
 
 def text_of(cell: object) -> str:
     """A cell as trimmed text; a whole number in a float column loses its `.0`."""
-    whole = isinstance(cell, float) and cell.is_integer()
-    return "" if cell is None else str(int(cast(float, cell)) if whole else cell).strip()
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).strip()
 
 
 def distinct(
@@ -37,33 +41,46 @@ def distinct(
     values, codes = encoded or encode(table[column])
     results = []
     for cell in values:
+        text = text_of(cell)
         try:
-            results.append(read(text_of(cell)))
+            results.append(read(text))
         except Unreadable as cause:
-            table.refuse(codes == len(results), column, str(cause) if text_of(cell) else "is empty")
+            rows_with_it = codes == len(results)
+            table.refuse(rows_with_it, column, str(cause) if text else "is empty")
     return results, codes
 
 
 def encode(series: pl.Series, repeats: bool = False) -> tuple[pl.Series, pl.Series]:
     """A column's values, each once unless `repeats` may stay, and each row's index among them."""
     if isinstance(series.dtype, pl.Enum) and not series.has_nulls():
-        number = series.to_physical()
-        used = number.unique().sort()
-        codes = number if len(used) == len(series.dtype.categories) else used.search_sorted(number)
-        return series.dtype.categories.gather(used), codes.cast(pl.UInt32)
+        return _encode_enum(series, series.dtype.categories)
     if series.dtype in (pl.Categorical, pl.Enum):
-        number = series.to_physical().cast(pl.UInt32).fill_null(2**32 - 1)
-        firsts = number.arg_unique()
-        known = number.gather(firsts)
-        order = known.arg_sort()
-        return series.gather(firsts).cast(pl.String), order.gather(
-            known.sort().search_sorted(number)
-        )
-    values, run = runs(series)
-    if run is not None and repeats:
-        return values, run
-    values, codes = _encode(values)
-    return values, codes if run is None else codes.gather(run)
+        return _encode_categorical(series)
+    firsts, run_of_row = runs(series)
+    if run_of_row is None:
+        return _encode_plain(series)
+    if repeats:
+        return firsts, run_of_row
+    values, codes = _encode_plain(firsts)
+    return values, codes.gather(run_of_row)
+
+
+def _encode_enum(series: pl.Series, categories: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """An enum has codes already. They need renumbering only if some category is not used."""
+    codes = series.to_physical()
+    used = codes.unique().sort()
+    if len(used) != len(categories):
+        codes = used.search_sorted(codes)
+    return categories.gather(used), codes.cast(pl.UInt32)
+
+
+def _encode_categorical(series: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Renumber the codes that Polars gave, in the order in which their values first appear."""
+    old_codes = series.to_physical().cast(pl.UInt32).fill_null(_NULL_CODE)
+    first_rows = old_codes.arg_unique()
+    used = old_codes.gather(first_rows)
+    codes = used.arg_sort().gather(used.sort().search_sorted(old_codes))
+    return series.gather(first_rows).cast(pl.String), codes
 
 
 def as_enum(series: pl.Series) -> pl.Series:
@@ -79,32 +96,35 @@ def runs(series: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     sample = series.slice(len(series) // 2, 2048)
     if len(sample) < 100 or sample.rle_id()[-1] * 2 > len(sample):
         return series, None
-    run = series.rle_id()
-    return series.gather(
-        run.search_sorted(pl.int_range(run[-1] + 1, dtype=pl.UInt32, eager=True))
-    ), run
+    run_of_row = series.rle_id()
+    every_run = pl.int_range(run_of_row[-1] + 1, dtype=pl.UInt32, eager=True)
+    return series.gather(run_of_row.search_sorted(every_run)), run_of_row
 
 
-def _encode(series: pl.Series) -> tuple[pl.Series, pl.Series]:
+def _encode_plain(series: pl.Series) -> tuple[pl.Series, pl.Series]:
     if series.dtype == pl.Null:
         series = series.cast(pl.String)
     if series.dtype == pl.String and not series.has_nulls():
-        values = series.head(4096).unique(maintain_order=True)  # often that is all of them
-        turn = len(values)
-        if len(series) > 4096 and series[turn:].equals(
-            series[:-turn]
-        ):  # as the zones of a price report take turns
-            return values, pl.int_range(len(series), dtype=pl.UInt32, eager=True) % turn
-        codes = series.cast(pl.Enum(values), strict=False)
-        if codes.has_nulls():
-            values = series.unique(maintain_order=True)
-            codes = series.cast(pl.Enum(values))
-        return values, codes.to_physical().cast(pl.UInt32)
+        return _encode_text(series)
     values = series.unique(maintain_order=True)
     return values, series.replace_strict(values, range(len(values)), return_dtype=pl.UInt32)
 
 
+def _encode_text(series: pl.Series) -> tuple[pl.Series, pl.Series]:
+    """Guess the values from the head of the column, and search all of it only if that fails."""
+    values = series.head(_HEAD).unique(maintain_order=True)
+    cycle = len(values)  # if they take turns, as the zones of a price report do
+    if len(series) > _HEAD and series[cycle:].equals(series[:-cycle]):
+        return values, pl.int_range(len(series), dtype=pl.UInt32, eager=True) % cycle
+    codes = series.cast(pl.Enum(values), strict=False)
+    if codes.has_nulls():
+        values = series.unique(maintain_order=True)
+        codes = series.cast(pl.Enum(values))
+    return values, codes.to_physical().cast(pl.UInt32)
+
+
 def each(table: Table, column: str, read: Callable[[str], Any], dtype: Any) -> pl.Series:
+    """What `read` makes of every row's cell, as a series of this type."""
     values, codes = distinct(table, column, read)
     return pl.Series(column, values, dtype=dtype).gather(codes)
 
@@ -114,17 +134,19 @@ def choice(options: Mapping[str, T], what: str) -> Callable[[str], T]:
     known = {squash(word): value for word, value in options.items()}
 
     def read(text: str) -> T:
-        if (word := squash(re.sub(r"\.0+$", "", text))) not in known:
+        word = squash(re.sub(r"\.0+$", "", text))
+        if word not in known:
             raise Unreadable(f"is not {what}")
         return known[word]
 
     return read
 
 
-yes_or_no = choice(_YES_NO, "yes or no")
+yes_or_no = choice(_YES | _NO, "yes or no")
 
 
 def name(text: str) -> str:
+    """Read a name, such as a resource's. `distinct` has its own words for an empty cell."""
     if not text or len(text) > 200:
         raise Unreadable("is longer than 200 characters")
     return normalize("NFC", text).replace("\xa0", " ")  # two spellings that look the same are one

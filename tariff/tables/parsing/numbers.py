@@ -19,19 +19,32 @@ _FLOAT_DIGITS = 15  # a float holds every decimal of this many digits
 
 def numbers(table: Table, column: str, *, blank: bool = False, signed: bool = True) -> Column:
     """Read a column exactly. With `blank`, an empty cell is missing, not an error."""
-    cells, run = runs(table[column]) if table[column].dtype == pl.String else (table[column], None)
-    found = _plain_numbers(cells, table.separator == ";")
-    if found is not None and run is not None:
-        found = found.gather(run)
-    if found is None:
-        comma = _decimal_comma(table)
-        values, codes = distinct(table, column, lambda t: _number(t, comma) if t else None)
-        found = Column.of(values).gather(codes)
-    if not blank and found.numerators.has_nulls():
-        table.refuse(found.numerators.is_null(), column, "is empty")
-    if not signed and cast(int, found.numerators.min() or 0) < 0:
-        table.refuse(rows_where(found < 0), column, "is negative")
-    return found
+    exact = _all_at_once(table[column], european=table.separator == ";")
+    if exact is None:
+        exact = _cell_by_cell(table, column)
+    if not blank and exact.numerators.has_nulls():
+        table.refuse(exact.numerators.is_null(), column, "is empty")
+    if not signed and cast(int, exact.numerators.min() or 0) < 0:
+        table.refuse(rows_where(exact < 0), column, "is negative")
+    return exact
+
+
+def _all_at_once(series: pl.Series, european: bool) -> Column | None:
+    """Try the fast way. Where text comes in runs of equal cells, each run is read once."""
+    if series.dtype != pl.String:
+        return _plain_numbers(series, european)
+    firsts, run_of_row = runs(series)
+    exact = _plain_numbers(firsts, european)
+    if exact is None or run_of_row is None:
+        return exact
+    return exact.gather(run_of_row)
+
+
+def _cell_by_cell(table: Table, column: str) -> Column:
+    """The slow way, which reads any spelling and can name the cell at fault."""
+    comma = _decimal_comma(table)
+    values, codes = distinct(table, column, lambda text: _number(text, comma) if text else None)
+    return Column.of(values).gather(codes)
 
 
 def _plain_numbers(series: pl.Series, european: bool) -> Column | None:
@@ -51,26 +64,37 @@ def _plain_numbers(series: pl.Series, european: bool) -> Column | None:
         scaled = (floats * 10.0**places).round()
         # A constant divisor would be turned into a product with its reciprocal, which is inexact.
         if (scaled / pl.repeat(10.0**places, len(scaled), eager=True) == floats).all():
-            tops = scaled.cast(pl.Int64, strict=False)
-            return Column.measured(tops, 10**places) if tops.count() == floats.count() else None
+            numerators = scaled.cast(pl.Int64, strict=False)
+            if numerators.count() != floats.count():
+                return None
+            return Column.measured(numerators, 10**places)
     return None
 
 
 def _places(sample: pl.Series) -> int:
-    finite = [Decimal(repr(x)).normalize() for x in sample if x is not None and abs(x) < 1e15]
-    return max([0, *(-cast(int, number.as_tuple().exponent) for number in finite)])
+    """The most decimal places that any of these floats prints with."""
+    most = 0
+    for value in sample:
+        if value is not None and abs(value) < MAX_MAGNITUDE:
+            exponent = Decimal(repr(value)).normalize().as_tuple().exponent
+            most = max(most, -cast(int, exponent))
+    return most
 
 
-_SHAPES = {
-    comma: re.compile(
-        rf"(\d+|\d{{1,3}}(?:[{group}' ]\d{{3}})+|)(?:[{point}](\d*))?(?:e([-+]?\d{{1,3}}))?"
+def _spelling(thousands_mark: str, decimal_mark: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"(?P<whole>\d+|\d{{1,3}}(?:[{thousands_mark}' ]\d{{3}})+|)"
+        rf"(?:[{decimal_mark}](?P<decimals>\d*))?"
+        r"(?:e(?P<exponent>[-+]?\d{1,3}))?"
     )
-    for comma, group, point in ((False, ",", "."), (True, ".", ","))
-}
+
+
+_WITH_POINT = _spelling(thousands_mark=",", decimal_mark=".")
+_WITH_COMMA = _spelling(thousands_mark=".", decimal_mark=",")
 
 
 def _bare(text: str) -> tuple[int, str]:
-    """Take off the sign, brackets and dollar sign that spreadsheets add."""
+    """Take off the sign, brackets and dollar sign that spreadsheets add. Gives 1 or -1 too."""
     text = re.sub(r"\s", " ", text.lower().replace("\u2212", "-").replace("\u2019", "'"))
     if text.replace(" ", "") == "$-":  # zero, in the accounting format
         return 1, "0"
@@ -81,22 +105,38 @@ def _bare(text: str) -> tuple[int, str]:
 
 
 def _parse(text: str, comma: bool) -> N | None:
+    """The number that a cell spells with a decimal comma, or with a point. None if it does not."""
     sign, bare = _bare(text)
-    match = _SHAPES[comma].fullmatch(bare) if len(bare) < 100 else None
-    if not match or not (match[1] or match[2]) or re.match(r"0\d*\D\d", match[1]):
+    spelling = _WITH_COMMA if comma else _WITH_POINT
+    match = spelling.fullmatch(bare) if len(bare) < 100 else None
+    if not match:
         return None
-    digits, decimals = re.sub(r"\D", "", match[1]), match[2] or ""
-    return sign * int(digits + decimals) * Fraction(10) ** (int(match[3] or 0) - len(decimals))
+    whole = match["whole"]
+    decimals = match["decimals"] or ""
+    if not whole and not decimals:
+        return None
+    if re.match(r"0\d*\D\d", whole):  # like 0,125, where the mark cannot be for thousands
+        return None
+    digits = re.sub(r"\D", "", whole) + decimals
+    exponent = int(match["exponent"] or 0) - len(decimals)
+    return sign * int(digits) * Fraction(10) ** exponent
 
 
 def _number(text: str, comma: bool | None) -> N:
-    options = {_parse(text, c) for c in ((False, True) if comma is None else (comma,))} - {None}
-    if len(options) > 1:
-        raise Unreadable("could have a decimal mark or a thousands mark; write it without grouping")
-    if (number := next(iter(options), None)) is None:
-        raise Unreadable(
-            "is not a number" + (" with a decimal comma, as others are" if comma else "")
-        )
+    """Read one cell. Where `comma` is None the decimal mark is not known, and both are tried."""
+    if comma is None:
+        readings = {_parse(text, comma=False), _parse(text, comma=True)} - {None}
+        if len(readings) > 1:
+            raise Unreadable(
+                "could have a decimal mark or a thousands mark; write it without grouping"
+            )
+        number = next(iter(readings), None)
+    else:
+        number = _parse(text, comma)
+    if number is None and comma:
+        raise Unreadable("is not a number with a decimal comma, as others are")
+    if number is None:
+        raise Unreadable("is not a number")
     if abs(number) >= MAX_MAGNITUDE or 10**MAX_PLACES % number.denominator:
         raise Unreadable(f"is beyond the limits: below 1e15, with at most {MAX_PLACES} decimals")
     return number
@@ -104,12 +144,17 @@ def _number(text: str, comma: bool | None) -> N:
 
 def _decimal_comma(table: Table) -> bool | None:
     """Whether a table writes 1,5 or 1.5, going by cells that can be read only one way."""
-    marks: set[bool] = set()
+    needs_point = False
+    needs_comma = False
     for series in table.frame.select(pl.col(pl.String).exclude("resource")):
         marked = series.filter(series.str.contains(r"^[^a-zA-Z:/]*[.,][^a-zA-Z:/]*$"))
         for text in marked.unique(maintain_order=True).head(1000):
-            fits = [comma for comma in (False, True) if _parse(text.strip(), comma) is not None]
-            marks.update(fits if len(fits) == 1 else ())
-    if False in marks or (not marks and table.separator in (",", None)):
+            fits_point = _parse(text.strip(), comma=False) is not None
+            fits_comma = _parse(text.strip(), comma=True) is not None
+            needs_point |= fits_point and not fits_comma
+            needs_comma |= fits_comma and not fits_point
+    if needs_point:
         return False
-    return True if marks else None
+    if needs_comma:
+        return True
+    return False if table.separator in (",", None) else None

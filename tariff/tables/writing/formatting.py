@@ -17,6 +17,7 @@ def inert(texts: pl.Series) -> pl.Series:
 
 
 def moments(instants: pl.Series) -> pl.Series:
+    """Seconds since 1970 as dates and times in New York."""
     return (instants * 1000).cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(NEW_YORK.key)
 
 
@@ -30,7 +31,8 @@ def decimals(column: Column) -> pl.Series:
         cents = (column * 100).numerators
         size = cents.abs()
         sign = pl.when(cents < 0).then(pl.lit("-")).otherwise(pl.lit(""))
-        whole, part = (size // 100).cast(pl.String), (size % 100).cast(pl.String).str.zfill(2)
+        whole = (size // 100).cast(pl.String)
+        part = (size % 100).cast(pl.String).str.zfill(2)
         return pl.select(pl.concat_str(sign, whole, pl.lit("."), part)).to_series()
     texts = [value if value is None else decimal(value, 2) for value in column.values()]
     return pl.Series(texts, dtype=pl.String)

@@ -49,9 +49,8 @@ class Tabular:
 
         def column(series: pl.Series) -> Any:
             if series.dtype == pl.Datetime:
-                return (
-                    pd.Series(series.to_numpy()).dt.tz_localize("UTC").dt.tz_convert(NEW_YORK.key)
-                )
+                in_utc = pd.Series(series.to_numpy()).dt.tz_localize("UTC")
+                return in_utc.dt.tz_convert(NEW_YORK.key)
             return pd.Series(series.to_list(), dtype=object if series.dtype == pl.Decimal else None)
 
         return pd.DataFrame({series.name: column(series) for series in self.to_polars(table)})
@@ -60,16 +59,18 @@ class Tabular:
         return f"<{type(self).__name__}: {self.verdict}>"
 
     def _repr_html_(self) -> str:
+        """What a notebook shows: the verdict, and the top of the main table."""
         frame = self.to_polars()
-        rows = [("th", frame.columns), *(("td", row) for row in frame.head(_SHOWN).rows())]
-        lines = "".join(
-            f"<tr>{''.join(f'<{tag}>{_html(cell)}</{tag}>' for cell in row)}</tr>"
-            for tag, row in rows
-        )
-        more = (
-            f"{len(frame):,} rows. Tables for to_polars and to_pandas: {', '.join(self._tables())}."
-        )
-        return f"<p><b>{_html(self.verdict)}</b></p><table>{lines}</table><p>{more}</p>"
+        header = _html_row("th", frame.columns)
+        body = "".join(_html_row("td", row) for row in frame.head(_SHOWN).rows())
+        names = ", ".join(self._tables())
+        more = f"{len(frame):,} rows. Tables for to_polars and to_pandas: {names}."
+        return f"<p><b>{_html(self.verdict)}</b></p><table>{header}{body}</table><p>{more}</p>"
+
+
+def _html_row(tag: str, cells: Iterable[object]) -> str:
+    inside = "".join(f"<{tag}>{_html(cell)}</{tag}>" for cell in cells)
+    return f"<tr>{inside}</tr>"
 
 
 def _html(cell: object) -> str:
@@ -81,32 +82,36 @@ def frame_of(rows: Iterable[Sequence[Any]], columns: Mapping[str, Any]) -> "pl.D
     """Rows as a frame. `columns` gives each one's Python type, or anything else for text."""
     import polars as pl
 
-    def series(name: str, kind: Any, values: Sequence[Any]) -> pl.Series:
-        if kind in (Fraction, Fraction | None):
-            texts = [v if v is None else decimal(v, 2) for v in values]
-            places = max((len(text.partition(".")[2]) for text in texts if text), default=2)
-            exact = [text and Decimal(text) for text in texts]
-            return pl.Series(name, exact, dtype=pl.Decimal(38, min(places, 20)))
-        if kind in (datetime, datetime | None):
-            seconds = pl.Series(
-                name, [v and int(v.timestamp()) * 1000 for v in values], dtype=pl.Int64
-            )
-            return seconds.cast(pl.Datetime("ms", "UTC")).dt.convert_time_zone(NEW_YORK.key)
-        if kind in (date, date | None):
-            return pl.Series(name, values, dtype=pl.Date)
-        if kind in (int, bool):
-            return pl.Series(name, values, dtype=pl.Int64 if kind is int else pl.Boolean)
-        return pl.Series(
-            name, [" ".join(v) if isinstance(v, tuple) else v for v in values], dtype=pl.String
-        )
-
     listed = list(rows)
     return pl.DataFrame(
         [
-            series(name, kind, [row[i] for row in listed])
-            for i, (name, kind) in enumerate(columns.items())
+            _series(name, kind, [row[position] for row in listed])
+            for position, (name, kind) in enumerate(columns.items())
         ]
     )
+
+
+def _series(name: str, kind: Any, values: Sequence[Any]) -> "pl.Series":
+    """Values of one Python type as a series of the Polars type that suits it."""
+    import polars as pl
+
+    if kind in (Fraction, Fraction | None):
+        texts = [None if value is None else decimal(value, 2) for value in values]
+        places = max((len(text.partition(".")[2]) for text in texts if text), default=2)
+        exact = [None if text is None else Decimal(text) for text in texts]
+        return pl.Series(name, exact, dtype=pl.Decimal(38, min(places, 20)))
+    if kind in (datetime, datetime | None):
+        milliseconds = [None if time is None else int(time.timestamp()) * 1000 for time in values]
+        in_utc = pl.Series(name, milliseconds, dtype=pl.Int64).cast(pl.Datetime("ms", "UTC"))
+        return in_utc.dt.convert_time_zone(NEW_YORK.key)
+    if kind in (date, date | None):
+        return pl.Series(name, values, dtype=pl.Date)
+    if kind is int:
+        return pl.Series(name, values, dtype=pl.Int64)
+    if kind is bool:
+        return pl.Series(name, values, dtype=pl.Boolean)
+    texts = [" ".join(value) if isinstance(value, tuple) else value for value in values]
+    return pl.Series(name, texts, dtype=pl.String)
 
 
 def records(kind: type, items: Iterable[Any]) -> "pl.DataFrame":

@@ -27,6 +27,7 @@ def whole(target: str | os.PathLike[str]) -> Iterator[Path]:
 
 
 def require_csv(path: str | os.PathLike[str]) -> None:
+    """Refuse to write CSV under a name that promises another format."""
     if Path(path).suffix.lower() in (".xlsx", ".html", ".json", ".parquet"):
         raise TariffError(f"{path}: this is written as CSV; --report writes .xlsx and .html")
 
@@ -46,6 +47,10 @@ def write_files(folder: str | os.PathLike[str], files: Mapping[str, bytes]) -> l
 
 def split_sheet(path: str) -> tuple[str, str | None]:
     """Part `book.xlsx#Sheet` into the file and the sheet, unless a file has that very name."""
-    file, mark, sheet = path.partition(".xlsx#") if ".xlsx#" in path else path.rpartition("#")
-    named = mark and not Path(path).exists()
-    return (file + mark[:-1], sheet) if named else (path, None)
+    if "#" not in path or Path(path).exists():
+        return path, None
+    if ".xlsx#" in path:  # the sheet's own name may then hold a #
+        stem, _, sheet = path.partition(".xlsx#")
+        return f"{stem}.xlsx", sheet
+    file, _, sheet = path.rpartition("#")
+    return file, sheet
