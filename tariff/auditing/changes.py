@@ -10,7 +10,7 @@ from attrs import frozen
 from tariff.ground.clock import HOUR, local
 from tariff.ground.market import Market
 from tariff.ground.numbers import N, require
-from tariff.postings.prices import Posted, Prices
+from tariff.postings.prices import PostedReports, Prices
 from tariff.tables.exact.column import Column
 from tariff.tables.exact.sorted_lookup import Finder
 
@@ -27,7 +27,7 @@ class Change:
     after: N | None
 
 
-def changes(earlier: Posted, reports: Sequence[Prices]) -> list[Change]:
+def changes(earlier: PostedReports, reports: Sequence[Prices]) -> list[Change]:
     """Over the stretches of time that both versions have."""
     pairs = [(earlier.report(now.report, now.market), now) for now in reports]
     require(

@@ -44,13 +44,12 @@ _AMOUNTS = {
     "movement_bid": "Regulation Movement Cost",
 }
 _KEYS = {"resource": "Masked Gen ID", "stamp": "Date Time", "market": "Market"}
-_MARKETS = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
+_OPTIONAL = ("movement_bid", "mw_12", "price_12")
+_is_real_time = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
 GENBIDS = Layout(
     "NYISO's generator bids",
     {},
-    required=[
-        (name,) for name in (*_KEYS, *_AMOUNTS) if name not in ("movement_bid", "mw_12", "price_12")
-    ],
+    required=[(name,) for name in (*_KEYS, *_AMOUNTS) if name not in _OPTIONAL],
     telltale=("uol_n_mw",),
     named={name: (heading,) for name, heading in (_KEYS | _AMOUNTS).items()},
 )
@@ -76,43 +75,51 @@ class Bids:
 
     @staticmethod
     def of(table: Table) -> "Bids":
+        """Read and check the amounts of a table that `bid_tables` gave."""
         amounts = _amounts(table, _AMOUNTS)
         for name in ("type", "uol_n_mw"):
             table.refuse(amounts[name].numerators.is_null(), name, "is empty")
         for n in POINTS:
-            mw, price = (amounts[f"{part}_{n}"].numerators.is_null() for part in ("mw", "price"))
-            table.refuse(mw != price, f"mw_{n}", f"and Dispatch $/MW{n} must be given together")
+            no_mw = amounts[f"mw_{n}"].numerators.is_null()
+            no_price = amounts[f"price_{n}"].numerators.is_null()
+            cause = f"and Dispatch $/MW{n} must be given together"
+            table.refuse(no_mw != no_price, f"mw_{n}", cause)
         keys = table.frame.select("row", "resource", "real_time", TIME)
         return Bids(evolve(table, frame=keys), amounts)
 
     def given(self, name: str) -> pl.Series:
+        """Which bids have this amount."""
         return self.amounts[name].numerators.is_not_null()
 
     def in_mode(self, modes: Iterable[BidMode]) -> pl.Series:
-        return (
-            self.amounts["type"].floats().is_in([float(c) for c, m in MODES.items() if m in modes])
-        )
+        """Which bids are in any of these modes."""
+        codes = [float(code) for code, mode in MODES.items() if mode in modes]
+        return self.amounts["type"].floats().is_in(codes)
 
 
 def is_genbids(start: bytes) -> bool:
+    """Whether a file that starts with these bytes is a genbids report."""
     return _AMOUNTS["uol_n_mw"].encode() in start[:1000]
 
 
 def bid_tables(name: str, first: bytes, rest: Iterator[bytes]) -> Iterator[Table]:
     """A genbids file, from its blocks."""
-    return map(_timed, Batcher(GENBIDS).add(_whole_rows(chain([first], rest), name), name))
+    blocks = _whole_rows(chain([first], rest), name)
+    return map(_timed, Batcher(GENBIDS).add(blocks, name))
 
 
 def _whole_rows(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:
     """Most of a bid's cells are blank, so a row that is cut short would pass for another bid."""
-    commas, before = None, 0
+    commas = None  # in the header
+    rows_before = 0
     for block in blocks:
-        commas = block.partition(b"\n")[0].count(b",") if commas is None else commas
+        if commas is None:
+            commas = block.partition(b"\n")[0].count(b",")
         if block.count(b",") < commas * block.count(b"\n"):
-            for row, line in enumerate(block.split(b"\n"), before + 1):
+            for row, line in enumerate(block.split(b"\n"), rows_before + 1):
                 if line.strip() and line.count(b",") < commas:
                     raise TariffError(f"{name}, row {row}: the row is cut short")
-        before += block.count(b"\n")
+        rows_before += block.count(b"\n")
         yield block
 
 
@@ -125,21 +132,26 @@ def _timed(table: Table) -> Table:
         table.adding(stamp=texts.gather(codes)),
         headings={**table.headings, "stamp": "Date Time (UTC)"},
     )
+    instants, _ = Clock().instants(table, "stamp")
     return table.adding(
-        **{TIME: Clock().instants(table, "stamp")[0]},
+        **{TIME: instants},
         resource=cells.each(table, "resource", cells.name, pl.String),
-        real_time=cells.each(table, "market", _MARKETS, pl.Boolean),
+        real_time=cells.each(table, "market", _is_real_time, pl.Boolean),
     )
 
 
 def start_ups(table: Table) -> dict[str, dict[str, object]]:
     """Each generator's first start-up bid and its minimum times."""
-    columns = {name: column.values() for name, column in _amounts(table, _UCDATA).items()}
-    names = cells.each(table, "resource", cells.name, pl.String)
-    return {name: {k: v[i] for k, v in columns.items()} for i, name in enumerate(names)}
+    amounts = {name: column.values() for name, column in _amounts(table, _UCDATA).items()}
+    generators = cells.each(table, "resource", cells.name, pl.String)
+    return {
+        generator: {name: values[row] for name, values in amounts.items()}
+        for row, generator in enumerate(generators)
+    }
 
 
 def _amounts(table: Table, names: Iterable[str]) -> dict[str, Column]:
+    """Read columns whose cells are padded with spaces. One that the table lacks is all missing."""
     padded = [name for name in names if name in table and table[name].dtype == pl.String]
     trimmed = table.frame.with_columns(pl.col(padded).str.strip_chars().replace("", None))
     table = evolve(table, frame=trimmed)

@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from threading import Event
 from typing import NamedTuple
 
@@ -28,24 +29,36 @@ class Reply(NamedTuple):
     framed: bool  # the server said where it ends, so a cut would have shown
 
 
+class _Host(NamedTuple):
+    """What failures are counted against. One mirror stands in for both of NYISO's hosts."""
+
+    name: str
+    monthly: bool
+
+
 def base_of(url: str | None) -> str | None:
-    try:
-        if url is None or (httpx.URL(url).scheme in ("http", "https") and httpx.URL(url).host):
-            return url and url.rstrip("/")
-    except httpx.InvalidURL:
-        pass
+    """Check the address of a mirror, and take off any slash at its end."""
+    if url is None:
+        return None
+    with suppress(httpx.InvalidURL):
+        parsed = httpx.URL(url)
+        if parsed.scheme in ("http", "https") and parsed.host:
+            return url.rstrip("/")
     raise TariffError(f"base URL {shown(url)} must begin with http:// or https://")
 
 
 @define
 class Downloader:
+    """Gets files for several threads, tries again after a failure, and gives up on a dead host."""
+
     timeout: float
     client: httpx.Client
     stopped: Event = Factory(Event)
-    _failures: Counter[str] = Factory(Counter)
+    _failures: Counter[_Host] = Factory(Counter)
 
     @staticmethod
     def client_for(base: str | None, timeout: float) -> httpx.Client:
+        """An HTTP client. For a mirror on this machine it goes through no proxy."""
         local = base is not None and httpx.URL(base).host in ("localhost", "127.0.0.1", "::1")
         return httpx.Client(
             timeout=timeout,
@@ -59,7 +72,9 @@ class Downloader:
 
         A reply that only may be cut is believed when it comes twice.
         """
-        host, earlier = f"{httpx.URL(url).host} {httpx.URL(url).path.startswith('/public/')}", None
+        address = httpx.URL(url)
+        host = _Host(address.host, monthly=address.path.startswith("/public/"))
+        earlier = None
         cause = "it has failed too often"
         for attempt in range(ATTEMPTS):
             pause = BACKOFF * 2 ** (attempt - 1) if attempt else 0
@@ -67,42 +82,46 @@ class Downloader:
                 break
             try:
                 reply = self._once(url)
-                whole = reply is None or is_whole(reply.data)
-                if (
-                    reply is None
-                    or (whole and reply.framed)
-                    or (reply.data == earlier and (whole or reply.framed))
-                ):
+                if reply is None or _is_believed(reply, is_whole(reply.data), earlier):
                     self._failures[host] = 0
-                    return reply and reply.data
-                earlier, cause = reply.data, "the reply was cut short"
+                    return reply.data if reply else None
+                earlier = reply.data
+                cause = "the reply was cut short"
             except (Failed, httpx.HTTPError, httpx.InvalidURL) as error:
                 cause = str(error) or type(error).__name__
         self._failures[host] += 1
-        raise Failed(f"{httpx.URL(url).host}: {cause}")
+        raise Failed(f"{host.name}: {cause}")
 
     def _once(self, url: str, redirects: int = 3) -> Reply | None:
-        deadline, data = time.monotonic() + _PATIENCE * self.timeout, bytearray()
+        """One attempt, which follows a few redirects if they are safe."""
+        deadline = time.monotonic() + _PATIENCE * self.timeout
         with self.client.stream("GET", url) as response:
-            if (onward := response.next_request) is None:
-                if response.status_code in (404, 410):
-                    return None
-                if response.status_code != 200:
-                    raise Failed(f"the host answered {response.status_code}")
-                for chunk in response.iter_bytes():
-                    data += chunk
-                    if (
-                        len(data) > MAX_BYTES
-                        or time.monotonic() > deadline
-                        or self.stopped.is_set()
-                    ):
-                        raise Failed("the reply was too long or too slow")
-                framing = {"content-length", "transfer-encoding"} & response.headers.keys()
-                return Reply(bytes(data), bool(framing))
-        safe = onward.url.host == response.url.host and onward.url.scheme in (
-            "https",
-            response.url.scheme,
-        )
-        if not redirects or not safe:
+            onward = response.next_request
+            if onward is None:
+                return self._read(response, deadline)
+        same_host = onward.url.host == response.url.host
+        no_less_secure = onward.url.scheme in ("https", response.url.scheme)
+        if not (redirects and same_host and no_less_secure):
             raise Failed(f"it was redirected to {onward.url}, which is not followed")
         return self._once(str(onward.url), redirects - 1)
+
+    def _read(self, response: httpx.Response, deadline: float) -> Reply | None:
+        """The body of a response, or None if the host says that it has no such file."""
+        if response.status_code in (404, 410):
+            return None
+        if response.status_code != 200:
+            raise Failed(f"the host answered {response.status_code}")
+        data = bytearray()
+        for chunk in response.iter_bytes():
+            data += chunk
+            if len(data) > MAX_BYTES or time.monotonic() > deadline or self.stopped.is_set():
+                raise Failed("the reply was too long or too slow")
+        framing = {"content-length", "transfer-encoding"} & response.headers.keys()
+        return Reply(bytes(data), bool(framing))
+
+
+def _is_believed(reply: Reply, looks_whole: bool, earlier: bytes | None) -> bool:
+    """A reply must both look whole and be framed, or be one of those and have come before."""
+    if reply.data == earlier:
+        return looks_whole or reply.framed
+    return looks_whole and reply.framed

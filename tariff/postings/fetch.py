@@ -40,53 +40,65 @@ def fetch(
     refresh: download again, and keep the earlier copy of whatever has changed.
     timeout: the seconds for which a host may stay silent.
     """
-    names, base = {name.lower(): report for name, report in REPORTS.items()}, base_of(base_url)
-    asked = [
-        name.strip().lower()
-        for name in ([reports] if isinstance(reports, str) else reports or names)
-    ]
-    if stray := set(asked) - names.keys():
-        raise unknown("report", min(stray), REPORTS)
-    if not (days := [day for day in days_of(period) if day <= datetime.now(NEW_YORK).date()]):
+    base = base_of(base_url)
+    wanted = _reports_named(reports)
+    today = datetime.now(NEW_YORK).date()
+    days = [day for day in days_of(period) if day <= today]
+    if not days:
         raise TariffError(f"{shown(period)} has not begun")
     if not 0 < timeout < 1e6:
         raise TariffError("timeout: must be a number of seconds above zero")
     folder = Path(to) if to else user_cache_path("nyiso-tariff", appauthor=False)
     with Downloader.client_for(base, timeout) as client:
-        downloader, log = Downloader(timeout, client), logging.getLogger("tariff")
+        downloader = Downloader(timeout, client)
         months = [
-            _Month(names[name], list(own), Cache(folder / names[name].name), base, downloader.get)
-            for name in dict.fromkeys(asked)
-            for _, own in groupby(days, lambda day: day.month + 12 * day.year)
+            _Month(report, list(days_of_month), Cache(folder / report.name), base, downloader.get)
+            for report in wanted
+            for _, days_of_month in groupby(days, lambda day: (day.year, day.month))
         ]
-        pool = ThreadPoolExecutor(CONNECTIONS)
-        try:
-            for done, month in enumerate(pool.map(lambda m: m.fill(refresh), months), 1):
-                log.info("Fetching %s", month.report.name, extra={"bar": (done, len(months))})
-        finally:
-            downloader.stopped.set()
-            pool.shutdown(wait=False, cancel_futures=True)
-    held = [(month.cache, name) for month in months for name in month.files()]
+        _fill_all(months, downloader, refresh)
+    return Fetched(
+        folder=str(folder),
+        first=days[0],
+        last=days[-1],
+        files=tuple(str(path) for month in months for path in month.files()),
+        downloaded=sum(len(month.downloaded) for month in months),
+        replaced=tuple(str(path) for month in months for path in month.replaced()),
+        missing=_missing(months),
+        earlier=tuple(str(path) for month in months for path in month.earlier_prices()),
+    )
+
+
+def _reports_named(names: Iterable[str] | None) -> list[Report]:
+    """The reports with these names, in any letter case. No names at all means every report."""
+    if isinstance(names, str):
+        names = [names]
+    known = {name.lower(): report for name, report in REPORTS.items()}
+    asked = dict.fromkeys(name.strip().lower() for name in names or known)
+    if stray := asked.keys() - known.keys():
+        raise unknown("report", min(stray), REPORTS)
+    return [known[name] for name in asked]
+
+
+def _fill_all(months: list["_Month"], downloader: Downloader, refresh: bool) -> None:
+    """Fill several months at a time. An error or an interrupt stops them all."""
+    log = logging.getLogger("tariff")
+    pool = ThreadPoolExecutor(CONNECTIONS)
+    try:
+        for done, month in enumerate(pool.map(lambda month: month.fill(refresh), months), 1):
+            log.info("Fetching %s", month.report.name, extra={"bar": (done, len(months))})
+    finally:
+        downloader.stopped.set()
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _missing(months: list["_Month"]) -> tuple[Missing, ...]:
+    """The days that are still lacking, gathered by report and cause."""
     lacking: dict[tuple[str, str], list[date]] = {}
     for month in months:
         for day, cause in month.missing():
             lacking.setdefault((month.report.name, cause), []).append(day)
-    return Fetched(
-        str(folder),
-        days[0],
-        days[-1],
-        tuple(str(cache.folder / name) for cache, name in held),
-        sum(len(month.downloaded) for month in months),
-        tuple(str(m.cache.folder / n) for m in months for n, new in m.downloaded.items() if new),
-        tuple(Missing(name, tuple(own), cause) for (name, cause), own in lacking.items()),
-        tuple(
-            str(path)
-            for m in months
-            if m.report.last_stamp
-            for name in m.files()
-            for path in m.cache.earlier(name)
-        ),
-    )
+    return tuple(Missing(report, tuple(days), cause) for (report, cause), days in lacking.items())
 
 
 def _name(url: str) -> str:
@@ -114,35 +126,51 @@ class _Month:
         return self.report.daily(day, self.base)
 
     def _held(self, url: str) -> dict[date, bool]:
-        return (
-            {} if self._stale and _name(url) not in self.downloaded else self.cache.days(_name(url))
-        )
+        """The days that the copy of this file has, if it counts, and whether each is final."""
+        name = _name(url)
+        if self._stale and name not in self.downloaded:
+            return {}
+        return self.cache.days(name)
 
     def _lacking(self) -> list[date]:
+        """The wanted days that are final neither in the month's archive nor in their own files."""
         archived = self._held(self._archive)
-        return [d for d in self.days if not (archived.get(d) or self._held(self._daily(d)).get(d))]
+        return [
+            day
+            for day in self.days
+            if not archived.get(day) and not self._held(self._daily(day)).get(day)
+        ]
 
     def fill(self, refresh: bool) -> "_Month":
-        archived, self._stale = self.cache.days(_name(self._archive)), refresh
-        early = (
-            [d for d in self._lacking() if not archived.get(d)]
-            if len(self._lacking()) <= _FEW
-            else []
-        )
-        for day in early:
+        """Download what is lacking: a few days by themselves, else the archive, then the rest."""
+        self._stale = refresh
+        archived = self.cache.days(_name(self._archive))
+        lacking = self._lacking()
+        asked_first = []
+        if len(lacking) <= _FEW:
+            asked_first = [day for day in lacking if not archived.get(day)]
+        for day in asked_first:
             self._download(self._daily(day))
         if self._lacking():
             self._download(self._archive)
-        for day in (day for day in self._lacking() if day not in early):
-            self._download(self._daily(day))
-        for day, final in self.cache.days(_name(self._archive)).items():
-            if final and self.cache.days(name := _name(self._daily(day))):
-                self.cache.retire(name, _name(self._archive))
+        for day in self._lacking():
+            if day not in asked_first:
+                self._download(self._daily(day))
+        self._retire_archived_days()
         return self
+
+    def _retire_archived_days(self) -> None:
+        """Put away each day's own file once the archive has that day in full."""
+        archive = _name(self._archive)
+        for day, final in self.cache.days(archive).items():
+            daily = _name(self._daily(day))
+            if final and self.cache.days(daily):
+                self.cache.retire(daily, archive)
 
     def _download(self, url: str) -> None:
         try:
-            if (data := self.get(url, partial(self._is_whole, _name(url)))) is not None:
+            data = self.get(url, partial(self._is_whole, _name(url)))
+            if data is not None:
                 self.downloaded[_name(url)] = self.cache.keep(url, data, self.report)
         except Failed as cause:
             self._failed[url] = str(cause)
@@ -150,14 +178,36 @@ class _Month:
     def _is_whole(self, name: str, data: bytes) -> bool:
         return all(days_in(data, name, self.report).values()) or name.endswith(".zip")
 
-    def files(self) -> list[str]:
+    def files(self) -> list[Path]:
+        """The files that are held and have any of the wanted days."""
         names = map(_name, (self._archive, *map(self._daily, self.days)))
-        return [name for name in names if self.cache.days(name).keys() & self.days]
+        return [
+            self.cache.folder / name for name in names if self.cache.days(name).keys() & self.days
+        ]
+
+    def replaced(self) -> list[Path]:
+        """The files of which this run found a new version."""
+        return [self.cache.folder / name for name, is_new in self.downloaded.items() if is_new]
+
+    def earlier_prices(self) -> list[Path]:
+        """The price files that those now held have replaced, in this run or before."""
+        if self.report.is_log:
+            return []
+        return [path for file in self.files() for path in self.cache.earlier(file.name)]
 
     def missing(self) -> Iterator[tuple[date, str]]:
+        """Each day that is still lacking, and why."""
         archived = self.cache.days(_name(self._archive))
         for day in self._lacking():
-            held = archived.get(day, self.cache.days(_name(self._daily(day))).get(day))
+            daily = self.cache.days(_name(self._daily(day)))
+            final = archived.get(day, daily.get(day))  # None if no file has any of the day
             failure = self._failed.get(self._daily(day)) or self._failed.get(self._archive)
-            cause = failure or ("only part is posted" if held is False else "it is not posted")
-            yield day, f"{cause}; the earlier copy is kept" if held else cause
+            if failure:
+                cause = failure
+            elif final is False:
+                cause = "only part is posted"
+            else:
+                cause = "it is not posted"
+            if final:
+                cause += "; the earlier copy is kept"
+            yield day, cause

@@ -1,7 +1,6 @@
 """What `fetch` returns."""
 
 from datetime import date, timedelta
-from itertools import groupby
 from typing import Any
 
 from attrs import field, frozen
@@ -18,10 +17,22 @@ class Missing:
     cause: str
 
     def __str__(self) -> str:
-        runs = groupby(enumerate(self.days), lambda pair: pair[1] - timedelta(pair[0]))
-        spans = ([str(day) for _, day in run] for _, run in runs)
-        listed = ", ".join(" to ".join(dict.fromkeys((run[0], run[-1]))) for run in spans)
-        return f"{self.report} lacks {listed}: {self.cause}."
+        spans = [
+            f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0])
+            for run in _consecutive(self.days)
+        ]
+        return f"{self.report} lacks {', '.join(spans)}: {self.cause}."
+
+
+def _consecutive(days: tuple[date, ...]) -> list[list[date]]:
+    """Split days into runs with no gap."""
+    runs: list[list[date]] = []
+    for day in days:
+        if runs and day - runs[-1][-1] == timedelta(1):
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return runs
 
 
 @frozen
@@ -35,7 +46,7 @@ class Fetched:
     downloaded: int
     replaced: tuple[str, ...]
     missing: tuple[Missing, ...]
-    _earlier: tuple[str, ...] = field(repr=False)
+    _earlier: tuple[str, ...] = field(repr=False)  # the price files that `files` have replaced
 
     @property
     def ok(self) -> bool:

@@ -10,19 +10,34 @@ from tariff.ground.errors import TariffError, shown
 MONTHLY_HOST = "https://mis.nyiso.com"
 DAILY_HOST = "https://oasis-postings.prod.nysdi.com"
 FIRST_DAY = date(1999, 11, 18)  # when the markets opened
+_LAST_HOUR = "{day:%m/%d/%Y} 23:00"
+_LAST_INTERVAL = "{next:%m/%d/%Y} 00:00"
 
 
 class Report(NamedTuple):
+    """One of NYISO's reports, and its folder on each host. A `base` stands in for both hosts."""
+
     name: str
     monthly_folder: str
     daily_folder: str | None  # the daily host has no known folder for the operator messages
     last_stamp: str | None = None  # of a whole day; a log has none
+    is_lbmp: bool = False
+
+    @property
+    def is_log(self) -> bool:
+        return self.last_stamp is None
+
+    @property
+    def is_day_ahead(self) -> bool:
+        return self.last_stamp == _LAST_HOUR
 
     def monthly(self, day: date, base: str | None) -> str:
+        """The address of the archive of this day's month."""
         file = f"{day:%Y%m}01{self.name}_csv.zip"
         return f"{base or MONTHLY_HOST}/public/csv/{self.monthly_folder}/{file}"
 
     def daily(self, day: date, base: str | None) -> str:
+        """The address of one day's file."""
         if not self.daily_folder:
             file = f"{day:%Y%m%d}{self.name}.csv"
             return f"{base or MONTHLY_HOST}/public/csv/{self.monthly_folder}/{file}"
@@ -30,14 +45,13 @@ class Report(NamedTuple):
         return f"{base or DAILY_HOST}/{self.daily_folder}/CSV/{day:%Y/%m/%d}/{file}"
 
 
-_HOURLY, _INTERVALS = "{day:%m/%d/%Y} 23:00", "{next:%m/%d/%Y} 00:00"
 REPORTS = {
     report.name: report
     for report in (
-        Report("rtasp", "rtasp", "RT_ASP", _INTERVALS),
-        Report("damasp", "damasp", "DAM_ASP", _HOURLY),
-        Report("realtime_zone", "realtime", "RT_LBMP_ZONE", _INTERVALS),
-        Report("damlbmp_zone", "damlbmp", "DAM_LBMP_ZONE", _HOURLY),
+        Report("rtasp", "rtasp", "RT_ASP", _LAST_INTERVAL),
+        Report("damasp", "damasp", "DAM_ASP", _LAST_HOUR),
+        Report("realtime_zone", "realtime", "RT_LBMP_ZONE", _LAST_INTERVAL, is_lbmp=True),
+        Report("damlbmp_zone", "damlbmp", "DAM_LBMP_ZONE", _LAST_HOUR, is_lbmp=True),
         Report("RealTimeEvents", "RealTimeEvents", "REAL_TIME_EVENT"),
         Report("OperMessages", "OperMessages", None),
     )
@@ -48,7 +62,9 @@ def days_of(period: str) -> list[date]:
     """The days of 2024, 2024-07, 2024-07-16 or FIRST..LAST."""
     first, dots, last = period.partition("..")
     try:
-        start, end = _ends(first)[0], _ends(last if dots else first)[1]
+        start, end = _first_and_last_day(first)
+        if dots:
+            _, end = _first_and_last_day(last)
     except ValueError:
         forms = "2024, 2024-07, 2024-07-16 or FIRST..LAST"
         raise TariffError(f"{shown(period)} is not a period like {forms}") from None
@@ -58,9 +74,17 @@ def days_of(period: str) -> list[date]:
     return [start + timedelta(days) for days in range((end - start).days + 1)]
 
 
-def _ends(text: str) -> tuple[date, date]:
-    if not (match := re.fullmatch(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?", text.strip())):
+def _first_and_last_day(text: str) -> tuple[date, date]:
+    """The ends of a year, a month or a day."""
+    match = re.fullmatch(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?", text.strip())
+    if not match:
         raise ValueError(text)
-    year, month = int(match[1]), int(match[2] or 12)
-    first = date(year, int(match[2] or 1), int(match[3] or 1))
-    return first, date(year, month, int(match[3] or monthrange(year, month)[1]))
+    year = int(match[1])
+    if not match[2]:
+        return date(year, 1, 1), date(year, 12, 31)
+    month = int(match[2])
+    if not match[3]:
+        _, length = monthrange(year, month)
+        return date(year, month, 1), date(year, month, length)
+    day = date(year, month, int(match[3]))
+    return day, day

@@ -1,5 +1,7 @@
 """Hourly load, for the state or by zone."""
 
+from collections.abc import Sequence
+
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES, Zone
@@ -10,6 +12,7 @@ from tariff.tables.layout import Layout
 from tariff.tables.parsing import cells, time_columns
 from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, timed
 from tariff.tables.parsing.numbers import numbers
+from tariff.tables.table import Table
 
 _LAYOUT = Layout(
     "a table of load (hour_beginning,load_mw)",
@@ -27,28 +30,45 @@ _LAYOUT = Layout(
 
 def read_load(source: Source, hours: range, reader: Reader) -> dict[int, dict[Zone | None, N]]:
     """Each of these hours' MW by zone, or under None if the table has no zones."""
-    found, name = {hour: dict[Zone | None, N]() for hour in hours}, "the load"
-    tables = (
-        time_columns.with_stamp(t, time_columns.HOURLY) for t in reader.tables(source, _LAYOUT)
+    load: dict[int, dict[Zone | None, N]] = {hour: {} for hour in hours}
+    name = "the load"
+    stamped = (
+        time_columns.with_stamp(table, time_columns.HOURLY)
+        for table in reader.tables(source, _LAYOUT)
     )
-    for table in filter(len, timed(tables, time_columns.STAMP, ("zone",))):
+    for table in filter(len, timed(stamped, time_columns.STAMP, ("zone",))):
         reader.note_ignored(table)
-        start, name = table[TIME] - HOUR * (table.marks == "hour_ending"), table.name
-        table = table.adding(**{TIME: start}).filter(
-            start.is_between(hours[0], hours[-1] + HOUR - 1)
-        )
-        table.refuse(table[TIME] % HOUR != 0, time_columns.STAMP, "is not on the hour")
-        zones = (
-            cells.each(table, "zone", load_zone, int) if "zone" in table else [None] * len(table)
-        )
-        rows = zip(
-            table[TIME], zones, numbers(table, "load_mw", signed=False).values(), strict=True
-        )
-        for index, (hour, number, mw) in enumerate(rows):
-            if (zone := None if number is None else ZONES[number]) in found[hour]:
+        name = table.name
+        table = _within(table, hours)
+        zones = _zones(table)
+        amounts = numbers(table, "load_mw", signed=False).values()
+        for index, (hour, zone, mw) in enumerate(zip(table[TIME], zones, amounts, strict=True)):
+            if zone in load[hour]:
                 raise TariffError(f"{table.place(index)}: that hour is given twice")
-            found[hour][zone] = mw or ZERO
-    most = max(map(len, found.values()))
-    if absent := [hour for hour, own in found.items() if len(own) < max(most, 1)]:
-        raise TariffError(f"{name}: no load{' in some zone' * (most > 1)} for {stamp(absent[0])}")
-    return found
+            load[hour][zone] = mw or ZERO
+    _require_every_hour(load, name)
+    return load
+
+
+def _within(table: Table, hours: range) -> Table:
+    """The rows of these hours, with TIME as the start of each."""
+    start = table[TIME] - HOUR if table.marks == "hour_ending" else table[TIME]
+    wanted = start.is_between(hours[0], hours[-1] + HOUR - 1)
+    table = table.adding(**{TIME: start}).filter(wanted)
+    table.refuse(table[TIME] % HOUR != 0, time_columns.STAMP, "is not on the hour")
+    return table
+
+
+def _zones(table: Table) -> Sequence[Zone | None]:
+    if "zone" not in table:
+        return [None] * len(table)
+    return [ZONES[index] for index in cells.each(table, "zone", load_zone, int)]
+
+
+def _require_every_hour(load: dict[int, dict[Zone | None, N]], name: str) -> None:
+    """Each hour must have some load, and in as many zones as any other hour."""
+    most_zones = max(len(by_zone) for by_zone in load.values())
+    lacking = "no load in some zone" if most_zones > 1 else "no load"
+    for hour, by_zone in load.items():
+        if not by_zone or len(by_zone) < most_zones:
+            raise TariffError(f"{name}: {lacking} for {stamp(hour)}")

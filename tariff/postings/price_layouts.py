@@ -3,21 +3,36 @@
 import re
 from collections.abc import Iterator
 from pathlib import PurePath
+from typing import NamedTuple
 
 import polars as pl
 from attrs import evolve
 
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
-from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market
+from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market, Zone
 from tariff.tables.layout import Layout, squash
 from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 from tariff.tables.table import Table
 
-# For each report, the fields that it must have and those that it may.
-FIELDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "ancillary": (PRODUCTS, ("regulation", "movement")),
-    "lbmp": (("lbmp", "losses", "congestion"), ()),
+
+class ReportFields(NamedTuple):
+    """The prices that a report must have, and those that it may."""
+
+    needed: tuple[str, ...]
+    optional: tuple[str, ...]
+
+
+class Unwanted(NamedTuple):
+    """Why a table that has a price report's headings is not read as one."""
+
+    why: str
+    advice: str = ""  # with the punctuation that joins it on
+
+
+FIELDS = {
+    "ancillary": ReportFields(PRODUCTS, ("regulation", "movement")),
+    "lbmp": ReportFields(("lbmp", "losses", "congestion"), ()),
 }
 POSTED = {
     "stamp": "Time Stamp",
@@ -58,13 +73,19 @@ _OTHER = {
     "thirty_minute": ("30 Min Reserves",),
     "regulation": ("Regulation Capacity",),
     "movement": ("Regulation Movement",),
-    "version": tuple(f"{m} {r} Price Version" for m in ("DAM", "RTD") for r in ("AS", "Zonal")),
+    "version": (
+        "DAM AS Price Version",
+        "DAM Zonal Price Version",
+        "RTD AS Price Version",
+        "RTD Zonal Price Version",
+    ),
 }
-_INSTEAD = "give rtasp or realtime_zone files"
-_SIDES = ("West", "East", "SENY")
+_INSTEAD = "; give rtasp or realtime_zone files"
+_SIDES = ("West", "East", "SENY")  # the locations that had columns of their own before June 2016
 
 
 def _headings() -> dict[str, list[str]]:
+    """Every heading that each column has had. Some years' files cut the long ones short."""
     headings = {column: [text.split(" (")[0]] for column, text in POSTED.items()}
     for column, text in _OASIS.items():
         headings[column] += [f"{run} {text}" for run in ("DAM", "RTD", "RTC", "TWI")]
@@ -105,22 +126,24 @@ def with_stamp(table: Table) -> Table:
     column = "end" if "end" in table else "start"
     if "start" in table and "end" in table and len(table):
         top = evolve(table, frame=table.frame.head(24))
-        lengths = Clock().instants(top, "end")[0] - Clock().instants(top, "start")[0]
-        column = "start" if (lengths >= HOUR).any() else "end"
+        ends, _ = Clock().instants(top, "end")
+        starts, _ = Clock().instants(top, "start")
+        column = "start" if (ends - starts >= HOUR).any() else "end"
     headings = {**table.headings, "stamp": table.headings[column]}
     return evolve(table.adding(stamp=table[column]), headings=headings)
 
 
-def not_final(table: Table) -> str | None:
+def not_final(table: Table) -> Unwanted | None:
     """What a table is, if it looks like prices but is not those that anyone is paid."""
-    name, said = PurePath(table.name).name.lower(), _said(table)
+    name = PurePath(table.name).name.lower()
+    labels = _labels(table)
     if "resource" in table:
-        return "it lists resources, so it is not a price report"
-    if re.search("ham(asp|lbmp)", name) or any(h.startswith(("rtc", "realtime15")) for h in said):
-        return f"these are RTC's hour-ahead prices, which are advisory; {_INSTEAD}"
+        return Unwanted("it lists resources, so it is not a price report")
+    if re.search("ham(asp|lbmp)", name) or _any_starts(labels, "rtc", "realtime15"):
+        return Unwanted("these are RTC's hour-ahead prices, which are advisory", _INSTEAD)
     hourly = "rtlbmp" in name and not (table[TIME] % HOUR != 0).any()
-    if hourly or any(h.startswith(("twi", "realtimehourly")) for h in said):
-        return f"these are hourly averages of real-time prices; {_INSTEAD}"
+    if hourly or _any_starts(labels, "twi", "realtimehourly"):
+        return Unwanted("these are hourly averages of real-time prices", _INSTEAD)
     return None
 
 
@@ -131,24 +154,30 @@ def by_generator(table: Table) -> bool:
     ptids = table["ptid"].head(100).cast(pl.String).cast(pl.Float64, strict=False)
     return (
         not ptids.has_nulls()
-        and not ptids.is_in([float(p) for p in ZONE_PTIDS.values()]).any()
-        and not ptids.is_between(61844, 61847).all()
+        and not ptids.is_in([float(ptid) for ptid in ZONE_PTIDS.values()]).any()
+        and not ptids.is_between(61844, 61847).all()  # the four external zones
     )
 
 
-def _said(table: Table) -> list[str]:
+def _labels(table: Table) -> list[str]:
+    """The text that may name a table's market: its headings, and the cells of a market column."""
     markets = table["market"].unique().to_list() if "market" in table else []
     return [squash(text) for text in (*table.headings.values(), *markets)]
 
 
+def _any_starts(labels: list[str], *prefixes: str) -> bool:
+    return any(label.startswith(prefixes) for label in labels)
+
+
 def stated_market(table: Table) -> Market | None:
     """The market that the headings, or NYISO's name for the file, leave no doubt about."""
-    said, name = _said(table), PurePath(table.name).name.lower()
-    if any(h.startswith(("dam", "dayahead")) for h in said):
+    name = PurePath(table.name).name.lower()
+    labels = _labels(table)
+    if _any_starts(labels, "dam", "dayahead"):
         return "day_ahead"
     if table.headings["stamp"] == table.headings.get("end") or "movement" in table:
         return "real_time"
-    if any(h.startswith(("rtd", "realtime")) for h in said):
+    if _any_starts(labels, "rtd", "realtime"):
         return "real_time"
     if re.search(r"dam(asp|lbmp)|(?<![a-z])(dam?|day.?ahead)(?![a-z])", name):
         return "day_ahead"
@@ -157,21 +186,30 @@ def stated_market(table: Table) -> Market | None:
 
 def by_zone(table: Table) -> Iterator[Table]:
     """Give each row one zone. Before June 2016 a row held every location."""
-    if "zone" in table or "ptid" in table:
-        yield table if "zone" in table else table.adding(zone=table["ptid"])
-        return
-    for zone in ZONES:
-        side = "East" if zone in REGION_ZONES["EAST"] else "West"
-        sides = ["SENY", side] if zone in REGION_ZONES["SENY"] else [side]
-        found = {
-            field: column
-            for field in (*PRODUCTS, "regulation")
-            for column in [f"{s} {field}" for s in reversed(sides) if f"{s} {field}" in table]
-        }
-        for side in sides:
-            if 0 < sum(f"{side} {product}" in table for product in PRODUCTS) < len(PRODUCTS):
-                raise TariffError(f"{table.name}: {side} lacks a column for one of the products")
-        columns = {field: table[column] for field, column in found.items()}
-        headings = {**table.headings, **{f: table.headings[c] for f, c in found.items()}}
-        zoned = table.adding(zone=pl.repeat(zone, len(table), eager=True), **columns)
-        yield evolve(zoned, headings=headings)
+    if "zone" in table:
+        yield table
+    elif "ptid" in table:
+        yield table.adding(zone=table["ptid"])
+    else:
+        for zone in ZONES:
+            yield _one_zone(table, zone)
+
+
+def _one_zone(table: Table, zone: Zone) -> Table:
+    """A zone's prices, from the columns of the smallest location around it that has them."""
+    sides = ["East" if zone in REGION_ZONES["EAST"] else "West"]
+    if zone in REGION_ZONES["SENY"]:
+        sides.insert(0, "SENY")
+    for side in sides:
+        present = [f"{side} {product}" in table for product in PRODUCTS]
+        if any(present) and not all(present):
+            raise TariffError(f"{table.name}: {side} lacks a column for one of the products")
+    prices = {}
+    headings = dict(table.headings)
+    for field in (*PRODUCTS, "regulation"):
+        columns = [f"{side} {field}" for side in sides if f"{side} {field}" in table]
+        if columns:
+            prices[field] = table[columns[0]]
+            headings[field] = table.headings[columns[0]]
+    zoned = table.adding(zone=pl.repeat(zone, len(table), eager=True), **prices)
+    return evolve(zoned, headings=headings)

@@ -12,11 +12,14 @@ def posted_csv(
     report: str, market: Market, rows: Iterable[tuple[int, Zone, Mapping[str, N]]]
 ) -> bytes:
     """Each row is a stamp, a zone and its prices, which are rounded to the cent one by one."""
-    day_ahead = market == "day_ahead"
-    fields = [f for group in FIELDS[report] for f in group if not (day_ahead and f == "movement")]
+    fields = [*FIELDS[report].needed, *FIELDS[report].optional]
+    stamp_and_zone = "%m/%d/%Y %H:%M:%S,%Z"
+    if market == "day_ahead":
+        fields = [field for field in fields if field != "movement"]
+        stamp_and_zone = "%m/%d/%Y %H:%M,%Z"
     lines = [",".join(POSTED[column] for column in ("stamp", "time_zone", "zone", "ptid", *fields))]
     for time, zone, prices in rows:
-        stamp = local(time).strftime("%m/%d/%Y %H:%M,%Z" if day_ahead else "%m/%d/%Y %H:%M:%S,%Z")
+        stamp = local(time).strftime(stamp_and_zone)
         amounts = [decimal(rounded(prices[field]), 2) for field in fields]
         lines.append(",".join([stamp, ZONE_NAMES[zone], str(ZONE_PTIDS[zone]), *amounts]))
     return "\r\n".join([*lines, ""]).encode()

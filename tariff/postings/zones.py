@@ -8,7 +8,7 @@ PLACES: tuple[str, ...] = (*ZONES, *_EXTERNAL)  # a zone is held as its index he
 
 _ZONE_INDEX = {alias: ZONES.index(zone) for alias, zone in ZONE_ALIASES.items()}
 _EXTERNAL_INDEX = {
-    str(a): PLACES.index(name) for name, ptid in _EXTERNAL.items() for a in (name, ptid)
+    alias: PLACES.index(name) for name, ptid in _EXTERNAL.items() for alias in (name, str(ptid))
 }
 
 any_zone = choice(_ZONE_INDEX | _EXTERNAL_INDEX, "a zone's letter, name or PTID")
