@@ -9,7 +9,7 @@ import sympy
 
 from tariff import reserves
 from tariff.ground.edition import Edition
-from tariff.ground.market import REGION_ZONES, Requirement
+from tariff.ground.market import REGION_ZONES, Region, Requirement
 from tariff.ground.numbers import ZERO
 from tariff.ground.steps import CurveStep, price_at
 from tariff.proofs.obligation import Claim, Identity, Obligation, nonnegative
@@ -36,12 +36,16 @@ TARGETS = Claim(
     "amounts not negative; the target is the minimum plus the supplemental part",
 )
 
-_TARGET, _WHOLE, _PART, _LESS, _MORE = sympy.symbols(
-    "target_mw whole_region_scarcity_mw part_region_scarcity_mw quantity_mw larger_quantity_mw"
-)
+_TARGET = sympy.Symbol("target_mw")
+_WHOLE_REGION = sympy.Symbol("whole_region_scarcity_mw")
+_PART_REGION = sympy.Symbol("part_region_scarcity_mw")
+_QUANTITY = sympy.Symbol("quantity_mw")
+_LARGER_QUANTITY = sympy.Symbol("larger_quantity_mw")
 
 
-class _Curve(NamedTuple):
+class _SymbolicCurve(NamedTuple):
+    """A demand curve whose amounts are symbols, with what may be assumed of them."""
+
     about: str
     steps: list[CurveStep]
     end: Any  # where it should end, by the slides' account
@@ -50,24 +54,13 @@ class _Curve(NamedTuple):
 
 
 def curve_obligations(edition: Edition) -> Iterator[Obligation]:
-    claims: list[tuple[Claim, Callable[[_Curve], Iterator[Identity]]]]
-    claims = [(TILING, _tiling), (FALLING, _falling), (SCARCITY, _lifted)]
-    priced = [
-        r for r in edition.requirements if edition.curve(r.region, r.product).price is not None
-    ]
-
-    def over_all(identities: Callable[[_Curve], Iterator[Identity]]) -> Iterator[Identity]:
-        return (each for r in priced for curve in _curves(r, edition) for each in identities(curve))
-
-    for claim, identities in claims:
-        if priced:
-            yield claim.prove(edition, partial(over_all, identities))
-        else:
-            yield claim.skipped(edition, "the edition leaves its curves blank")
+    """Prove each of the claims above for one edition."""
+    yield _for_every_curve(TILING, _tiling, edition)
+    yield _for_every_curve(FALLING, _falling, edition)
+    yield _for_every_curve(SCARCITY, _lifted, edition)
     if edition.has("regulation"):
-        curve = _Curve(
-            "regulation", regulation_steps(_TARGET, edition), _TARGET, nonnegative(_TARGET)
-        )
+        steps = regulation_steps(_TARGET, edition)
+        curve = _SymbolicCurve("regulation", steps, _TARGET, nonnegative(_TARGET))
         yield REGULATION.prove(edition, lambda: [*_tiling(curve), *_falling(curve)])
     else:
         yield REGULATION.skipped(edition, "the edition has no regulation rules")
@@ -77,69 +70,115 @@ def curve_obligations(edition: Edition) -> Iterator[Obligation]:
         yield TARGETS.skipped(edition, "the edition has no Supplemental Reserves")
 
 
-def _curves(r: Requirement, edition: Edition) -> Iterator[_Curve]:
-    if is_dynamic(r.region, r.product, edition):
+def _for_every_curve(
+    claim: Claim, identities_of: Callable[[_SymbolicCurve], Iterator[Identity]], edition: Edition
+) -> Obligation:
+    """Prove one claim of all the reserve curves that an edition gives prices for."""
+    priced = [
+        requirement
+        for requirement in edition.requirements
+        if edition.curve(requirement.region, requirement.product).price is not None
+    ]
+    if not priced:
+        return claim.skipped(edition, "the edition leaves its curves blank")
+
+    def identities() -> Iterator[Identity]:
+        for requirement in priced:
+            for curve in _curves(requirement, edition):
+                yield from identities_of(curve)
+
+    return claim.prove(edition, identities)
+
+
+def _curves(requirement: Requirement, edition: Edition) -> Iterator[_SymbolicCurve]:
+    """A requirement's ordinary curve, and then its curve in each kind of activation."""
+    region = requirement.region
+    product = requirement.product
+    if is_dynamic(region, product, edition):
         yield from _dynamic(edition)
         return
-    extra = sympy.Symbol("supplemental_mw") if edition.has("supplemental") else ZERO
-    increment, limits = ZERO, list[Any]()
-    if takes_increment(r.region, r.product, edition):
+    supplemental = sympy.Symbol("supplemental_mw") if edition.has("supplemental") else ZERO
+    increment = ZERO
+    limits: list[Any] = []
+    if takes_increment(region, product, edition):
         increment = sympy.Symbol("seny_increment_mw")
         limits.append(increment <= edition.seny_increment.limit_mw)
-    premises = (*nonnegative(_TARGET, extra, increment), *limits, extra + increment <= _TARGET)
-    steps = partial(all_steps, r.region, r.product, _TARGET, extra, increment)
-    yield _Curve(str(r), ordinary := steps((), edition), _TARGET, premises)
-    if r.product == "thirty_minute" and edition.has("scarcity"):
-        zones = REGION_ZONES[r.region]
-        whole, part = (
-            ScarcityRequirement(zones, _WHOLE),
-            ScarcityRequirement(zones - {min(zones)}, _PART),
+    limits.append(supplemental + increment <= _TARGET)
+    premises = (*nonnegative(_TARGET, supplemental, increment), *limits)
+    steps = partial(all_steps, region, product, _TARGET, supplemental, increment)
+    ordinary = steps((), edition)
+    yield _SymbolicCurve(str(requirement), ordinary, _TARGET, premises)
+    if product != "thirty_minute" or not edition.has("scarcity"):
+        return
+    for called in _activations(region):
+        amounts = [scarcity.requirement_mw for scarcity in called]
+        yield _SymbolicCurve(
+            about=f"{requirement} in an activation",
+            steps=steps(called, edition),
+            end=_TARGET - supplemental + sympy.Max(sum(amounts), supplemental),
+            premises=(*premises, *nonnegative(*amounts)),
+            ordinary=ordinary,
         )
-        for called in [(whole,), (part,), (whole, part)] if part.zones else [(whole,)]:
-            amounts = [each.requirement_mw for each in called]
-            end = _TARGET - extra + sympy.Max(sum(amounts), extra)
-            known = (*premises, *nonnegative(*amounts))
-            yield _Curve(f"{r} in an activation", steps(called, edition), end, known, ordinary)
 
 
-def _dynamic(edition: Edition) -> Iterator[_Curve]:
-    first, second, forecast, bid = amounts = sympy.symbols("first_mw second_mw forecast_mw bid_mw")
+def _activations(region: Region) -> list[tuple[ScarcityRequirement, ...]]:
+    """A call in the whole region; and if it has several zones, one in part of it, and both."""
+    zones = REGION_ZONES[region]
+    whole = ScarcityRequirement(zones, _WHOLE_REGION)
+    part = ScarcityRequirement(zones - {min(zones)}, _PART_REGION)
+    return [(whole,), (part,), (whole, part)] if part.zones else [(whole,)]
+
+
+def _dynamic(edition: Edition) -> Iterator[_SymbolicCurve]:
+    """The curve that is built from two contingencies, without an activation and with one."""
+    first, second, forecast, bid = sympy.symbols("first_mw second_mw forecast_mw bid_mw")
     steps = partial(dynamic_steps, (first, second), forecast, bid)
-    end, premises = first + second + sympy.Max(0, forecast - bid), nonnegative(*amounts, _WHOLE)
-    yield _Curve("NYCA 30-minute", ordinary := steps(None, edition), end, premises)
-    yield _Curve(
-        "NYCA 30-minute in an activation", steps(_WHOLE, edition), end + _WHOLE, premises, ordinary
+    end = first + second + sympy.Max(0, forecast - bid)
+    premises = nonnegative(first, second, forecast, bid, _WHOLE_REGION)
+    ordinary = steps(None, edition)
+    yield _SymbolicCurve("NYCA 30-minute", ordinary, end, premises)
+    yield _SymbolicCurve(
+        about="NYCA 30-minute in an activation",
+        steps=steps(_WHOLE_REGION, edition),
+        end=end + _WHOLE_REGION,
+        premises=premises,
+        ordinary=ordinary,
     )
 
 
-def _tiling(curve: _Curve) -> Iterator[Identity]:
+def _tiling(curve: _SymbolicCurve) -> Iterator[Identity]:
     """Each step starts where the one before ends, so edges in order are all that is needed."""
-    for a, b in pairwise(curve.steps):
-        about = f"{curve.about}: the ${a.price} step runs past the end of the ${b.price} step"
-        yield Identity(
-            about, sympy.Le(a.up_to_mw, b.up_to_mw, evaluate=False), True, curve.premises
-        )
-    yield Identity(
-        f"{curve.about}, at its end", curve.steps[-1].up_to_mw, curve.end, curve.premises
-    )
+    for step, following in pairwise(curve.steps):
+        fault = f"the ${step.price} step runs past the end of the ${following.price} step"
+        in_order = sympy.Le(step.up_to_mw, following.up_to_mw, evaluate=False)
+        yield Identity(f"{curve.about}: {fault}", in_order, premises=curve.premises)
+    last_edge = curve.steps[-1].up_to_mw
+    yield Identity(f"{curve.about}, at its end", last_edge, curve.end, curve.premises)
 
 
-def _falling(curve: _Curve) -> Iterator[Identity]:
-    prices = price_at(curve.steps, _LESS), price_at(curve.steps, _MORE)
-    premises = (*curve.premises, _LESS >= 0, _LESS <= _MORE)
-    yield Identity(f"{curve.about} rises", sympy.Ge(*prices, evaluate=False), True, premises)
+def _falling(curve: _SymbolicCurve) -> Iterator[Identity]:
+    """The price at any quantity >= the price at a larger one."""
+    price = price_at(curve.steps, _QUANTITY)
+    price_further_on = price_at(curve.steps, _LARGER_QUANTITY)
+    falls = sympy.Ge(price, price_further_on, evaluate=False)
+    premises = (*curve.premises, _QUANTITY >= 0, _QUANTITY <= _LARGER_QUANTITY)
+    yield Identity(f"{curve.about} rises", falls, premises=premises)
 
 
-def _lifted(curve: _Curve) -> Iterator[Identity]:
+def _lifted(curve: _SymbolicCurve) -> Iterator[Identity]:
+    """The price at any quantity in an activation >= the ordinary price there."""
     if curve.ordinary:
-        prices = price_at(curve.steps, _LESS), price_at(curve.ordinary, _LESS)
-        premises = (*curve.premises, _LESS >= 0)
-        yield Identity(f"{curve.about} is lower", sympy.Ge(*prices, evaluate=False), True, premises)
+        price = price_at(curve.steps, _QUANTITY)
+        ordinary_price = price_at(curve.ordinary, _QUANTITY)
+        no_lower = sympy.Ge(price, ordinary_price, evaluate=False)
+        premises = (*curve.premises, _QUANTITY >= 0)
+        yield Identity(f"{curve.about} is lower", no_lower, premises=premises)
 
 
 def _targets(edition: Edition) -> Iterator[Identity]:
-    minimum, scarcity, extra = amounts = sympy.symbols("minimum_mw scarcity_mw supplemental_mw")
-    redline = reserves.adjusted_target_level(minimum + extra, scarcity, extra, edition=edition)
-    yield Identity(
-        "the target", redline, minimum + sympy.Max(scarcity, extra), nonnegative(*amounts)
-    )
+    """The redline's adjusted target is the same as the one that the slides describe."""
+    minimum, scarcity, supplemental = sympy.symbols("minimum_mw scarcity_mw supplemental_mw")
+    target = minimum + supplemental
+    redline = reserves.adjusted_target_level(target, scarcity, supplemental, edition=edition)
+    slides = minimum + sympy.Max(scarcity, supplemental)
+    yield Identity("the target", redline, slides, nonnegative(minimum, scarcity, supplemental))

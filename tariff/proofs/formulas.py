@@ -5,7 +5,7 @@ Few are printed in the tariff. Most put its prose into symbols, and some restate
 
 from collections.abc import Iterator, Mapping
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from attrs import frozen
@@ -16,17 +16,28 @@ from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.values import structure
-from tariff.proofs.obligation import SOURCES, Claim, Identity, Obligation, Source, nonnegative
+from tariff.proofs.obligation import (
+    SOURCES,
+    Claim,
+    FormulaSource,
+    Identity,
+    Obligation,
+    nonnegative,
+)
 
-_UNEVALUATED = {n: partial(getattr(sympy, n), evaluate=False) for n in ("Piecewise", "Min", "Max")}
+_UNEVALUATED = {
+    name: partial(getattr(sympy, name), evaluate=False) for name in ("Piecewise", "Min", "Max")
+}
 
 
 @frozen(eq=False, slots=False)
 class Formula:
+    """One entry of `rules/formulas`: what a rule should give for an input that holds symbols."""
+
     rule: str
     editions: tuple[str, ...]
     section: str
-    source: Source
+    source: FormulaSource
     equals: Any
     input: Any = None
     nonnegative: tuple[str, ...] = ()
@@ -40,10 +51,8 @@ class Formula:
 
     @cached_property
     def premises(self) -> tuple[Any, ...]:
-        return (
-            *nonnegative(*(self.symbols[n] for n in self.nonnegative)),
-            *map(self.parse, self.assume),
-        )
+        signs = nonnegative(*(self.symbols[name] for name in self.nonnegative))
+        return (*signs, *map(self.parse, self.assume))
 
     @cached_property
     def texts(self) -> Mapping[str, str]:
@@ -55,6 +64,7 @@ class Formula:
         return {field: self.parse(text) for field, text in self.texts.items()}
 
     def computed(self, edition: Edition) -> dict[str, Any]:
+        """What the rule itself gives for each of those fields, when it runs on the symbols."""
         result = comparable(RULES[self.rule].run(self._bound(self.input or {}), edition))
         return {field: result[field] if field else result for field in self.expressions}
 
@@ -62,6 +72,7 @@ class Formula:
         return sympy.sympify(text, locals=self.symbols | _UNEVALUATED, rational=True)
 
     def _bound(self, value: Any) -> Any:
+        """An input with a symbol in place of each symbol's name. TOML has no null but "null"."""
         if isinstance(value, Mapping):
             return {key: self._bound(item) for key, item in value.items()}
         if isinstance(value, list):
@@ -69,66 +80,96 @@ class Formula:
         return None if value == "null" else self.symbols.get(value, value)
 
 
+class _Subject(NamedTuple):
+    """Formulas that agree in these are proved together, as one obligation."""
+
+    rule: str
+    section: str
+    source: FormulaSource
+
+
 @cache
 def formulas() -> tuple[Formula, ...]:
+    """Every transcribed formula."""
     paths = sorted((rulebook.RULEBOOK / "formulas").glob("*.toml"))
-    return tuple(
-        structure(f, Formula) for path in paths for f in rulebook.read_toml(path)["formula"]
-    )
+    entries = (entry for path in paths for entry in rulebook.read_toml(path)["formula"])
+    return tuple(structure(entry, Formula) for entry in entries)
 
 
 def formula_obligations(edition: Edition) -> Iterator[Obligation]:
-    text: Edition | None = edition
-    while text and text not in rulebook.editions():
-        text = text.extends
-    groups: dict[tuple[str, str, Source], list[Formula]] = {}
-    for formula in formulas():
-        if text and text.name in formula.editions:
-            groups.setdefault((formula.rule, formula.section, formula.source), []).append(formula)
-    for name in sorted({f.rule for f in formulas()} - {key[0] for key in groups}):
-        why = "the edition has no such formula" if text else "the file extends no shipped edition"
+    """Prove an edition's formulas. A user's own edition is held to those of the one it extends."""
+    shipped = _shipped_ancestor(edition)
+    groups = _by_subject(shipped) if shipped else {}
+    without_formula = {formula.rule for formula in formulas()} - {key.rule for key in groups}
+    why = "the edition has no such formula" if shipped else "the file extends no shipped edition"
+    for name in sorted(without_formula):
         yield Claim(RULES[name].sections[0], f"{name} equals a formula", "").skipped(edition, why)
     for (name, section, source), group in groups.items():
         claim = Claim(section, f"{name} equals {SOURCES[source]}", _assumptions(group), source)
-        if text and text is not edition and any(_changed(f, text, edition) for f in group):
-            yield claim.skipped(edition, f"the file changes this formula from that of {text.name}")
+        if shipped and _changed(group, shipped, edition):
+            changed = f"the file changes this formula from that of {shipped.name}"
+            yield claim.skipped(edition, changed)
         else:
             yield claim.prove(edition, partial(_identities, group, edition))
 
 
-def _changed(formula: Formula, text: Edition, edition: Edition) -> bool:
+def _shipped_ancestor(edition: Edition) -> Edition | None:
+    """The edition itself if it ships, or else the nearest that it extends which does."""
+    ancestor: Edition | None = edition
+    while ancestor and ancestor not in rulebook.editions():
+        ancestor = ancestor.extends
+    return ancestor
+
+
+def _by_subject(shipped: Edition) -> dict[_Subject, list[Formula]]:
+    groups: dict[_Subject, list[Formula]] = {}
+    for formula in formulas():
+        if shipped.name in formula.editions:
+            subject = _Subject(formula.rule, formula.section, formula.source)
+            groups.setdefault(subject, []).append(formula)
+    return groups
+
+
+def _changed(group: list[Formula], shipped: Edition, edition: Edition) -> bool:
+    """Whether a user's edition makes the rule give something else, or refuse."""
+    if edition is shipped:
+        return False
     try:
-        return formula.computed(edition) != formula.computed(text)
+        return any(formula.computed(edition) != formula.computed(shipped) for formula in group)
     except TariffError:
         return True
 
 
 def _identities(group: list[Formula], edition: Edition) -> Iterator[Identity]:
     for formula in group:
-        fixed = [
-            v
-            for v in (formula.input or {}).values()
-            if isinstance(v, str) and v not in formula.symbols
-        ]
+        inputs = (formula.input or {}).values()
+        fixed = [text for text in inputs if isinstance(text, str) and text not in formula.symbols]
         for field, computed in formula.computed(edition).items():
             about = " ".join([formula.rule, *fixed, field]).strip()
             yield Identity(about, computed, formula.expressions[field], formula.premises)
 
 
 def _assumptions(group: list[Formula]) -> str:
-    signed = list(dict.fromkeys(name for formula in group for name in formula.real))
-    parts = [f"any {', '.join(signed)}"] if signed else []
+    """Say in words what the proof of these formulas takes for granted."""
+    parts = []
+    signed = dict.fromkeys(name for formula in group for name in formula.real)
+    if signed:
+        parts.append(f"any {', '.join(signed)}")
     if any(formula.nonnegative for formula in group):
-        parts.append(f"{'other' if signed else 'all'} amounts not negative")
-    shared = [a for a in group[0].assume if all(a in formula.assume for formula in group)]
-    some = [a for a in dict.fromkeys(a for f in group for a in f.assume) if a not in shared]
-    parts += shared + ([f"where a form needs it, {' or '.join(some)}"] if some else [])
+        parts.append("other amounts not negative" if signed else "all amounts not negative")
+    assumed = dict.fromkeys(text for formula in group for text in formula.assume)
+    by_all = [text for text in group[0].assume if all(text in formula.assume for formula in group)]
+    by_some = [text for text in assumed if text not in by_all]
+    parts += by_all
+    if by_some:
+        parts.append(f"where a form needs it, {' or '.join(by_some)}")
     if any(map(_fixes_something, group)):
         parts.append("list lengths and some numbers as fixed in the transcription")
-    parts += dict.fromkeys(f"reading {f.reading}" for f in group if f.reading)
+    parts += dict.fromkeys(f"reading {formula.reading}" for formula in group if formula.reading)
     return "; ".join(parts) or "none"
 
 
 def _fixes_something(formula: Formula) -> bool:
+    """Whether a formula's input has a list or a plain number, which narrows what is proved."""
     values = (formula.input or {}).values()
     return any(not isinstance(value, str | bool | Mapping) for value in values)

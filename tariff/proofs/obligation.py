@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import sympy
-from attrs import evolve, frozen
+from attrs import frozen
 
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
-from tariff.proofs.deciding import Undecided, counterexample
+from tariff.proofs.deciding import Point, Undecided, counterexample
 
-Source: TypeAlias = Literal["printed", "prose", "reading"]
-SOURCES: dict[Source, str] = {
+FormulaSource: TypeAlias = Literal["printed", "prose", "reading"]
+ProofStatus: TypeAlias = Literal[
+    "proved symbolically", "proved by exhaustion", "does not apply", "failed"
+]
+SOURCES: dict[FormulaSource, str] = {
     "printed": "the printed formula",
     "prose": "a formula transcribed from prose",
     "reading": "a formula that restates our reading",
@@ -27,11 +30,11 @@ class Obligation:
     section: str
     claim: str
     assumptions: str
-    status: Literal["proved symbolically", "proved by exhaustion", "does not apply", "failed"]
+    status: ProofStatus
     cases: int = 0
     detail: str = ""  # why it fails or does not apply
     counterexample: Mapping[str, N | str] | None = None
-    source: Source | None = None  # of the formula, if the claim is that a rule equals one
+    source: FormulaSource | None = None  # of the formula, if the claim is that a rule equals one
 
 
 class Identity(NamedTuple):
@@ -42,39 +45,65 @@ class Identity(NamedTuple):
     right: Any = True
     premises: tuple[Any, ...] = ()
 
+    def counterexample(self) -> Point | None:
+        """Values for which the two sides differ, or None if there are none."""
+        return counterexample(sympy.S(self.left), sympy.S(self.right), sympy.And(*self.premises))
+
+    def failure_at(self, point: Point) -> str:
+        """Say what goes wrong at a counterexample."""
+        if sympy.S(self.right) is sympy.true:
+            return self.about
+        values = {sympy.Symbol(name): sympy.S(value) for name, value in point.items()}
+        given = sympy.S(self.left).subs(values).doit()
+        wanted = sympy.S(self.right).subs(values).doit()
+        return f"{self.about}: the rule gives {given}, not {wanted}"
+
 
 def nonnegative(*symbols: Any) -> tuple[Any, ...]:
+    """The premises that these are not negative. A plain number among them needs none."""
     return tuple(symbol >= 0 for symbol in symbols if isinstance(symbol, sympy.Symbol))
 
 
 class Claim(NamedTuple):
+    """Something to be proved of each edition, in the words that the report gives."""
+
     section: str
     text: str
     assumptions: str
-    source: Source | None = None
+    source: FormulaSource | None = None
 
-    def result(self, edition: Edition, status: Any, *rest: Any) -> Obligation:
-        found = Obligation(
-            edition.name, edition.cite(self.section), self.text, self.assumptions, status, *rest
+    def result(
+        self,
+        edition: Edition,
+        status: ProofStatus,
+        cases: int = 0,
+        detail: str = "",
+        counterexample: Mapping[str, N | str] | None = None,
+    ) -> Obligation:
+        """Record what came of this claim under an edition."""
+        return Obligation(
+            edition=edition.name,
+            section=edition.cite(self.section),
+            claim=self.text,
+            assumptions=self.assumptions,
+            status=status,
+            cases=cases,
+            detail=detail,
+            counterexample=counterexample,
+            source=self.source,
         )
-        return evolve(found, source=self.source)
 
     def skipped(self, edition: Edition, why: str) -> Obligation:
-        return self.result(edition, "does not apply", 0, why)
+        return self.result(edition, "does not apply", detail=why)
 
     def prove(self, edition: Edition, identities: Callable[[], Iterable[Identity]]) -> Obligation:
+        """Prove each identity until one fails. An error in building them is a failure too."""
         proved = 0
         try:
-            for about, left, right, premises in identities():
-                left, right = sympy.S(left), sympy.S(right)
-                point = counterexample(left, right, sympy.And(*premises))
+            for identity in identities():
+                point = identity.counterexample()
                 if point is not None:
-                    values = {sympy.Symbol(name): sympy.S(value) for name, value in point.items()}
-                    a, b = (side.subs(values).doit() for side in (left, right))
-                    detail = (
-                        about if right is sympy.true else f"{about}: the rule gives {a}, not {b}"
-                    )
-                    return self.result(edition, "failed", proved, detail, point)
+                    return self.result(edition, "failed", proved, identity.failure_at(point), point)
                 proved += 1
         except (Undecided, TariffError, TypeError) as error:
             return self.result(edition, "failed", proved, f"it could not be decided: {error}")

@@ -30,7 +30,11 @@ class Proofs:
     @property
     def verdict(self) -> str:
         counts = Counter(obligation.status for obligation in self.obligations)
-        proved = Counter(o.source for o in self.obligations if o.status == "proved symbolically")
+        proved = Counter(
+            obligation.source
+            for obligation in self.obligations
+            if obligation.status == "proved symbolically"
+        )
         return (
             f"{counts['failed']} failed, {counts['proved symbolically']} proved symbolically, "
             f"{counts['proved by exhaustion']} by exhaustion; "
@@ -46,11 +50,15 @@ class Proofs:
 
 def prove(*editions: rulebook.EditionLike) -> Proofs:
     """Run the proof obligations for these editions, by default all that ship."""
-    chosen = [e if isinstance(e, Edition) else rulebook.unchecked_edition(e) for e in editions]
-    found: list[Obligation] = []
-    for edition in (chosen := chosen or list(rulebook.editions())):
+    chosen = [
+        given if isinstance(given, Edition) else rulebook.unchecked_edition(given)
+        for given in editions or rulebook.editions()
+    ]
+    obligations: list[Obligation] = []
+    for edition in chosen:
         logging.getLogger("tariff").info("Proving %s", edition.name)
-        for obligations in (price_obligations, curve_obligations, formula_obligations):
-            found += obligations(edition)
-    found.sort(key=lambda obligation: section_order(obligation.section))
-    return Proofs(tuple(edition.name for edition in chosen), tuple(found))
+        obligations += price_obligations(edition)
+        obligations += curve_obligations(edition)
+        obligations += formula_obligations(edition)
+    obligations.sort(key=lambda obligation: section_order(obligation.section))
+    return Proofs(tuple(edition.name for edition in chosen), tuple(obligations))
