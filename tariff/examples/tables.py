@@ -23,15 +23,15 @@ def audit_files(name: str) -> tuple[list[InMemory], InMemory]:
 
 def settle_files(name: str) -> dict[str, Any]:
     """The arguments to `settle`."""
-    faulty = "faulty-" if name == "faulty" else ""
+    faulty = name == "faulty"
+    prefix = "made-up-faulty" if faulty else "made-up"
+    price_files, _ = audit_files("clean")
     return {
         "day_ahead": InMemory("made-up-day-ahead.csv", fleet.day_ahead().encode()),
-        "real_time": InMemory(
-            f"made-up-{faulty}real-time.csv", fleet.real_time(bool(faulty)).encode()
-        ),
-        "prices": audit_files("clean")[0],
+        "real_time": InMemory(f"{prefix}-real-time.csv", fleet.real_time(faulty).encode()),
+        "prices": price_files,
         "resources": InMemory("made-up-resources.csv", fleet.RESOURCES.encode()),
-        "statement": _shipped(f"made-up-{faulty}statement.csv"),
+        "statement": _shipped(f"{prefix}-statement.csv"),
     }
 
 
