@@ -27,9 +27,11 @@ def words_of(command: str | Sequence[object]) -> list[str]:
     if not isinstance(command, str):
         return list(map(str, command))
     lexer = shlex.shlex(command, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     if WINDOWS:
-        lexer.escape, lexer.quotes = "", '"'
+        lexer.escape = ""
+        lexer.quotes = '"'
     try:
         return list(lexer)
     except ValueError as error:
@@ -39,15 +41,19 @@ def words_of(command: str | Sequence[object]) -> list[str]:
 def line_of(words: Sequence[str], given: str | None = None) -> str:
     """A line for this system's shell, with `given` as the command's input."""
     line = subprocess.list2cmdline(words) if WINDOWS else shlex.join(words)
-    return line if given is None else f"echo {given if WINDOWS else shlex.quote(given)} | {line}"
+    if given is None:
+        return line
+    echoed = given if WINDOWS else shlex.quote(given)
+    return f"echo {echoed} | {line}"
 
 
 def start(words: Sequence[str], **streams: Any) -> "subprocess.Popen[bytes]":
-    found = shutil.which(words[0]) if WINDOWS else None  # which knows of .cmd and .bat
+    """Start a program in such a way that `stop` can end its children too."""
+    program = words[0]
+    if WINDOWS:
+        program = shutil.which(program) or program  # which knows of .cmd and .bat
     try:
-        return subprocess.Popen(
-            [found or words[0], *words[1:]], start_new_session=not WINDOWS, **streams
-        )
+        return subprocess.Popen([program, *words[1:]], start_new_session=not WINDOWS, **streams)
     except OSError as error:
         raise Stopped(f"cannot start {words[0]}: {error.strerror}") from None
 
@@ -66,7 +72,9 @@ def stop(process: "subprocess.Popen[bytes]") -> None:
 
 
 def last_words(errors: IO[bytes]) -> str:
-    errors.seek(max(0, errors.seek(0, os.SEEK_END) - 400))
+    """A sentence that quotes the end of a program's standard error, or nothing if it is empty."""
+    size = errors.seek(0, os.SEEK_END)
+    errors.seek(max(0, size - 400))
     said = errors.read(400).decode(errors="replace").strip().splitlines()[-3:]
     return f" Its last words on standard error: {' / '.join(said)}." if said else ""
 
@@ -75,7 +83,7 @@ def with_files(words: Sequence[str], given: object, written: object) -> list[str
     """The two paths go where {input} and {output} stand, or else at the end."""
     if not any("{input}" in word or "{output}" in word for word in words):
         return [*words, str(given), str(written)]
-    return [w.replace("{input}", str(given)).replace("{output}", str(written)) for w in words]
+    return [word.replace("{input}", str(given)).replace("{output}", str(written)) for word in words]
 
 
 def run_on_files(words: Sequence[str], given: Path, written: Path, timeout: float) -> Path:
