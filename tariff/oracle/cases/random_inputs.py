@@ -2,11 +2,11 @@
 
 All choices go through `pick(n)`, which gives a whole number below n. Hypothesis drives it in
 tests, and a seeded generator for vectors, which must not change with Hypothesis's version.
+So the order of the picks matters: adding or moving one changes every seeded case after it.
 """
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from itertools import accumulate
 from typing import Any, TypeVar
 
 from attrs import Factory, define
@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 REFUSED = object()
 _LARGEST = {"MW": 3000, "MW/min": 30, "seconds": 900, "minutes": 240, "days": 120, "ratio": 2}
+_NUMBER_STYLES = ("whole", "small", "hundredths", "repeat")
 
 
 def expected(rule: Rule, edition: Edition, given: dict[str, Any]) -> Any:
@@ -36,22 +37,17 @@ def expected(rule: Rule, edition: Edition, given: dict[str, Any]) -> Any:
 
 @define
 class Sampler:
+    """Makes up values of the types that rules take."""
+
     pick: Callable[[int], int]
     edition: Edition
-    _earlier: dict[str, list[N]] = Factory(dict)
+    _earlier: dict[str, list[N]] = Factory(dict)  # the numbers made so far, by unit
 
     def inputs(self, rule: Rule) -> dict[str, Any]:
         """Inputs that the rule is likely, not certain, to accept."""
         given = self.record(members(rule))
         if "target_mw" in given:
-            takes = takes_increment(given.get("region", ""), given.get("product", ""), self.edition)
-            allowed = {
-                "supplemental_mw": self.edition.has("supplemental"),
-                "seny_increment_mw": takes,
-            }
-            for name in (name for name in allowed if name in given):
-                if part := given.pop(name) % 500 * allowed[name]:
-                    given |= {name: part, "target_mw": given["target_mw"] + part}
+            self._fit_parts_into_target(given)
         if not self.edition.has("scarcity"):
             given.pop("scarcity", None)
         if "minimum_mw" in given and "upper_limit_mw" in given:
@@ -60,27 +56,54 @@ class Sampler:
             self._order(given["bid"], given.get("minimum_mw", 0))
         return given
 
+    def _fit_parts_into_target(self, given: dict[str, Any]) -> None:
+        """Drop the parts that a target cannot have. Keep the rest below 500 MW, and within it."""
+        region = given.get("region", "")
+        product = given.get("product", "")
+        allowed = {
+            "supplemental_mw": self.edition.has("supplemental"),
+            "seny_increment_mw": takes_increment(region, product, self.edition),
+        }
+        for name, is_allowed in allowed.items():
+            part = given.pop(name, 0) % 500
+            if part and is_allowed:
+                given[name] = part
+                given["target_mw"] += part
+
     def _order(self, bid: list[dict[str, Any]], start: N) -> None:
-        edges = accumulate((abs(step["up_to_mw"]) + 1 for step in bid), initial=start)
+        """Make a bid well formed: its MW rise from `start`, and its prices never fall."""
         prices = sorted(step["price"] for step in bid)
-        for step, edge, price in zip(bid, list(edges)[1:], prices, strict=True):
-            step |= {"up_to_mw": edge, "price": price}
+        edge = start
+        for step, price in zip(bid, prices, strict=True):
+            edge += abs(step["up_to_mw"]) + 1
+            step["up_to_mw"] = edge
+            step["price"] = price
 
     def record(self, fields: dict[str, Member]) -> dict[str, Any]:
-        def wanted(member: Member) -> bool:
-            rare = isinstance(member.default, bool)
-            return member.default is REQUIRED or self.pick(6 if rare else 2) == 1
+        """Every required field, half of the optional ones, and one in six of the optional flags."""
 
-        return {name: self.named(name, m.kind) for name, m in fields.items() if wanted(m)}
+        def wanted(member: Member) -> bool:
+            if member.default is REQUIRED:
+                return True
+            odds = 6 if isinstance(member.default, bool) else 2
+            return self.pick(odds) == 1
+
+        return {
+            name: self.named(name, member.kind) for name, member in fields.items() if wanted(member)
+        }
 
     def named(self, name: str, kind: Any) -> Any:
-        """Some inputs are keyed by what the edition has."""
+        """A value for an input. Some must fit the edition, or have more shape than their type."""
         regions = self.edition.reserves.regions
         match name, classify(kind):
             case "shadow_prices", (_, (_, price)):
-                return {r.shadow_price: self.value(price) for r in self.edition.requirements}
+                return {
+                    requirement.shadow_price: self.value(price)
+                    for requirement in self.edition.requirements
+                }
             case "prices", ("map", (_, prices)):
-                return {r: self.value(prices) for r in regions[: 1 + self.pick(len(regions))]}
+                count = 1 + self.pick(len(regions))
+                return {region: self.value(prices) for region in regions[:count]}
             case "proxy_lbmps", (_, (_, price)):
                 return {
                     bus: self.value(price) for bus in self.edition.energy.external_zones.values()
@@ -92,11 +115,10 @@ class Sampler:
             case "activated", _:
                 return [self.zones() for _ in range(self.pick(3))]
             case "quarter_hours", (_, bid):
-                return (
-                    [self.value(bid)] * 3 + [self.value(bid)]
-                    if self.pick(2)
-                    else [self.value(bid)] * 4
-                )
+                last_differs = self.pick(2)
+                first = self.value(bid)
+                last = self.value(bid) if last_differs else first
+                return [first, first, first, last]
             case "daily_mw", (_, flow):
                 return [self.value(flow) for _ in range(30 + self.pick(3))]
             case "zones", _:
@@ -106,6 +128,7 @@ class Sampler:
         return self.value(kind)
 
     def value(self, kind: Any) -> Any:
+        """Any value of a type."""
         match classify(kind):
             case "number", unit:
                 return self.number(unit)
@@ -124,24 +147,32 @@ class Sampler:
 
     def number(self, unit: Unit) -> N:
         """A whole number, one with decimals, or one that came before, since ties are edges."""
-        earlier, style = self._earlier.setdefault(unit.name, []), self.pick(4)
-        top, scale = unit.high or _LARGEST.get(unit.name, 1000), 1
-        if style == 3 and earlier:
+        earlier = self._earlier.setdefault(unit.name, [])
+        style = self.one_of(_NUMBER_STYLES)
+        largest = unit.high or _LARGEST.get(unit.name, 1000)
+        if style == "repeat" and earlier:
             value = abs(self.one_of(earlier))
         else:
-            scale = 100 if style == 2 or unit.name == "ratio" else 1
-            scale = 1 if unit.name == "seconds" else scale
-            value = Fraction(self.pick((min(top, 40) if style == 1 else top) * scale + 1), scale)
-        earlier.append(value := min(value, Fraction(top)))
-        return -value if unit.low is None and self.pick(3) == 2 else value
+            has_decimals = unit.name == "ratio" or (
+                style == "hundredths" and unit.name != "seconds"
+            )
+            scale = 100 if has_decimals else 1
+            top = min(largest, 40) if style == "small" else largest
+            value = Fraction(self.pick(top * scale + 1), scale)
+        value = min(value, Fraction(largest))
+        earlier.append(value)
+        may_be_negative = unit.low is None
+        return -value if may_be_negative and self.pick(3) == 2 else value
 
     def zones(self) -> list[str]:
+        """One zone, a whole region, or a few zones from the southeast, the east or anywhere."""
         match self.pick(3):
             case 0:
                 return [self.one_of(ZONES)]
             case 1:
                 return sorted(self.one_of(list(REGION_ZONES.values())))
-        within = ZONES[self.one_of((6, 5, 0)) :]
+        first = self.one_of(("G", "F", "A"))
+        within = [zone for zone in ZONES if zone >= first]
         return sorted({self.one_of(within) for _ in range(2 + self.pick(4))})
 
     def one_of(self, options: Sequence[T]) -> T:

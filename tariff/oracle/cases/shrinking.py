@@ -2,32 +2,39 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 MAX_TRIES = 400
 _WHOLE = ("shadow_prices", "proxy_lbmps")  # a program may count on having every key of these
 
 
 def shrink(given: dict[str, Any], fails: Callable[[dict[str, Any]], bool]) -> dict[str, Any]:
+    """Take one small step after another from a failing input, to a simpler one that fails too."""
     tried = {repr(given)}
-    while len(tried) < MAX_TRIES:
-        for candidate in _simpler(given):
-            if repr(candidate) not in tried and len(tried) < MAX_TRIES:
+
+    def simpler_failure(current: dict[str, Any]) -> dict[str, Any] | None:
+        for candidate in _simpler(current):
+            if len(tried) >= MAX_TRIES:
+                break
+            if repr(candidate) not in tried:
                 tried.add(repr(candidate))
                 if fails(candidate):
-                    given = candidate
-                    break
-        else:
-            break
+                    return cast(dict[str, Any], candidate)
+        return None
+
+    while (simpler := simpler_failure(given)) is not None:
+        given = simpler
     return given
 
 
-def _simpler(value: Any, whole: bool = False) -> Iterator[Any]:
+def _simpler(value: Any, keep_keys: bool = False) -> Iterator[Any]:
+    """Copies of a value with one thing left out, or with one number made rounder."""
     if isinstance(value, dict):
-        for key in () if whole else value:
-            yield {k: v for k, v in value.items() if k != key}
+        if not keep_keys:
+            for dropped in value:
+                yield {key: item for key, item in value.items() if key != dropped}
         for key, item in value.items():
-            yield from (value | {key: other} for other in _simpler(item, key in _WHOLE))
+            yield from (value | {key: other} for other in _simpler(item, keep_keys=key in _WHOLE))
     elif isinstance(value, list):
         for index in range(len(value)):
             yield value[:index] + value[index + 1 :]
@@ -39,4 +46,5 @@ def _simpler(value: Any, whole: bool = False) -> Iterator[Any]:
 
 
 def _weight(number: Fraction) -> tuple[int, Fraction, bool]:
+    """An order on numbers, simplest first: whole before fractional, then small, then positive."""
     return number.denominator, abs(number), number < 0

@@ -18,14 +18,18 @@ _FAR = 7**40
 
 def inputs(rule: str, edition: EditionLike = None) -> st.SearchStrategy[dict[str, Any]]:
     """Keyword arguments that a rule accepts under an edition, with numbers as Fractions."""
-    entry, chosen = find(rule), rulebook.edition(edition)
+    entry = find(rule)
+    chosen = rulebook.edition(edition)
     if entry.needs:
         getattr(chosen, entry.needs)  # raises, saying what the edition lacks
     require(answers(entry, chosen), f"{entry.name} has no answers under edition {chosen.name}")
 
     def accepted(sampler: Sampler) -> dict[str, Any] | None:
-        tries = (sampler.inputs(entry) for _ in range(3))
-        return next((each for each in tries if expected(entry, chosen, each) is not REFUSED), None)
+        for _ in range(3):
+            given = sampler.inputs(entry)
+            if expected(entry, chosen, given) is not REFUSED:
+                return given
+        return None
 
     return sampled(accepted, chosen).filter(lambda given: given is not None)
 
@@ -39,4 +43,9 @@ def _far(count: int) -> st.SearchStrategy[int]:
 
 @st.composite
 def sampled(draw: st.DrawFn, build: Callable[[Sampler], Any], edition: EditionLike) -> Any:
-    return build(Sampler(lambda count: draw(_far(count)) - _FAR, rulebook.edition(edition)))
+    """A strategy for whatever `build` makes with a sampler whose choices Hypothesis draws."""
+
+    def pick(count: int) -> int:
+        return draw(_far(count)) - _FAR
+
+    return build(Sampler(pick, rulebook.edition(edition)))

@@ -1,10 +1,10 @@
 """The values worth trying for each input: those of real markets, and each shape of list."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
@@ -12,76 +12,113 @@ from tariff.ground.market import REGION_ZONES, ZONES
 from tariff.ground.numbers import N, Unit
 from tariff.ground.shapes import REQUIRED, classify, members
 
+T = TypeVar("T")
 Input: TypeAlias = dict[str, Any]
-Path: TypeAlias = tuple[str | int, ...]
+InputPath: TypeAlias = tuple[str | int, ...]  # the keys and indices that lead to one place
+
+
+class _UnitValues(NamedTuple):
+    """The values to try for one unit, with spaces between them."""
+
+    paired: str  # tried with each such value of every other input
+    further: str  # tried only alone
+
 
 ABSENT = object()  # an optional input that is left out
 ZONE_SETS = [list(zones) for size in range(1, 12) for zones in combinations(ZONES, size)]
-# By unit: the values that are tried in pairs, and further ones that are tried alone.
 _USUAL = {
-    "MW": (
+    "MW": _UnitValues(
         "0 1 10 100 37.5 -10",
         "0.1 2 5 15 20 25 30 40 50 60 80 150 200 250 300 500 655 1000 1200 1300 1310 2620 -1",
     ),
-    "MWh": ("0 1 10 2.5", "5 20 100"),
-    "MW/min": ("0 1 5 2.5", "2 3 10 20"),
-    "$/MWh": ("0 32.47 -10", "0.01 1 5 10 20 30 50 1000 2000 25000 -1000"),
-    "$/MW": ("0 0.1 1", "0.01 0.25 5"),
-    "$": ("0 100 2500.75 -100", "1 1000"),
-    "seconds": ("300 600 3600 17", "0 1 60 150 299 301 900"),
-    "minutes": ("0 5 10 15 30 60", "1 2.5 4.999 5.001 9.999 10.001 20 45 55 75 120 135 150"),
-    "days": ("0 30 90", "1 7 45 60 365"),
-    "ratio": ("0 1 0.95 -1", "0.5 0.8 0.9 0.99 1.05 8 10 13 -0.5"),
+    "MWh": _UnitValues("0 1 10 2.5", "5 20 100"),
+    "MW/min": _UnitValues("0 1 5 2.5", "2 3 10 20"),
+    "$/MWh": _UnitValues("0 32.47 -10", "0.01 1 5 10 20 30 50 1000 2000 25000 -1000"),
+    "$/MW": _UnitValues("0 0.1 1", "0.01 0.25 5"),
+    "$": _UnitValues("0 100 2500.75 -100", "1 1000"),
+    "seconds": _UnitValues("300 600 3600 17", "0 1 60 150 299 301 900"),
+    "minutes": _UnitValues(
+        "0 5 10 15 30 60", "1 2.5 4.999 5.001 9.999 10.001 20 45 55 75 120 135 150"
+    ),
+    "days": _UnitValues("0 30 90", "1 7 45 60 365"),
+    "ratio": _UnitValues("0 1 0.95 -1", "0.5 0.8 0.9 0.99 1.05 8 10 13 -0.5"),
 }
 _REGIONS = [
     *map(sorted, REGION_ZONES.values()),
     *map(list, ("ABCDE", "F", "GHI", "JK", "KJ", "AK", "FGHI")),
 ]
+# Sets of zones that are called at the same time, which overlap or do not.
 _TOGETHER = [("FG", "GH"), ("JK", "AK"), ("JK", "GHJK", "BJK"), ("GH", "ABCDE"), ("J", "GHIJK")]
 
 
 class Leaf(NamedTuple):
     """A place in a rule's input that takes a number, a choice, or a whole collection."""
 
-    path: Path
+    path: InputPath
     kind: Any
     optional: bool
+
+    @property
+    def name(self) -> str | int:
+        """The last key or index on the way there."""
+        return self.path[-1]
+
+
+def without_repeats(values: Iterable[T]) -> list[T]:
+    """Each value once, in order. Lists and dicts cannot be hashed, so their text is compared."""
+    return list({repr(value): value for value in values}.values())
 
 
 @lru_cache(1)
 def curve_prices() -> list[N]:
     """Every price on any demand curve of any edition."""
-    curves: list[Any] = [
-        c for e in rulebook.editions() for own in e.curves.values() for c in own.values()
-    ]
-    curves += [e.regulation for e in rulebook.editions() if e.has("regulation")]
-    prices = {each.price for curve in curves for each in (curve, *curve.steps)}
-    extra = (
-        p
-        for e in rulebook.editions()
-        if e.has("supplemental")
-        for p in e.supplemental.prices.values()
-    )
-    return sorted({*prices, *extra} - {None})
+    curves: list[Any] = []
+    prices: set[Any] = set()
+    for edition in rulebook.editions():
+        for by_product in edition.curves.values():
+            curves += by_product.values()
+        if edition.has("regulation"):
+            curves.append(edition.regulation)
+        if edition.has("supplemental"):
+            prices.update(edition.supplemental.prices.values())
+    for curve in curves:
+        prices.add(curve.price)
+        prices.update(step.price for step in curve.steps)
+    return sorted(prices - {None})
 
 
 @lru_cache(64)
 def numbers(unit: Unit, alone: bool) -> list[N]:
-    paired, further = _USUAL[unit.name]
-    values = list(map(Fraction, f"{paired} {further * alone}".split()))
-    values += curve_prices() if unit.name == "$/MWh" else []
-    low, high = unit.low, unit.high
+    """The usual values that a unit allows. With `alone`, the further ones too."""
+    texts = _USUAL[unit.name].paired.split()
+    if alone:
+        texts += _USUAL[unit.name].further.split()
+    values = [Fraction(text) for text in texts]
+    if unit.name == "$/MWh":
+        values += curve_prices()
     return [
-        v
-        for v in dict.fromkeys(values)
-        if (low is None or v >= low) and (high is None or v <= high)
+        value
+        for value in dict.fromkeys(values)
+        if (unit.low is None or value >= unit.low) and (unit.high is None or value <= unit.high)
     ]
 
 
-def top_leaves(of: Any, path: Path = ()) -> Iterator[Leaf]:
+def shape_of(kind: Any) -> str:
+    """The shape of a type, such as "number", "choice" or "list"."""
+    shape, _ = classify(kind)
+    return shape
+
+
+def inside_of(kind: Any) -> Any:
+    """What a type holds: a number's unit, a choice's options, or the type of a list's items."""
+    _, inner = classify(kind)
+    return inner
+
+
+def top_leaves(of: Any, path: InputPath = ()) -> Iterator[Leaf]:
     """A rule's inputs, with each record opened into its fields."""
     for name, member in members(of).items():
-        if classify(member.kind)[0] == "record":
+        if shape_of(member.kind) == "record":
             yield from top_leaves(member.kind, (*path, name))
         else:
             yield Leaf((*path, name), member.kind, member.default is not REQUIRED)
@@ -92,69 +129,91 @@ def inner_leaves(leaf: Leaf, value: Any) -> Iterator[Leaf]:
     shape, inner = classify(leaf.kind)
     parts: list[Leaf] = []
     if shape == "list" and value:
-        parts = [Leaf((*leaf.path, i), inner, False) for i in sorted({0, len(value) - 1})]
+        ends = sorted({0, len(value) - 1})
+        parts = [Leaf((*leaf.path, index), inner, optional=False) for index in ends]
     elif shape == "map":
-        parts = [Leaf((*leaf.path, key), inner[1], False) for key in value]
+        _, value_kind = inner
+        parts = [Leaf((*leaf.path, key), value_kind, optional=False) for key in value]
     elif shape == "record":
-        parts = [Leaf((*leaf.path, name), m.kind, False) for name, m in inner.items()]
+        parts = [
+            Leaf((*leaf.path, name), member.kind, optional=False) for name, member in inner.items()
+        ]
     for part in parts:
-        if classify(part.kind)[0] in ("number", "choice", "set"):
+        if shape_of(part.kind) in ("number", "choice", "set"):
             yield part
-        elif isinstance(value, list) or part.path[-1] in value:
-            yield from inner_leaves(part, at(value, part.path[-1:]))
+        elif isinstance(value, list) or part.name in value:
+            yield from inner_leaves(part, at(value, (part.name,)))
 
 
 def choices(leaf: Leaf, edition: Edition) -> Sequence[Any] | None:
     """All that a leaf can be, if that is finite and may be exhausted."""
     shape, inner = classify(leaf.kind)
-    if leaf.path[-1] in ("bus", "constrained_bus"):
+    if leaf.name in ("bus", "constrained_bus"):
         return list(edition.energy.proxy_buses)
-    if shape == "optional" and classify(inner)[0] == "choice":
-        return [None, *classify(inner)[1]]
+    if shape == "optional" and shape_of(inner) == "choice":
+        return [None, *inside_of(inner)]
     if shape == "set" and leaf.path == ("zones",):
         return ZONE_SETS
-    if shape == "set" and len(options := classify(inner)[1]) < len(ZONES):
-        return [sorted(each) for n in range(len(options) + 1) for each in combinations(options, n)]
+    if shape == "set" and len(inside_of(inner)) < len(ZONES):
+        return _subsets(inside_of(inner))
     return inner if shape == "choice" else None
 
 
+def _subsets(options: Sequence[Any]) -> list[list[Any]]:
+    sizes = range(len(options) + 1)
+    return [sorted(subset) for size in sizes for subset in combinations(options, size)]
+
+
 def levels(leaf: Leaf, edition: Edition, samples: Sequence[Any], alone: bool) -> list[Any]:
-    """`samples` are values that the leaf has in some accepted inputs."""
+    """The values to try for a leaf. `samples` are those that it has in some accepted inputs."""
     shape, inner = classify(leaf.kind)
-    found: list[Any]
-    if (finite := choices(leaf, edition)) is not None:
-        found = [*finite]
+    finite = choices(leaf, edition)
+    values: Sequence[Any]
+    if finite is not None:
+        values = finite
     elif shape == "number":
-        found = [*numbers(inner, alone)]
+        values = numbers(inner, alone)
     elif shape == "optional":
-        found = [None, *numbers(classify(inner)[1], alone)]
+        values = [None, *numbers(inside_of(inner), alone)]
     elif shape == "set":
-        found = [[], *_REGIONS]
+        values = [[], *_REGIONS]
     elif shape == "map":
-        found = [{}, *samples[:2], dict(reversed(max(samples, key=len, default={}).items()))]
+        largest: dict[Any, Any] = max(samples, key=len, default={})
+        values = [{}, *samples[:2], dict(reversed(largest.items()))]
+    elif leaf.name == "activated":
+        values = _called_zones()
+    elif leaf.name == "scarcity":
+        values = _scarcity_lists(leaf)
     else:
-        found = _lists(leaf, max(samples, key=len, default=[]))
-    return [*[ABSENT] * leaf.optional, *{repr(each): each for each in found}.values()]
+        values = _lists(max(samples, key=len, default=[]))
+    values = without_repeats(values)
+    return [ABSENT, *values] if leaf.optional else values
 
 
-def _lists(leaf: Leaf, longest: list[Any]) -> list[Any]:
-    """Empty, single, repeated and unsorted; for scarcity, regions alone and overlapping."""
-    if leaf.path[-1] not in ("scarcity", "activated"):
-        return [[], longest[:1], longest, longest[::-1], longest[:1] * 2, [*longest, *longest[:1]]]
-    calls: list[Any] = [
-        [],
-        *([zones] for zones in _REGIONS),
-        *([*map(list, each)] for each in _TOGETHER),
-    ]
-    if leaf.path[-1] == "activated":
-        return calls
-    (amount,) = members(classify(leaf.kind)[1]).keys() - {"zones"}
+def _lists(longest: list[Any]) -> list[list[Any]]:
+    """Lists that are empty, single, long, unsorted, and with an item repeated."""
+    single = longest[:1]
+    return [[], single, longest, longest[::-1], single + single, longest + single]
+
+
+def _called_zones() -> list[list[Any]]:
+    """Lists of activations, each as its zones: none, one region alone, and several together."""
+    alone = [[zones] for zones in _REGIONS]
+    together = [[list(zones) for zones in calls] for calls in _TOGETHER]
+    return [[], *alone, *together]
+
+
+def _scarcity_lists(leaf: Leaf) -> list[list[Any]]:
+    """The same activations as records, each with another amount: its MW or its shadow price."""
+    (amount,) = members(inside_of(leaf.kind)).keys() - {"zones"}
     return [
-        [{"zones": z, amount: Fraction(170 + 45 * i)} for i, z in enumerate(each)] for each in calls
+        [{"zones": zones, amount: Fraction(170 + 45 * index)} for index, zones in enumerate(calls)]
+        for calls in _called_zones()
     ]
 
 
-def at(given: Any, path: Path) -> Any:
+def at(given: Any, path: InputPath) -> Any:
+    """The value at one place in an input, or ABSENT if it is left out."""
     for key in path:
         if isinstance(given, dict) and key not in given:
             return ABSENT
@@ -162,9 +221,10 @@ def at(given: Any, path: Path) -> Any:
     return given
 
 
-def changed(given: Any, path: Path, value: Any) -> Any:
+def changed(given: Any, path: InputPath, value: Any) -> Any:
     """A copy with one place changed. What is not on the way there is shared."""
-    copy, key = given.copy(), path[0]
+    copy = given.copy()
+    key = path[0]
     if len(path) > 1:
         copy[key] = changed(given[key], path[1:], value)
     elif value is ABSENT:

@@ -14,7 +14,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
 from tariff.oracle.cases.boundaries import answers, seeded
-from tariff.oracle.cases.design import Case, design, refusals
+from tariff.oracle.cases.design import RuleCase, design, refusals
 from tariff.oracle.cases.random_inputs import REFUSED, expected
 from tariff.oracle.cases.shrinking import shrink
 from tariff.oracle.cases.usual_values import Input
@@ -78,7 +78,7 @@ class Trial:
         )
 
     def _attempt(
-        self, rule: Rule, edition: Edition, cases: Sequence[Case], counts: Counter[str]
+        self, rule: Rule, edition: Edition, cases: Sequence[RuleCase], counts: Counter[str]
     ) -> Failure | None:
         """Ask until a case fails."""
         for start in range(0, len(cases), _BATCH):
