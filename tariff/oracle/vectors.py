@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from tariff.ground.rule import Rule
 from tariff.ground.values import FORMAT, plain, reader
 from tariff.oracle.cases.boundaries import answers, seeded
 from tariff.oracle.cases.design import design
+from tariff.oracle.cases.usual_values import without_repeats
 from tariff.oracle.conform import System, market_editions
 from tariff.tables.writing.whole_files import write_files
 
@@ -36,73 +37,94 @@ def vectors(
 
     With `system`, write instead a folder for each of its scenarios, which `seed` varies.
     """
-    if system := reader(System | None, "system")(system):
+    system = reader(System | None, "system")(system)
+    if system:
         require(not rules, "a system takes no rules")
-        scenarios = _markets(editions, seed) if system == "clearing" else _billings(seed)
-        return write_files(Path(folder, system), dict(scenarios))
-    files, texts = {}, [rulebook.edition(each) for each in editions] or rulebook.editions()
-    for rule in [find(name) for name in rules] or RULES.values():
-        for edition in texts:
-            if answers(rule, edition) and (cases := _cases(rule, edition)):
-                head = json.dumps({"format": FORMAT, "rule": rule.name, "edition": edition.name})
-                lines = ",\n".join(map(json.dumps, cases))
-                files[f"{edition.name}/{rule.name}.json"] = (
-                    f'{head[:-1]}, "cases": [\n{lines}\n]}}\n'
-                )
+        files = _clearing_files(editions, seed) if system == "clearing" else _settlement_files(seed)
+        return write_files(Path(folder, system), files)
+    files = _rule_files(rules, editions)
     require(bool(files), "none of these editions has any of these rules")
     for name, content in (("vectors", vectors_schema()), ("protocol", protocol_schema())):
-        files[f"{name}.schema.json"] = json.dumps(content, indent=1) + "\n"
-    return write_files(folder, {name: text.encode() for name, text in files.items()})
+        files[f"{name}.schema.json"] = (json.dumps(content, indent=1) + "\n").encode()
+    return write_files(folder, files)
 
 
-def _billings(seed: int) -> Iterator[tuple[str, bytes]]:
-    from tariff.oracle.system_trials.settlement_scenarios import billings
+def _rule_files(rules: Sequence[str], editions: Sequence[rulebook.EditionLike]) -> dict[str, bytes]:
+    """A file for each of these rules in each of these editions that has it. None means all."""
+    chosen_editions = [rulebook.edition(given) for given in editions] or rulebook.editions()
+    chosen_rules = [find(name) for name in rules] or RULES.values()
+    files = {}
+    for rule in chosen_rules:
+        for edition in chosen_editions:
+            cases = _cases(rule, edition) if answers(rule, edition) else []
+            if cases:
+                files[f"{edition.name}/{rule.name}.json"] = _vector_file(rule, edition, cases)
+    return files
+
+
+def _vector_file(rule: Rule, edition: Edition, cases: list[dict[str, Any]]) -> bytes:
+    """One JSON object, laid out with a case on each line."""
+    head = json.dumps({"format": FORMAT, "rule": rule.name, "edition": edition.name})
+    unclosed = head.removesuffix("}")
+    lines = ",\n".join(map(json.dumps, cases))
+    return f'{unclosed}, "cases": [\n{lines}\n]}}\n'.encode()
+
+
+def _settlement_files(seed: int) -> dict[str, bytes]:
+    """For each scenario, its prices and schedules, and the lines that they should settle to."""
+    from tariff.oracle.system_trials.settlement_scenarios import settlement_scenarios
     from tariff.oracle.system_trials.settlement_trial import reference
 
-    for scenario in billings(seed):
-        files = scenario.files() | {
-            "expected.csv": reference(scenario).lines().write_csv().encode()
-        }
-        yield from ((f"{scenario.name}/{name}", data) for name, data in files.items())
+    files = {}
+    for scenario in settlement_scenarios(seed):
+        for name, data in scenario.files().items():
+            files[f"{scenario.name}/{name}"] = data
+        files[f"{scenario.name}/expected.csv"] = reference(scenario).lines().write_csv().encode()
+    return files
 
 
-def _markets(editions: Sequence[rulebook.EditionLike], seed: int) -> Iterator[tuple[str, bytes]]:
+def _clearing_files(editions: Sequence[rulebook.EditionLike], seed: int) -> dict[str, bytes]:
+    """For each scenario of each edition, its case and the solution that we find for it."""
     from tariff.clearing.clear import clear
-    from tariff.oracle.system_trials.clearing_scenarios import markets
+    from tariff.oracle.system_trials.clearing_scenarios import clearing_scenarios
 
+    files = {}
     for edition in market_editions(editions):
-        for each in markets(edition, seed):
-            case = each.case | {"description": f"Made up, to try {each.trap} (MST {each.section})."}
-            for name, content in (
-                ("case", case),
-                ("expected", clear(case, edition=edition).to_json()),
-            ):
-                path = f"{edition.name}/{each.kind}-{each.name}/{name}.json"
-                yield path, json.dumps(content, indent=1).encode()
+        for scenario in clearing_scenarios(edition, seed):
+            description = f"Made up, to try {scenario.trap} (MST {scenario.section})."
+            case = scenario.case | {"description": description}
+            solution = clear(case, edition=edition).to_json()
+            folder = f"{edition.name}/{scenario.kind}-{scenario.name}"
+            files[f"{folder}/case.json"] = json.dumps(case, indent=1).encode()
+            files[f"{folder}/expected.json"] = json.dumps(solution, indent=1).encode()
+    return files
 
 
 def _cases(rule: Rule, edition: Edition) -> list[dict[str, Any]]:
+    """The designed inputs and a few seeded ones, each once, with its result and its sections."""
     plan = design(rule, edition)
-    inputs = [*(given for given, _ in plan.cases + plan.pairs), *seeded(rule, edition, SEEDED)]
-    found = (
-        (given, evaluate(rule.name, given, edition))
-        for given in {repr(g): g for g in inputs}.values()
-    )
-    return [
-        plain({"input": given, "result": comparable(e.result), "sections": e.sections})
-        for given, e in found
-    ]
+    designed = [given for given, _ in plan.cases + plan.pairs]
+    cases = []
+    for given in without_repeats([*designed, *seeded(rule, edition, SEEDED)]):
+        evaluation = evaluate(rule.name, given, edition)
+        result = comparable(evaluation.result)
+        cases.append(plain({"input": given, "result": result, "sections": evaluation.sections}))
+    return cases
 
 
 def _object(required: dict[str, Any], **optional: Any) -> dict[str, Any]:
+    """The schema of an object with these properties."""
     return {"type": "object", "properties": required | optional, "required": list(required)}
 
 
 def _for_rule(name: str, then: dict[str, Any]) -> dict[str, Any]:
+    """A schema that asks for these properties only where `rule` has this name."""
     return {"if": _object({"rule": {"const": name}}), "then": {"properties": then}}
 
 
 def vectors_schema() -> dict[str, Any]:
+    """The JSON Schema of a file of vectors."""
+
     def cases(rule: Rule) -> dict[str, Any]:
         result = schema(rule.signature.return_annotation, closed=False)
         case = _object(
@@ -124,6 +146,7 @@ def vectors_schema() -> dict[str, Any]:
 
 
 def protocol_schema() -> dict[str, Any]:
+    """The JSON Schema of a request or a response in the protocol."""
     identifier = {"id": {"type": ["integer", "string", "null"]}}
     request = _object(
         identifier | {"rule": {"type": "string"}},
@@ -136,12 +159,10 @@ def protocol_schema() -> dict[str, Any]:
         "error": {"type": "string"},
         "unsupported": {"const": True},
     }
+    responses = [_object(identifier | {key: content}) for key, content in replies.items()]
     return {
         "$schema": _DIALECT,
         "title": "One line of the JSON Lines protocol",
         "anyOf": [{"$ref": "#/$defs/request"}, {"$ref": "#/$defs/response"}],
-        "$defs": {
-            "request": request,
-            "response": {"oneOf": [_object(identifier | {key: v}) for key, v in replies.items()]},
-        },
+        "$defs": {"request": request, "response": {"oneOf": responses}},
     }

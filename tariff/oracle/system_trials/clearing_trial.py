@@ -17,7 +17,12 @@ from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, zone_list
 from tariff.ground.numbers import N
 from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.system_trials.clearing_scenarios import Case, Market, markets, most_reserve
+from tariff.oracle.system_trials.clearing_scenarios import (
+    CaseDocument,
+    ClearingScenario,
+    clearing_scenarios,
+    most_reserve,
+)
 from tariff.tables.writing.whole_files import write_files
 
 _Objection = tuple[str | None, str]  # a section, or None for an error, and a message
@@ -25,14 +30,14 @@ _Objection = tuple[str | None, str]  # a section, or None for an error, and a me
 
 @frozen
 class MarketTrial:
-    engine: Callable[[Case], Any]  # from a case to a solution
+    engine: Callable[[CaseDocument], Any]  # from a case to a solution
     reproduce: Callable[[Path], str]
     tolerance: N
 
     def run(self, editions: Sequence[Edition], seed: int) -> Iterator[Outcome]:
-        kinds: dict[str, list[tuple[Edition, Market]]] = {}
+        kinds: dict[str, list[tuple[Edition, ClearingScenario]]] = {}
         for edition in editions:
-            for market in markets(edition, seed):
+            for market in clearing_scenarios(edition, seed):
                 kinds.setdefault(market.kind, []).append((edition, market))
         for kind, own in kinds.items():
             counts, failures, tried = Counter[str](), list[Failure](), set[str]()
@@ -66,7 +71,9 @@ class MarketTrial:
                 coverage=covered if unposted else "schedules, shadow prices and posted prices",
             )
 
-    def _judged(self, case: Case, edition: Edition, unposted: set[str]) -> _Objection | None:
+    def _judged(
+        self, case: CaseDocument, edition: Edition, unposted: set[str]
+    ) -> _Objection | None:
         try:
             solution = self.engine(json.loads(json.dumps(case)))
             solution = solution.to_json() if hasattr(solution, "to_json") else solution
@@ -82,7 +89,9 @@ class MarketTrial:
         unposted.update(_unposted(case, solution))
         return next(((f.section, f.message) for f in judged.findings), None)
 
-    def _failure(self, market: Market, edition: Edition, objection: _Objection) -> Failure:
+    def _failure(
+        self, market: ClearingScenario, edition: Edition, objection: _Objection
+    ) -> Failure:
         case, shrunk = market.case, True
         while shrunk:
             shrunk = False
@@ -110,7 +119,7 @@ class MarketTrial:
         )
 
 
-def _unposted(case: Case, solution: Mapping[str, Any]) -> Iterator[str]:
+def _unposted(case: CaseDocument, solution: Mapping[str, Any]) -> Iterator[str]:
     """The prices that a solution leaves out, which `verify` therefore could not check."""
     prices, regulation = solution.get("prices") or {}, solution.get("regulation_prices") or {}
     whole = {zone for zone, own in prices.items() if len(own) == len(PRODUCTS)}
@@ -122,7 +131,7 @@ def _unposted(case: Case, solution: Mapping[str, Any]) -> Iterator[str]:
             yield f"regulation {name} price"
 
 
-def _smaller(case: Case) -> Iterator[Case]:
+def _smaller(case: CaseDocument) -> Iterator[CaseDocument]:
     """With a requirement less, or a resource less and perhaps less load and target to match."""
     for name in sorted(case.keys() & {"scarcity", "regulation_target_mw", "seny_increment_mw"}):
         yield {key: value for key, value in case.items() if key != name}

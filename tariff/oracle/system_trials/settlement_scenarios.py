@@ -1,10 +1,13 @@
-"""Made-up days for a settlement system, each with a trap that real ones hold."""
+"""Made-up days for a settlement system, each with a trap that real ones hold.
+
+Each scenario's numbers are drawn from one seeded generator, so the order of the draws matters.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from fractions import Fraction
 from random import Random
-from typing import Any
+from typing import Any, TypeAlias
 
 from attrs import evolve, frozen
 
@@ -12,54 +15,97 @@ from tariff.ground import rulebook
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL, local, midnight
 from tariff.ground.edition import Edition
 from tariff.ground.market import PRODUCTS, ZONES, Market, Zone
-from tariff.ground.numbers import N, decimal
+from tariff.ground.numbers import ZERO, N, decimal
 from tariff.postings.writing import posted_csv
 from tariff.reserves import settlement_price
 
+_ZonePrices: TypeAlias = dict[Zone, dict[str, N]]  # every price of one interval
+
 _FLEET: dict[str, Zone] = {"WEST 1": "A", "CAPITAL 2": "F", "CITY 3": "J", "ISLAND 4": "K"}
 _STAMPS: dict[Market, str] = {"day_ahead": "hour_beginning", "real_time": "interval_end"}
-# Each scenario's days, section, and what a system that fails it alone has probably got wrong.
-_SCENARIOS = {
-    "ordinary-day": (
-        "2024-04-09",
-        1,
-        "15.4.6.3",
-        "a formula, or the hour that an interval belongs to",
-    ),
-    "irregular-intervals": ("2024-07-16", 1, "15.4.6.3", "an interval lasts from the stamp before"),
-    "spring-clock-change": ("2024-03-10", 1, "15.4.6.3", "this day has 23 hours"),
-    "autumn-clock-change": ("2024-11-03", 1, "15.4.6.3", "this day has two 01:00 hours"),
-    "edition-change": ("2019-06-25", 2, "15.4.4.1", "zone J has its own prices from 2019-06-26"),
-    "long-island-scarcity": ("2024-08-01", 1, "15.4.4.2", "Long Island shares in a scarcity price"),
-    "half-cents": ("2024-05-14", 1, "15.4.5.1", "half a cent is rounded away from zero, exactly"),
-}
+_POOL = 12  # different sets of prices, among which each interval's is chosen
 
 
 @frozen
-class Row:
+class _Recipe:
+    """What sets one scenario apart."""
+
+    name: str
+    first_day: date
+    section: str
+    trap: str  # what a system that fails it alone has probably got wrong
+    days: int = 1
+    irregular_intervals: bool = False
+    scarcity: bool = False  # in zones J and K, in about half of the real-time intervals
+    half_cents: bool = False
+
+
+_RECIPES = (
+    _Recipe(
+        "ordinary-day",
+        date(2024, 4, 9),
+        "15.4.6.3",
+        "a formula, or the hour that an interval belongs to",
+    ),
+    _Recipe(
+        "irregular-intervals",
+        date(2024, 7, 16),
+        "15.4.6.3",
+        "an interval lasts from the stamp before",
+        irregular_intervals=True,
+    ),
+    _Recipe("spring-clock-change", date(2024, 3, 10), "15.4.6.3", "this day has 23 hours"),
+    _Recipe("autumn-clock-change", date(2024, 11, 3), "15.4.6.3", "this day has two 01:00 hours"),
+    _Recipe(
+        "edition-change",
+        date(2019, 6, 25),
+        "15.4.4.1",
+        "zone J has its own prices from 2019-06-26",
+        days=2,
+    ),
+    _Recipe(
+        "long-island-scarcity",
+        date(2024, 8, 1),
+        "15.4.4.2",
+        "Long Island shares in a scarcity price",
+        scarcity=True,
+    ),
+    _Recipe(
+        "half-cents",
+        date(2024, 5, 14),
+        "15.4.5.1",
+        "half a cent is rounded away from zero, exactly",
+        half_cents=True,
+    ),
+)
+
+
+@frozen
+class ScheduleRow:
+    """One line of a schedule: its cells by heading, and the resource and hour that it is for."""
+
     resource: str
     hour: int
     cells: Mapping[str, str]
 
 
 @frozen
-class Billing:
+class SettlementScenario:
+    """The prices and schedules to settle, with the part of the tariff that they try."""
+
     name: str
     section: str
     trap: str
-    prices: Mapping[str, bytes]
-    schedules: Mapping[str, Sequence[Row]]  # by file
+    prices: Mapping[str, bytes]  # by file
+    schedules: Mapping[str, Sequence[ScheduleRow]]  # by file
 
     def files(self) -> dict[str, bytes]:
-        texts = {
-            name: "\n".join(
-                [",".join(rows[0].cells), *(",".join(r.cells.values()) for r in rows), ""]
-            )
-            for name, rows in self.schedules.items()
-        }
-        return {**self.prices, **{name: text.encode() for name, text in texts.items()}}
+        """Every input file, by name."""
+        schedules = {name: _csv(rows) for name, rows in self.schedules.items()}
+        return {**self.prices, **schedules}
 
-    def only(self, resource: str, hours: Sequence[int]) -> "Billing":
+    def only(self, resource: str, hours: Sequence[int]) -> "SettlementScenario":
+        """The same scenario, with its schedules cut down to some hours of one resource."""
         kept = {
             name: [row for row in rows if row.resource == resource and row.hour in hours]
             for name, rows in self.schedules.items()
@@ -67,92 +113,143 @@ class Billing:
         return evolve(self, schedules=kept)
 
 
-def billings(seed: int, regulation: bool = True) -> Iterator[Billing]:
-    for name, (first, days, section, trap) in _SCENARIOS.items():
-        chance, day = Random(f"{name} {seed}"), date.fromisoformat(first)
-        start, end = midnight(day), midnight(day + timedelta(days))
-        ends = set(range(start + NOMINAL_INTERVAL, end + 1, NOMINAL_INTERVAL))
-        if name == "irregular-intervals":
-            ends -= {at for at in sorted(ends)[1::3] if at % HOUR and chance.random() < 0.1}
-            ends |= {
-                start + 1,
-                *(start + int(chance.random() * (end - start)) + 1 for _ in range(40)),
-            }
-        times: dict[Market, list[int]] = {
-            "day_ahead": [*range(start, end, HOUR)],
-            "real_time": sorted(ends),
-        }
+def _csv(rows: Sequence[ScheduleRow]) -> bytes:
+    header = ",".join(rows[0].cells)
+    lines = [",".join(row.cells.values()) for row in rows]
+    return "\n".join([header, *lines, ""]).encode()
+
+
+def settlement_scenarios(seed: int, regulation: bool = True) -> Iterator[SettlementScenario]:
+    """Every scenario. The seed varies its numbers. Without `regulation` none is scheduled."""
+    for recipe in _RECIPES:
+        yield _ScenarioMaker(recipe, regulation, Random(f"{recipe.name} {seed}")).scenario()
+
+
+@frozen
+class _ScenarioMaker:
+    """Draws the stamps, prices and schedules of one scenario."""
+
+    recipe: _Recipe
+    regulation: bool
+    chance: Random
+
+    def scenario(self) -> SettlementScenario:
+        recipe = self.recipe
+        start = midnight(recipe.first_day)
+        end = midnight(recipe.first_day + timedelta(recipe.days))
+        hours = range(start, end, HOUR)
+        intervals = self._interval_ends(start, end)
         prices = {
-            file: posted_csv("ancillary", market, _prices(name, market, times[market], chance))
-            for file, market in zip(("damasp.csv", "rtasp.csv"), times, strict=True)
+            "damasp.csv": self._price_file("day_ahead", hours),
+            "rtasp.csv": self._price_file("real_time", intervals),
         }
         schedules = {
-            f"{market.replace('_', '-')}.csv": list(_rows(name, market, own, regulation, chance))
-            for market, own in times.items()
+            "day-ahead.csv": list(self._schedule("day_ahead", hours)),
+            "real-time.csv": list(self._schedule("real_time", intervals)),
         }
-        yield Billing(name, section, trap, prices, schedules)
+        return SettlementScenario(recipe.name, recipe.section, recipe.trap, prices, schedules)
 
+    def _below(self, count: int) -> int:
+        """Only `random` itself is promised to stay the same from one Python to the next."""
+        return int(self.chance.random() * count)
 
-def _below(count: int, chance: Random) -> int:
-    """Only `random` itself is promised to stay the same from one Python to the next."""
-    return int(chance.random() * count)
+    def _dollars_below(self, limit: int) -> N:
+        return Fraction(self._below(100 * limit), 100)
 
+    def _interval_ends(self, start: int, end: int) -> list[int]:
+        """Every five minutes. Irregular intervals lose a few of those stamps, and gain odd ones."""
+        regular = range(start + NOMINAL_INTERVAL, end + 1, NOMINAL_INTERVAL)
+        if not self.recipe.irregular_intervals:
+            return list(regular)
+        lost = {time for time in regular[1::3] if time % HOUR and self.chance.random() < 0.1}
+        gained = {start + 1 + self._below(end - start) for _ in range(40)}
+        gained.add(start + 1)  # the shortest interval that there can be
+        return sorted((set(regular) - lost) | gained)
 
-def _prices(
-    name: str, market: Market, times: Sequence[int], chance: Random
-) -> Iterator[tuple[int, Zone, Mapping[str, N]]]:
-    pools: dict[Edition, list[dict[Zone, dict[str, N]]]] = {}
-    called = name == "long-island-scarcity" and market == "real_time"
-    for time in times:
-        edition = rulebook.edition(local(time - (market == "real_time")))
-        if edition not in pools:
-            pools[edition] = [
-                _one_interval(edition, called and i % 2 == 0, chance) for i in range(12)
-            ]
-        chosen = _below(12, chance)
-        if name == "half-cents":  # a steady price keeps an hour's balance on a half cent too
-            chosen = (time - (market == "real_time")) // HOUR % 12
-        yield from ((time, *each) for each in pools[edition][chosen].items())
-
-
-def _one_interval(edition: Edition, called: bool, chance: Random) -> dict[Zone, dict[str, N]]:
-    shadow = {r.shadow_price: Fraction(_below(2500, chance), 100) for r in edition.requirements}
-    scarcity = [
-        {"zones": ["J", "K"], "shadow_price": Fraction(_below(50_000, chance), 100)}
-    ] * called
-    regulation = {
-        "regulation": Fraction(_below(2000, chance), 100),
-        "movement": Fraction(_below(30, chance), 100),
-    }
-    price: Any = settlement_price
-    return {
-        zone: {p: price(zone, p, shadow, scarcity, edition=edition) for p in PRODUCTS} | regulation
-        for zone in ZONES
-    }
-
-
-def _rows(
-    name: str, market: Market, times: Sequence[int], regulation: bool, chance: Random
-) -> Iterator[Row]:
-    def amounts() -> dict[str, N]:
-        mw = {
-            p: Fraction(_below(600, chance) * bool(_below(4, chance)), 10)
-            for p in (*PRODUCTS, "regulation")
-        }
-        if name == "half-cents":
-            mw = {p: int(each) + Fraction(market == "day_ahead", 2) for p, each in mw.items()}
-        return mw | {"regulation": mw["regulation"] * regulation}
-
-    for resource, zone in _FLEET.items():
-        hourly: dict[int, dict[str, N]] = {}
+    def _price_file(self, market: Market, times: Sequence[int]) -> bytes:
+        pools: dict[Edition, list[_ZonePrices]] = {}
+        rows = []
         for time in times:
-            hour, mw = (time - (market == "real_time")) // HOUR * HOUR, amounts()
-            mw = hourly.setdefault(hour, mw) if name == "half-cents" else mw
-            cells = {"resource": resource, "zone": zone, _STAMPS[market]: local(time).isoformat()}
-            cells |= {f"{product}_mw": decimal(each) for product, each in mw.items()}
-            if market == "real_time":
-                cells["movement_mw"] = str(_below(40, chance) * bool(mw["regulation"]))
-                cells["performance_index"] = decimal(
-                    min(Fraction(70 + _below(45, chance), 100), N(1))
-                )
-            yield Row(resource, hour, cells)
+            moment = _moment(time, market)
+            edition = rulebook.edition(local(moment))
+            if edition not in pools:
+                pools[edition] = self._price_pool(edition, market)
+            chosen = self._below(_POOL)
+            if self.recipe.half_cents:  # a steady price keeps an hour's balance on a half cent too
+                chosen = moment // HOUR % _POOL
+            rows += [(time, zone, prices) for zone, prices in pools[edition][chosen].items()]
+        return posted_csv("ancillary", market, rows)
+
+    def _price_pool(self, edition: Edition, market: Market) -> list[_ZonePrices]:
+        scarcity = self.recipe.scarcity and market == "real_time"
+        return [
+            self._one_interval(edition, called=scarcity and index % 2 == 0)
+            for index in range(_POOL)
+        ]
+
+    def _one_interval(self, edition: Edition, called: bool) -> _ZonePrices:
+        """Prices that follow from made-up shadow prices, with or without a call in J and K."""
+        shadow = {
+            requirement.shadow_price: self._dollars_below(25)
+            for requirement in edition.requirements
+        }
+        call = {"zones": ["J", "K"], "shadow_price": self._dollars_below(500)}
+        scarcity = [call] if called else []
+        regulation = {
+            "regulation": self._dollars_below(20),
+            "movement": Fraction(self._below(30), 100),
+        }
+        price: Any = settlement_price
+        by_zone = {}
+        for zone in ZONES:
+            reserves: dict[str, N] = {
+                product: price(zone, product, shadow, scarcity, edition=edition)
+                for product in PRODUCTS
+            }
+            by_zone[zone] = reserves | regulation
+        return by_zone
+
+    def _schedule(self, market: Market, times: Sequence[int]) -> Iterator[ScheduleRow]:
+        for resource, zone in _FLEET.items():
+            first_in_hour: dict[int, dict[str, N]] = {}
+            for time in times:
+                hour = _moment(time, market) // HOUR * HOUR
+                amounts = self._amounts(market)
+                if self.recipe.half_cents:  # the MW hold steady through each hour, as prices do
+                    amounts = first_in_hour.setdefault(hour, amounts)
+                cells = {"resource": resource, "zone": zone}
+                cells[_STAMPS[market]] = local(time).isoformat()
+                cells |= {f"{product}_mw": decimal(mw) for product, mw in amounts.items()}
+                if market == "real_time":
+                    cells |= self._performance(regulates=amounts["regulation"] != 0)
+                yield ScheduleRow(resource, hour, cells)
+
+    def _amounts(self, market: Market) -> dict[str, N]:
+        """The MW of each product: below 60, and one time in four none."""
+        amounts: dict[str, N] = {}
+        for product in (*PRODUCTS, "regulation"):
+            mw = Fraction(self._below(600), 10)
+            if self._below(4) == 0:
+                mw = ZERO
+            if self.recipe.half_cents:  # half a MW at an odd number of cents
+                mw = Fraction(int(mw))
+                if market == "day_ahead":
+                    mw += Fraction(1, 2)
+            amounts[product] = mw
+        if not self.regulation:
+            amounts["regulation"] = ZERO
+        return amounts
+
+    def _performance(self, regulates: bool) -> dict[str, str]:
+        """The cells that only a real-time row has."""
+        movement_mw = self._below(40)
+        index = min(Fraction(70 + self._below(45), 100), N(1))
+        return {
+            "movement_mw": str(movement_mw if regulates else 0),
+            "performance_index": decimal(index),
+        }
+
+
+def _moment(time: int, market: Market) -> int:
+    """An instant inside the period that a stamp stands for. A real-time stamp is its end."""
+    return time - 1 if market == "real_time" else time

@@ -19,7 +19,10 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal
 from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.system_trials.settlement_scenarios import Billing, billings
+from tariff.oracle.system_trials.settlement_scenarios import (
+    SettlementScenario,
+    settlement_scenarios,
+)
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
 from tariff.tables.files.reader import InMemory
@@ -28,7 +31,7 @@ from tariff.tables.writing.whole_files import write_files
 _EXACT = N(1, 10**6)  # dollars; a system in floats can come this close
 
 
-def reference(scenario: Billing, **options: Any) -> Settlement:
+def reference(scenario: SettlementScenario, **options: Any) -> Settlement:
     files = {name: InMemory(name, data) for name, data in scenario.files().items()}
     prices = [files[name] for name in scenario.prices]
     return settle(files["day-ahead.csv"], files["real-time.csv"], prices, **options)
@@ -42,7 +45,7 @@ class BillingTrial:
     tolerance: N
 
     def run(self, seed: int, regulation: bool) -> Iterator[Outcome]:
-        for scenario in billings(seed, regulation):
+        for scenario in settlement_scenarios(seed, regulation):
             try:
                 compared = self._compared(scenario)
             except NotImplementedError:
@@ -69,7 +72,7 @@ class BillingTrial:
                 covered,
             )
 
-    def _compared(self, scenario: Billing) -> Settlement | str:
+    def _compared(self, scenario: SettlementScenario) -> Settlement | str:
         """Our settlement with the system's lines as its statement, or what stopped that."""
         with tempfile.TemporaryDirectory() as name:
             write_files(name, scenario.files())
@@ -92,7 +95,7 @@ class BillingTrial:
         empty = b"\n" not in lines.data.strip()
         return "it gave no lines" if empty and best.differences else best
 
-    def _failure(self, scenario: Billing, compared: Settlement | str) -> Failure:
+    def _failure(self, scenario: SettlementScenario, compared: Settlement | str) -> Failure:
         """Narrow it down to one resource, and then by halves to one hour."""
         rows, given = scenario.schedules["day-ahead.csv"], dict[str, Any]()
         first = compared.differences[0].resource if isinstance(compared, Settlement) else None
