@@ -102,10 +102,10 @@ def check_settlement(
     rounds. With `regulation=False`, none is scheduled.
     """
     __tracebackhide__ = True
-    from tariff.oracle.system_trials.settlement_trial import BillingTrial
+    from tariff.oracle.system_trials.settlement_trial import SettlementTrial
 
     slack = reader(Factor, "tolerance")(tolerance)
-    trial = BillingTrial(
+    trial = SettlementTrial(
         system, lambda folder: f"call it with Path({str(folder)!r})", rounding, slack
     )
     return _passed(trial.run(seed, regulation), seed)
@@ -124,10 +124,10 @@ def check_clearing(
     default each edition that has been in force is tried.
     """
     __tracebackhide__ = True
-    from tariff.oracle.system_trials.clearing_trial import MarketTrial
+    from tariff.oracle.system_trials.clearing_trial import ClearingTrial
 
     slack = reader(Factor, "tolerance")(tolerance)
-    trial = MarketTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)
+    trial = ClearingTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)
     return _passed(trial.run(market_editions(editions), seed), seed)
 
 

@@ -34,7 +34,7 @@ _USUAL_MW: dict[tuple[str, str], int] = {
 
 
 @frozen
-class Curve:
+class DrawnCurve:
     """A demand curve, and any inputs that were assumed in drawing it."""
 
     requirement: str
@@ -62,7 +62,7 @@ def curve(
     contingencies_mw: Sequence[Number] | None = None,
     excess_load_mw: Number = 0,
     edition: rulebook.EditionLike = None,
-) -> Curve:
+) -> DrawnCurve:
     """The demand curve of a reserve requirement, or of `product="regulation"`."""
     text = rulebook.edition(edition)
     area = reader(Region, "region")(region)
@@ -95,7 +95,7 @@ def curve(
         alone = area == "NYCA" and not (called or supplemental or increment)
         require(alone and target is not None, "regulation is statewide, and takes a target alone")
         steps = visible(regulation_steps(target, text))
-        return Curve("Regulation", "15.3.7", text.name, steps, ("Held as of 2015.",))
+        return DrawnCurve("Regulation", "15.3.7", text.name, steps, ("Held as of 2015.",))
     else:
         text.requirement(area, kind)
         if target is None:
@@ -110,4 +110,4 @@ def curve(
         parts = (supplemental, increment or ZERO, called)
         steps = demand_curve(area, kind, target, *parts, edition=text)
     section = text.curve(area, kind).section
-    return Curve(f"{area} {PRODUCT_NAMES[kind]}", section, text.name, steps, tuple(notes))
+    return DrawnCurve(f"{area} {PRODUCT_NAMES[kind]}", section, text.name, steps, tuple(notes))

@@ -10,7 +10,7 @@ from tariff.ground.rulebook import EditionLike
 
 
 @frozen
-class Change:
+class EditionChange:
     """One value that differs between two editions. None means that an edition lacks it."""
 
     key: str
@@ -19,7 +19,7 @@ class Change:
     new: Any
 
 
-def diff(old: EditionLike, new: EditionLike) -> tuple[Change, ...]:
+def diff(old: EditionLike, new: EditionLike) -> tuple[EditionChange, ...]:
     """The values and provisions that differ between two editions."""
     before, after = rulebook.edition(old), rulebook.edition(new)
     changes = []
@@ -30,7 +30,7 @@ def diff(old: EditionLike, new: EditionLike) -> tuple[Change, ...]:
             source = after if b else before
             cited = source.settings.get((*key[:-1], "section"))
             section = cited.value if cited else source.cite(source.settings[key].section)
-            changes.append(Change(".".join(key), section, *values))
+            changes.append(EditionChange(".".join(key), section, *values))
     return tuple(changes)
 
 

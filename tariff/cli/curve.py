@@ -5,7 +5,7 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.catalog.curve import Curve
+    from tariff.catalog.curve import DrawnCurve
 
 _HEIGHT, _WIDTH = 10, 64
 
@@ -67,7 +67,7 @@ def command(
         _show(found)
 
 
-def _show(found: "Curve") -> None:
+def _show(found: "DrawnCurve") -> None:
     from tariff.ground.numbers import CENT, decimal, dollars
     from tariff.ground.steps import price_at
 

@@ -95,9 +95,9 @@ def market_editions(chosen: Sequence[rulebook.EditionLike]) -> list[Edition]:
 def _settlement(
     words: list[str], rounding: str | None, slack: N, seed: int, timeout: float, regulation: bool
 ) -> Conformance:
-    from tariff.oracle.system_trials.settlement_trial import BillingTrial
+    from tariff.oracle.system_trials.settlement_trial import SettlementTrial
 
-    trial = BillingTrial(
+    trial = SettlementTrial(
         lambda folder: run_on_files(words, folder, folder / "lines.csv", timeout),
         lambda folder: line_of(with_files(words, folder, folder / "lines.csv")),
         rounding,
@@ -109,7 +109,7 @@ def _settlement(
 def _clearing(
     words: list[str], editions: list[Edition], slack: N, seed: int, timeout: float
 ) -> Conformance:
-    from tariff.oracle.system_trials.clearing_trial import MarketTrial
+    from tariff.oracle.system_trials.clearing_trial import ClearingTrial
 
     def engine(case: dict[str, Any]) -> Any:
         with tempfile.TemporaryDirectory() as folder:
@@ -121,5 +121,5 @@ def _clearing(
     def again(path: Path) -> str:
         return line_of(with_files(words, path, path.with_name("solution.json")))
 
-    outcomes = MarketTrial(engine, again, slack or MW_TOLERANCE).run(editions, seed)
+    outcomes = ClearingTrial(engine, again, slack or MW_TOLERANCE).run(editions, seed)
     return Conformance(seed, tuple(outcomes), (), noun="Kinds of scenario")

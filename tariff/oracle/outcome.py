@@ -53,18 +53,20 @@ class Outcome:
         if not self.unsupported:
             return self.coverage
         cases = f"{self.unsupported:,} of {self.passed + self.known + self.unsupported:,} cases"
-        whole = f" (all for {', '.join(self.unsupported_editions)})" * bool(
-            self.unsupported_editions
-        )
-        return f"{cases} unsupported{whole}"
+        if self.unsupported_editions:
+            return f"{cases} unsupported (all for {', '.join(self.unsupported_editions)})"
+        return f"{cases} unsupported"
 
 
 def status_of(counts: Counter[str]) -> Status:
-    if counts["failed"] or counts["known"]:
-        return "failed" if counts["failed"] else "known"
-    return (
-        "unsupported" if not counts["passed"] else "partial" if counts["unsupported"] else "passed"
-    )
+    """The worst that happened in any case."""
+    if counts["failed"]:
+        return "failed"
+    if counts["known"]:
+        return "known"
+    if not counts["passed"]:
+        return "unsupported"
+    return "partial" if counts["unsupported"] else "passed"
 
 
 @frozen
@@ -88,17 +90,18 @@ class Conformance:
     @property
     def verdict(self) -> str:
         counts = Counter("failed" if self._failed(o) else o.status for o in self.outcomes)
-        cases, whole = (
-            sum(o.passed for o in self.outcomes),
-            sum(o.exhaustive for o in self.outcomes),
-        )
-        passed = f"{counts['passed']} passed" + f" ({whole} exhaustively)" * bool(whole)
-        partial = f", {counts['partial']} partial" * bool(counts["partial"])
-        known = f", {counts['known']} with known differences" * bool(counts["known"])
-        tally = (
-            f"{self._noun}: {passed}{partial}, {counts['failed']} failed{known}, "
-            f"{counts['unsupported']} unsupported. {cases:,} cases agreed; seed {self.seed}."
-        )
+        cases = sum(outcome.passed for outcome in self.outcomes)
+        exhaustive = sum(outcome.exhaustive for outcome in self.outcomes)
+        parts = [f"{counts['passed']} passed"]
+        if exhaustive:
+            parts[0] += f" ({exhaustive} exhaustively)"
+        if counts["partial"]:
+            parts.append(f"{counts['partial']} partial")
+        parts.append(f"{counts['failed']} failed")
+        if counts["known"]:
+            parts.append(f"{counts['known']} with known differences")
+        parts.append(f"{counts['unsupported']} unsupported")
+        tally = f"{self._noun}: {', '.join(parts)}. {cases:,} cases agreed; seed {self.seed}."
         tried = cases or any(o.failures for o in self.outcomes)
         return tally if tried else f"Nothing was checked. {tally}"
 

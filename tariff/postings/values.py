@@ -96,7 +96,7 @@ def _read(path: Path) -> dict[str, tuple[Dated, ...]]:
     with named(path):
         given = structure(document, PostedValues)
         by_kind = {}
-        for name in document.keys() - {"format"}:
+        for name in sorted(document.keys() - {"format"}):
             entries = sorted(getattr(given, name), key=lambda entry: entry.first)
             if any(earlier.last >= later.first for earlier, later in pairwise(entries)):
                 raise TariffError(f"{name}: two entries cover one day")

@@ -9,7 +9,7 @@ from tariff.ground.errors import TariffError, missing_extra
 
 if TYPE_CHECKING:
     from tariff.auditing.result import Audit
-    from tariff.catalog.curve import Curve
+    from tariff.catalog.curve import DrawnCurve
     from tariff.clearing.results.clearing import Clearing
     from tariff.settlement.result import Settlement
 
@@ -57,7 +57,7 @@ def write_report(result: "Audit | Settlement | Clearing", path: str | os.PathLik
             write_workbook(content, scratch)
 
 
-def save_curve(curve: "Curve", path: str | os.PathLike[str]) -> None:
+def save_curve(curve: "DrawnCurve", path: str | os.PathLike[str]) -> None:
     """Save a picture of a demand curve as .png, .svg or .pdf."""
     suffix = _usable(path, _PICTURES)
     from tariff.reports.charts import curve_chart

@@ -19,7 +19,7 @@ from tariff.ground.numbers import decimal
 if TYPE_CHECKING:
     from tariff.auditing.reserves import Recovered
     from tariff.auditing.shortages import TimeShort
-    from tariff.catalog.curve import Curve
+    from tariff.catalog.curve import DrawnCurve
     from tariff.findings.finding import Finding
     from tariff.postings.events import Activation
 
@@ -229,7 +229,7 @@ def payment_chart(lines: pl.DataFrame) -> bytes:
         return saved(figure)
 
 
-def curve_chart(curve: "Curve", kind: str) -> bytes:
+def curve_chart(curve: "DrawnCurve", kind: str) -> bytes:
     edges = [0.0, *(float(step.up_to_mw) for step in curve.steps)]
     with figure_of(4.5) as figure:
         axes = figure.subplots()

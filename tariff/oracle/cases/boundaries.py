@@ -95,7 +95,7 @@ class _Edge(NamedTuple):
     """A place where an answer bends. Each is tried once for each combination of choices."""
 
     name: str  # of the input that is moved across it
-    where: N | bool  # a threshold; else True at zero, and False at another input's value
+    where: N | str  # a threshold; else "zero" or "another input"
     chosen: tuple[Any, ...]
 
 
@@ -114,7 +114,8 @@ def _around_bends(
         }
         chosen = tuple(base.get(choice) for choice in choices)
         for mark in sorted({ZERO, *of_same_unit, *thresholds}):
-            edge = _Edge(name, mark if mark in thresholds else mark == 0, chosen)
+            kind = "zero" if mark == 0 else "another input"
+            edge = _Edge(name, mark if mark in thresholds else kind, chosen)
             if edge in seen:
                 continue
             trio = [base | {name: value} for value in _around(mark)]

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from math import ceil
 from typing import Any
 
 from attrs import Factory, define
@@ -15,7 +16,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import N
 from tariff.ground.rule import Rule
 from tariff.oracle.cases.boundaries import answers, seeded
-from tariff.oracle.cases.design import RuleCase, design, refusals
+from tariff.oracle.cases.design import Design, RuleCase, design, refusals
 from tariff.oracle.cases.random_inputs import REFUSED, expected
 from tariff.oracle.cases.shrinking import shrink
 from tariff.oracle.cases.usual_values import Input
@@ -40,43 +41,53 @@ class Trial:
 
     def run(self, rule: Rule, editions: Sequence[Edition]) -> Outcome | None:
         """None if no edition gives the rule anything to answer."""
-        if not (having := [each for each in editions if answers(rule, each)]):
+        having = [edition for edition in editions if answers(rule, edition)]
+        if not having:
             return None
-        counts: Counter[str] = Counter()
-        failures, unsupported, paired = [], [], list[object]()
+        counts = Counter[str]()
+        failures = []
+        unsupported = []
+        paired: list[Design] = []  # editions in which a rule is the same share one design
         for edition in having:
-            plan, own = design(rule, edition), Counter[str]()
-            failure = self._attempt(rule, edition, plan.cases, own)
-            if not failure and (own["passed"] or own["known"]):
-                count = 0 if plan.exhaustive else -(-self.examples // len(having))
-                random = seeded(rule, edition, count, f"{self.seed} {edition.name}")
-                cases = [(given, expected(rule, edition, given)) for given in random]
-                cases += [] if any(plan is each for each in paired) else plan.pairs
-                cases += (
-                    [(given, REFUSED) for given in refusals(rule, edition)] if self.refusals else []
-                )
-                failure = self._attempt(rule, edition, cases, own)
+            plan = design(rule, edition)
+            in_edition = Counter[str]()
+            failure = self._attempt(rule, edition, plan.cases, in_edition)
+            if not failure and (in_edition["passed"] or in_edition["known"]):
+                random_count = 0 if plan.exhaustive else ceil(self.examples / len(having))
+                pairs = [] if any(plan is earlier for earlier in paired) else plan.pairs
+                cases = self._further_cases(rule, edition, random_count, pairs)
+                failure = self._attempt(rule, edition, cases, in_edition)
                 paired.append(plan)
-            failures += [failure] if failure else []
-            unsupported += [edition.name] if own.keys() == {"unsupported"} else []
-            counts += own
-        status, covered = status_of(counts), [_COVERED.get(plan.choices)]
-        covered += (
-            [] if plan.exhaustive else ["usual values alone and in pairs, edges, and random cases"]
-        )
+            if failure:
+                failures.append(failure)
+            if in_edition.keys() == {"unsupported"}:
+                unsupported.append(edition.name)
+            counts += in_edition
+        status = status_of(counts)
         return Outcome(
-            rule.name,
-            editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0],
-            status,
-            counts["passed"],
-            counts["known"],
-            counts["unsupported"],
-            tuple(unsupported),
-            tuple(failures),
-            editions=tuple(each.name for each in having),
+            rule=rule.name,
+            section=editions[0].cite(rule.sections[0]) if len(editions) == 1 else rule.sections[0],
+            status=status,
+            passed=counts["passed"],
+            known=counts["known"],
+            unsupported=counts["unsupported"],
+            unsupported_editions=tuple(unsupported),
+            failures=tuple(failures),
+            editions=tuple(edition.name for edition in having),
             exhaustive=plan.exhaustive and status == "passed",
-            coverage="; ".join(filter(None, covered)) or "its one case",
+            coverage=_coverage(plan),
         )
+
+    def _further_cases(
+        self, rule: Rule, edition: Edition, random_count: int, pairs: Sequence[RuleCase]
+    ) -> list[RuleCase]:
+        """What is sent only to a program that has passed an edition's designed cases."""
+        random = seeded(rule, edition, random_count, f"{self.seed} {edition.name}")
+        cases = [(given, expected(rule, edition, given)) for given in random]
+        cases += pairs
+        if self.refusals:
+            cases += [(given, REFUSED) for given in refusals(rule, edition)]
+        return cases
 
     def _attempt(
         self, rule: Rule, edition: Edition, cases: Sequence[RuleCase], counts: Counter[str]
@@ -151,6 +162,14 @@ class Trial:
             reproduce=self.reproduce(rule.name, edition.name, given),
             readings=readings_relied_on(evaluation.trace, edition),
         )
+
+
+def _coverage(plan: Design) -> str:
+    """What a rule's cases cover, in words."""
+    parts = [_COVERED[plan.choices]] if plan.choices in _COVERED else []
+    if not plan.exhaustive:
+        parts.append("usual values alone and in pairs, edges, and random cases")
+    return "; ".join(parts) or "its one case"
 
 
 def newest_first() -> list[Edition]:

@@ -5,7 +5,7 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from attrs import frozen
 
@@ -25,127 +25,169 @@ from tariff.oracle.system_trials.clearing_scenarios import (
 )
 from tariff.tables.writing.whole_files import write_files
 
-_Objection = tuple[str | None, str]  # a section, or None for an error, and a message
+
+class _Fault(NamedTuple):
+    """The first thing that is wrong with an engine's answer to a case."""
+
+    message: str
+    section: str | None = None  # None if it gave no solution that could be judged
+    readings: tuple[str, ...] = ()
+
+
+class _Scenario(NamedTuple):
+    edition: Edition
+    scenario: ClearingScenario
 
 
 @frozen
-class MarketTrial:
+class ClearingTrial:
+    """One market engine, and how it is to be judged."""
+
     engine: Callable[[CaseDocument], Any]  # from a case to a solution
-    reproduce: Callable[[Path], str]
+    reproduce: Callable[[Path], str]  # from a case's file to a line that runs it again
     tolerance: N
 
     def run(self, editions: Sequence[Edition], seed: int) -> Iterator[Outcome]:
-        kinds: dict[str, list[tuple[Edition, ClearingScenario]]] = {}
+        """An outcome for each kind of scenario."""
+        by_kind: dict[str, list[_Scenario]] = {}
         for edition in editions:
-            for market in clearing_scenarios(edition, seed):
-                kinds.setdefault(market.kind, []).append((edition, market))
-        for kind, own in kinds.items():
-            counts, failures, tried = Counter[str](), list[Failure](), set[str]()
-            unposted: set[str] = set()
-            for edition, market in own:
-                if failures:
-                    break
-                try:
-                    objection = self._judged(market.case, edition, unposted)
-                except NotImplementedError:
-                    counts["unsupported"] += 1
-                    continue
-                tried.add(edition.name)
-                counts["failed" if objection else "passed"] += 1
-                failures += [self._failure(market, edition, objection)] if objection else []
-            status = status_of(counts)
-            untried = () if failures else tuple(e.name for e in editions if e.name not in tried)
-            covered = "schedules and shadow prices" + "".join(
-                f"; it gave no {name}" for name in sorted(unposted)
-            )
-            yield Outcome(
-                kind,
-                own[0][1].section.split("(")[0],
-                "partial" if unposted and status == "passed" else status,
-                counts["passed"],
-                0,
-                counts["unsupported"],
-                untried,
-                tuple(failures),
-                tuple(each.name for each in editions),
-                coverage=covered if unposted else "schedules, shadow prices and posted prices",
-            )
+            for scenario in clearing_scenarios(edition, seed):
+                by_kind.setdefault(scenario.kind, []).append(_Scenario(edition, scenario))
+        for kind, scenarios in by_kind.items():
+            yield self._outcome(kind, scenarios, tuple(edition.name for edition in editions))
 
-    def _judged(
-        self, case: CaseDocument, edition: Edition, unposted: set[str]
-    ) -> _Objection | None:
+    def _outcome(self, kind: str, scenarios: list[_Scenario], editions: tuple[str, ...]) -> Outcome:
+        """Try the scenarios of one kind, until one fails."""
+        counts = Counter[str]()
+        failures: tuple[Failure, ...] = ()
+        tried: set[str] = set()
+        unposted: set[str] = set()
+        for edition, scenario in scenarios:
+            try:
+                fault = self._fault_in(scenario.case, edition, unposted)
+            except NotImplementedError:
+                counts["unsupported"] += 1
+                continue
+            tried.add(edition.name)
+            counts["failed" if fault else "passed"] += 1
+            if fault:
+                failures = (self._failure(scenario, edition, fault),)
+                break
+        status = status_of(counts)
+        coverage = "schedules, shadow prices and posted prices"
+        if unposted:
+            status = "partial" if status == "passed" else status
+            lacking = (f"it gave no {name}" for name in sorted(unposted))
+            coverage = "; ".join(["schedules and shadow prices", *lacking])
+        return Outcome(
+            rule=kind,
+            section=scenarios[0].scenario.section.split("(")[0],
+            status=status,
+            passed=counts["passed"],
+            known=0,
+            unsupported=counts["unsupported"],
+            unsupported_editions=() if failures else tuple(e for e in editions if e not in tried),
+            failures=failures,
+            editions=editions,
+            coverage=coverage,
+        )
+
+    def _fault_in(self, case: CaseDocument, edition: Edition, unposted: set[str]) -> _Fault | None:
+        """Run the engine on a case. The prices that it leaves out are added to `unposted`."""
         try:
             solution = self.engine(json.loads(json.dumps(case)))
             solution = solution.to_json() if hasattr(solution, "to_json") else solution
             if not isinstance(solution, Mapping):
-                return None, "its solution is not an object"
+                return _Fault("its solution is not an object")
             if solution.get("unsupported"):
                 raise NotImplementedError
             judged = verify(case, solution, edition=edition, tolerance=self.tolerance)
         except (NotImplementedError, Stopped):
             raise
         except Exception as error:
-            return None, str(error) if isinstance(error, TariffError) else repr(error)
+            return _Fault(str(error) if isinstance(error, TariffError) else repr(error))
         unposted.update(_unposted(case, solution))
-        return next(((f.section, f.message) for f in judged.findings), None)
+        if judged.ok:
+            return None
+        first = judged.findings[0]
+        return _Fault(first.message, first.section, first.readings)
 
-    def _failure(
-        self, market: ClearingScenario, edition: Edition, objection: _Objection
-    ) -> Failure:
-        case, shrunk = market.case, True
-        while shrunk:
-            shrunk = False
-            for smaller in _smaller(case):
-                try:
-                    clear(smaller, edition=edition)
-                    found = self._judged(smaller, edition, set())
-                except (TariffError, NotImplementedError):
-                    continue
-                if found and found[0] == objection[0]:
-                    case, objection, shrunk = smaller, found, True
-                    break
-        folder = Path(tempfile.mkdtemp(prefix=f"tariff-{market.kind}-"))
+    def _failure(self, scenario: ClearingScenario, edition: Edition, fault: _Fault) -> Failure:
+        """The fault on as small a case as will show it, which is left in a temporary folder."""
+        case = scenario.case
+        while smaller := self._smaller_with_fault(case, edition, fault.section):
+            case, fault = smaller
+        folder = Path(tempfile.mkdtemp(prefix=f"tariff-{scenario.kind}-"))
         (path,) = write_files(folder, {"case.json": json.dumps(case, indent=1).encode()})
-        ours, (section, message) = clear(case, edition=edition).intervals[0], objection
-        prices = {**ours.shadow_prices, **ours.other_shadow_prices}
+        ours = clear(case, edition=edition).intervals[0]
+        shadow_prices = {**ours.shadow_prices, **ours.other_shadow_prices}
+        above_zero = {name: price for name, price in shadow_prices.items() if price}
         return Failure(
-            edition.name,
-            (section or market.section,),
-            case,
-            {"reference_price": ours.reference_price, **{k: p for k, p in prices.items() if p}},
-            {"result" if section else "error": message},
-            self.reproduce(path),
-            f"in this scenario, look at: {market.trap}",
+            edition=edition.name,
+            sections=(fault.section or scenario.section,),
+            input=case,
+            expected={"reference_price": ours.reference_price, **above_zero},
+            answer={"result" if fault.section else "error": fault.message},
+            reproduce=self.reproduce(path),
+            likely_cause=f"in this scenario, look at: {scenario.trap}",
+            readings=fault.readings,
         )
+
+    def _smaller_with_fault(
+        self, case: CaseDocument, edition: Edition, section: str | None
+    ) -> tuple[CaseDocument, _Fault] | None:
+        """A smaller case that we can clear, and on which the engine fails the same section."""
+        for smaller in _smaller(case):
+            try:
+                clear(smaller, edition=edition)
+                fault = self._fault_in(smaller, edition, set())
+            except (TariffError, NotImplementedError):
+                continue
+            if fault and fault.section == section:
+                return smaller, fault
+        return None
 
 
 def _unposted(case: CaseDocument, solution: Mapping[str, Any]) -> Iterator[str]:
     """The prices that a solution leaves out, which `verify` therefore could not check."""
-    prices, regulation = solution.get("prices") or {}, solution.get("regulation_prices") or {}
-    whole = {zone for zone, own in prices.items() if len(own) == len(PRODUCTS)}
-    for name, given in (("prices", whole), ("lbmp", solution.get("lbmp") or ())):
-        if absent := set(ZONES) - set(given):
+    prices = solution.get("prices") or {}
+    with_all_three = {zone for zone, given in prices.items() if len(given) == len(PRODUCTS)}
+    for name, zones in (("prices", with_all_three), ("lbmp", solution.get("lbmp") or ())):
+        if absent := set(ZONES) - set(zones):
             yield f"{name} for {zone_list(absent)}"
-    for name in ("capacity", "movement")[: 1 + (case["market"] == "real_time")]:
-        if name not in regulation and case.get("regulation_target_mw"):
-            yield f"regulation {name} price"
+    if case.get("regulation_target_mw"):
+        expected = ("capacity", "movement") if case["market"] == "real_time" else ("capacity",)
+        for name in expected:
+            if name not in (solution.get("regulation_prices") or {}):
+                yield f"regulation {name} price"
 
 
 def _smaller(case: CaseDocument) -> Iterator[CaseDocument]:
     """With a requirement less, or a resource less and perhaps less load and target to match."""
     for name in sorted(case.keys() & {"scarcity", "regulation_target_mw", "seny_increment_mw"}):
         yield {key: value for key, value in case.items() if key != name}
-    for region in case.get("targets_mw", ()):
-        yield case | {"targets_mw": {r: mw for r, mw in case["targets_mw"].items() if r != region}}
-    for index in range(len(units := case["resources"])):
-        rest, load = units[:index] + units[index + 1 :], sum(case["load_mw"].values())
-        gone = {"resources": [units[index]]}
-        targets = {
-            region: {
-                p: max(0, mw - most_reserve(gone, REGION_ZONES[region], p)) for p, mw in own.items()
-            }
-            for region, own in case.get("targets_mw", {}).items()
+    targets = case.get("targets_mw", {})
+    for region in targets:
+        yield case | {"targets_mw": {r: mw for r, mw in targets.items() if r != region}}
+    resources = case["resources"]
+    less_load = {"load_mw": {"A": max(0, sum(case["load_mw"].values()) - 180)}}
+    for index, dropped in enumerate(resources):
+        without_it = case | {"resources": resources[:index] + resources[index + 1 :]}
+        yield without_it
+        yield without_it | less_load
+        if targets:
+            lowered = {"targets_mw": _less_its_reserve(targets, dropped)}
+            yield without_it | lowered
+            yield without_it | less_load | lowered
+
+
+def _less_its_reserve(targets: Mapping[Any, Any], resource: Mapping[str, Any]) -> dict[str, Any]:
+    """Each target, less the most that one resource could give toward it."""
+    alone = {"resources": [resource]}
+    return {
+        region: {
+            product: max(0, mw - most_reserve(alone, REGION_ZONES[region], product))
+            for product, mw in by_product.items()
         }
-        for eased in ({}, {"targets_mw": targets}) if targets else ({},):
-            yield case | {"resources": rest} | eased
-            yield case | {"resources": rest, "load_mw": {"A": max(0, load - 180)}} | eased
+        for region, by_product in targets.items()
+    }

@@ -38,7 +38,7 @@ def reference(scenario: SettlementScenario, **options: Any) -> Settlement:
 
 
 @frozen
-class BillingTrial:
+class SettlementTrial:
     system: Callable[[Path], Any]  # from a folder to its lines
     reproduce: Callable[[Path], str]
     rounding: str | None
