@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import tariff
-from properties.markets import cases, tens
+from properties.jobs.markets import cases, tens
 
 HOURS = 4
 SLACK = {

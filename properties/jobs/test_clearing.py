@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tariff
-from properties.markets import cases, tens
+from properties.jobs.markets import cases, tens
 from tariff.ground.market import PRODUCTS
 
 HAIR = Fraction(1, 10**4)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import tariff
-from properties.markets import cases
+from properties.jobs.markets import cases
 from tests.blind import market_engine
 
 
