@@ -147,7 +147,6 @@ def test_a_shadow_price_lies_between_the_cost_of_a_mw_less_and_a_mw_more(
     assert same.cost - less.cost - HAIR <= price <= more.cost - same.cost + HAIR
 
 
-@settings(max_examples=settings().max_examples // 2)
 @given(tight_cases() | busy_cases())
 def test_the_marginal_regulators_bid_moves_the_price_or_its_schedule(case):
     before = cleared(case)
