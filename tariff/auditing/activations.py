@@ -3,9 +3,10 @@
 from collections.abc import Set
 from datetime import date, timedelta
 
+import polars as pl
 from attrs import frozen
 
-from tariff.findings.scarcity import Regions
+from tariff.findings.locations import CalledRegions
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone, zone_set
@@ -16,6 +17,7 @@ from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
+from tariff.tables.table import Table
 
 _LAYOUT = Layout(
     "a list of activations (zones,start,end)",
@@ -32,16 +34,20 @@ _LAYOUT = Layout(
 
 
 @frozen
-class Calls:
+class KnownActivations:
     """The activations that are known, and the days on which there were no others."""
 
     activations: tuple[Activation, ...]
     days: Set[date] | None  # None for every day
 
-    def during(self, start: int, end: int) -> Regions | None:
+    def during(self, start: int, end: int) -> CalledRegions | None:
         """The regions called in an interval, or None if nothing says."""
-        called = tuple(dict.fromkeys(a.zones for a in self.activations if a.prices(start, end)))
-        return called if self.days is None or local(end - 1).date() in self.days else None
+        if self.days is not None and local(end - 1).date() not in self.days:
+            return None
+        called = (
+            activation.zones for activation in self.activations if activation.prices(start, end)
+        )
+        return tuple(dict.fromkeys(called))
 
 
 def _zones(text: str) -> frozenset[Zone]:
@@ -51,30 +57,38 @@ def _zones(text: str) -> frozenset[Zone]:
         raise cells.Unreadable("is not a set of zones like F, or J K, or A-K") from None
 
 
+def _instants(table: Table, column: str, clock: Clock) -> pl.Series:
+    """A column of times, refusing one that could be in either of autumn's repeated hours."""
+    early, late = clock.instants(table, column)
+    if late is not None:
+        table.refuse(early != late, column, "comes twice that night; add EDT or EST to it")
+    return early
+
+
 def _listed(source: Source, reader: Reader) -> list[Activation]:
-    found = []
+    """The activations in the user's own list."""
+    activations = []
     for table in reader.tables(source, _LAYOUT):
         reader.note_ignored(table)
-        ends, clock = [], Clock()
-        for column in ("start", "end"):
-            early, late = clock.instants(table, column)
-            if late is not None:
-                table.refuse(early != late, column, "comes twice that night; add EDT or EST to it")
-            ends.append(early)
-        table.refuse(ends[1] <= ends[0], "end", "is not after the start")
-        sets, codes = cells.distinct(table, "zones", _zones)
-        found += [Activation(sets[code], *span) for code, *span in zip(codes, *ends, strict=True)]
-    return found
+        clock = Clock()
+        starts = _instants(table, "start", clock)
+        ends = _instants(table, "end", clock)
+        table.refuse(ends <= starts, "end", "is not after the start")
+        zone_sets, codes = cells.distinct(table, "zones", _zones)
+        for code, start, end in zip(codes, starts, ends, strict=True):
+            activations.append(Activation(zone_sets[code], start, end))
+    return activations
 
 
-def read_calls(listed: Source, logs: Logs, reader: Reader) -> Calls:
+def read_activations(listed: Source, logs: Logs, reader: Reader) -> KnownActivations:
     """A list speaks for every day. A log speaks for its own, if all of it was understood."""
     logged, unread = events.activations(logs)
     days = set(logs.days.get("OperMessages", ()))
     for message in unread:
-        days -= {local(message.time).date() + timedelta(n) for n in (0, 1)}
+        day = local(message.time).date()
+        days -= {day, day + timedelta(1)}
         doubt = "a message on EDRP/SCR was not understood, so that day's and the next's are unknown"
         reader.caveats[f"{message.place}: {doubt}."] = None
     if listed is None:
-        return Calls(tuple(logged), days)
-    return Calls((*_listed(listed, reader), *logged), None)
+        return KnownActivations(tuple(logged), days)
+    return KnownActivations((*_listed(listed, reader), *logged), None)

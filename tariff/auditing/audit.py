@@ -3,33 +3,30 @@
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import cast
 
 import polars as pl
 
-from tariff.auditing import logged, scope, shortages
-from tariff.auditing.activations import read_calls
-from tariff.auditing.bids import BidChecker
-from tariff.auditing.changes import changes
-from tariff.auditing.checks import Checks
+from tariff.auditing import marked_hours, scope, shortages
+from tariff.auditing.activations import read_activations
+from tariff.auditing.changes import Change, changes
+from tariff.auditing.checks import PriceChecker
 from tariff.auditing.completeness import check_completeness
+from tariff.auditing.inputs import AuditInputs, read_inputs
 from tariff.auditing.result import Audit
 from tariff.findings.finding import in_order, readings_of
-from tariff.findings.periods import UNCOVERED, Stretch, periods, stretches
+from tariff.findings.periods import Stretch, periods
 from tariff.ground.arguments import Number
-from tariff.ground.clock import local, midnight
-from tariff.ground.errors import TariffError
-from tariff.ground.market import Market
+from tariff.ground.clock import local
+from tariff.ground.market import MARKETS, Market
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.postings import events
-from tariff.postings.bids import Bids, bid_tables, is_genbids
 from tariff.postings.fetched import Fetched
-from tariff.postings.logs import Logs, which_log
 from tariff.postings.prices import Prices, read_prices
 from tariff.postings.values import posted_values
-from tariff.tables.files.batches import Aside
 from tariff.tables.files.reader import Reader, Source
 
 
@@ -54,116 +51,116 @@ def audit(
     values: a TOML file of values that NYISO sets outside the tariff, to replace the known ones.
     earlier: an earlier version of the prices, to list what has changed.
     """
-    timeline, reader, logs = periods(edition), Reader(), Logs()
-    known, bids = posted_values(values, multiplier), BidChecker(timeline)
+    timeline = periods(edition)
+    known_values = posted_values(values, multiplier)
     market = check(Market | None, "market")(market)
-
-    def aside(name: str, first: bytes, rest: Iterator[bytes]) -> bool:
-        if log := which_log(first, name):
-            logs.add(log, b"".join([first, *rest]), name)
-        elif is_genbids(first):
-            for table in bid_tables(name, first, rest):
-                bids.add(Bids.of(table))
-        else:
-            return False
-        return True
-
-    if isinstance(prices, Fetched):
-        reports = _of_period(prices, reader, aside)
-        earlier = (list(prices._earlier) or None) if earlier is None else earlier
-    else:
-        reports = read_prices(prices, reader, market=market, aside=aside).reports
-    parts = [stretch for report in reports for stretch in stretches(report, timeline)]
-    if not parts and not len(bids.times):
-        if reports or bids.uncovered:
-            raise TariffError(
-                f"no edition covers these {'prices' if reports else 'bids'}; {UNCOVERED}"
-            )
-        if reader.declined:
-            raise TariffError(reader.declined[0])
-        raise TariffError(
-            "give prices beside the logs" if logs.days else "the files have a header but no rows"
-        )
-    if parts and not any(p.prices.report == "ancillary" or p.edition.has("energy") for p in parts):
-        raise TariffError(f"edition {parts[0].edition.name} has no LBMP rules to audit these by")
+    reader = Reader()
+    inputs = read_inputs(prices, market, timeline, reader)
 
     logging.getLogger("tariff").info("Checking prices")
-    calls = read_calls(activations, logs, reader)
-    checks = Checks(
-        calls, logs, known, multiplier is not None or values is not None, reader.caveats
+    checker = PriceChecker(
+        activations=read_activations(activations, inputs.logs, reader),
+        logs=inputs.logs,
+        values=known_values,
+        values_are_users=multiplier is not None or values is not None,
+        caveats=reader.caveats,
     )
-    checks.findings += [finding for report in reports for finding in check_completeness(report)]
-    for stretch in parts:
-        checks.run(stretch)
-    hours, unread = events.marked_hours(logs)
-    hours = logged.within(hours, reports)
-    reader.notes.update(
-        f"{m.place}: a message on reserved hours was not understood." for m in unread
-    )
+    for report in inputs.reports:
+        checker.findings += check_completeness(report)
+    for stretch in inputs.stretches:
+        checker.check(stretch)
+    marked = _marked_hours(inputs, reader)
 
-    intervals = _distinct(parts)
-    posted = (
-        _distinct(Stretch(r, parts[0].edition, 0, len(r.times)) for r in reports) if parts else 0
+    if earlier is None and isinstance(prices, Fetched):  # the versions that a refresh replaced
+        earlier = list(prices._earlier) or None
+    changed = None
+    if earlier is not None:
+        earlier_prices = read_prices(earlier, Reader(inputs=reader.inputs), market=market)
+        changed = tuple(changes(earlier_prices, inputs.reports))
+    return _result(inputs, checker, marked, changed, reader)
+
+
+def _marked_hours(inputs: AuditInputs, reader: Reader) -> list[events.MarkedHour]:
+    """The hours among the prices that NYISO's messages have reserved, released or corrected."""
+    marked, unread = events.marked_hours(inputs.logs)
+    for message in unread:
+        reader.notes.add(f"{message.place}: a message on reserved hours was not understood.")
+    return marked_hours.with_prices(marked, inputs.reports)
+
+
+def _result(
+    inputs: AuditInputs,
+    checker: PriceChecker,
+    marked: list[events.MarkedHour],
+    changed: tuple[Change, ...] | None,
+    reader: Reader,
+) -> Audit:
+    """Put together the findings, the shortages, and what was and was not checked."""
+    bids = inputs.bids
+    intervals = _interval_count(inputs.stretches)
+    not_audited = _interval_count(inputs.reports) - intervals if inputs.stretches else 0
+    covered = scope.describe(
+        inputs.stretches, checker.activations, inputs.logs, checker.counts, not_audited, bids
     )
-    covered = scope.describe(parts, calls, logs, checks.counts, posted - intervals, bids)
-    caveats, notes = reader.remarks()
-    caveats += covered.caveats
-    short = shortages.tally(checks.recovered, known)
-    totals = Counter[str]()
-    for each in short.overall:
-        totals[each.shadow_price] += each.intervals
-    ends = [
-        *(p.time(i) for p in parts for i in (0, p.count - 1)),
-        bids.times.min(),
-        bids.times.max(),
-    ]
-    findings = in_order([*logged.marked(checks.findings, hours), *bids.findings])
+    reader_caveats, reader_notes = reader.remarks()
+    caveats = (*reader_caveats, *covered.caveats)
+
+    findings = in_order([*marked_hours.with_warnings(checker.findings, marked), *bids.findings])
     questions = bids.questions()
-    asked_about = (name for question in questions for name in question.readings)
+    asked_about = [name for question in questions for name in question.readings]
     readings = (*covered.readings, *readings_of(findings), *asked_about)
+    editions = (*(stretch.edition.name for stretch in inputs.stretches), *bids.editions)
+    short = shortages.tally(checker.recovered, checker.values)
+    first, last = _first_and_last(inputs)
     return Audit(
         intervals=intervals,
-        not_audited=posted - intervals,
+        not_audited=not_audited,
         bids=len(bids.times),
-        first=local(min(end for end in ends if isinstance(end, int))),
-        last=local(max(end for end in ends if isinstance(end, int))),
-        editions=tuple(dict.fromkeys([*(p.edition.name for p in parts), *bids.editions])),
+        first=first,
+        last=last,
+        editions=tuple(dict.fromkeys(editions)),
         findings=findings,
         questions=questions,
-        shortages=short.steps,
-        between_steps=short.between,
-        intervals_short=dict(totals),
+        shortages=short.on_steps,
+        between_steps=short.between_steps,
+        intervals_short=_intervals_short(short.overall),
         time_short=short.overall,
         time_short_by_month=short.monthly,
-        marked_hours=tuple(hours),
-        changes=None
-        if earlier is None
-        else tuple(
-            changes(read_prices(earlier, Reader(inputs=reader.inputs), market=market), reports)
-        ),
-        caveats=tuple(caveats),
-        checked=covered.checked,
-        unchecked=(*caveats, *notes, *covered.unchecked),
+        marked_hours=tuple(marked),
+        changes=changed,
+        caveats=caveats,
+        checked=tuple(covered.checked),
+        unchecked=(*caveats, *reader_notes, *covered.unchecked),
         readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
-        recovered=tuple(checks.recovered),
-        activations=calls.activations,
+        recovered=tuple(checker.recovered),
+        activations=checker.activations.activations,
     )
 
 
-def _of_period(fetched: Fetched, reader: Reader, aside: Aside) -> list[Prices]:
-    """A monthly archive may hold more days than were asked for."""
-    reader.caveats.update(dict.fromkeys(map(str, fetched.missing)))
-    start, end = midnight(fetched.first), midnight(fetched.last + timedelta(1))
-    reports = (
-        r.between(start, end) for r in read_prices(list(fetched.files), reader, aside=aside).reports
-    )
-    if found := [report for report in reports if len(report.times)]:
-        return found
-    raise TariffError(" ".join(["no prices could be fetched.", *map(str, fetched.missing[:2])]))
+def _interval_count(parts: Sequence[Stretch] | Sequence[Prices]) -> int:
+    """Count an interval of a market once, however many reports give prices for it."""
+    count = 0
+    for market in MARKETS:
+        if times := [part.times for part in parts if part.market == market]:
+            count += pl.concat(times).n_unique()
+    return count
 
 
-def _distinct(parts: Iterable[Stretch]) -> int:
-    """Count an interval once, however many reports give prices for it."""
-    stamps = [part.times * 2 + (part.prices.market == "real_time") for part in parts]
-    return pl.concat(stamps).n_unique() if stamps else 0
+def _first_and_last(inputs: AuditInputs) -> tuple[datetime, datetime]:
+    """The earliest and the latest stamp of the prices and bids that were checked."""
+    times = []
+    for stretch in inputs.stretches:
+        times += [stretch.time(0), stretch.time(stretch.count - 1)]
+    bid_times = inputs.bids.times
+    if len(bid_times):
+        times += [cast(int, bid_times.min()), cast(int, bid_times.max())]
+    return local(min(times)), local(max(times))
+
+
+def _intervals_short(times_short: Iterable[shortages.TimeShort]) -> dict[str, int]:
+    """For each shadow price, its intervals in shortage in both markets together."""
+    totals = Counter[str]()
+    for time_short in times_short:
+        totals[time_short.shadow_price] += time_short.intervals
+    return dict(totals)

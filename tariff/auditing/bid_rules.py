@@ -87,7 +87,7 @@ def _best_reserve_eligibility(mode: BidMode, edition: Edition) -> Eligibility:
     answers = []
     for online in (True, False):
         capable = Resource(kind="generator", bid_mode=mode, online=online, start_minutes=ZERO)
-        answers += [product_eligibility(capable, each, edition) for each in PRODUCTS]
+        answers += [product_eligibility(capable, reserve, edition) for reserve in PRODUCTS]
     return max(answers, key=lambda answer: answer.eligible)
 
 

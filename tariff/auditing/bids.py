@@ -46,6 +46,7 @@ class BidChecker:
         return pl.concat([pl.Series(TIME, dtype=pl.Int64), *(kept[TIME] for kept in self._kept)])
 
     def add(self, bids: Bids) -> None:
+        """Check a batch, each bid under the edition of its hour."""
         for period in self.timeline:
             inside = bids.table[TIME].is_between(period.start, period.end, "left")
             if not inside.any():
@@ -57,6 +58,7 @@ class BidChecker:
                 self.uncovered += int(inside.sum())
 
     def questions(self) -> tuple[Question, ...]:
+        """To be asked once, after the last batch, as it compares each hour's two markets."""
         if self._kept:
             for complaint, generators in bid_rules.doubtful_changes(pl.concat(self._kept)):
                 self._ask(complaint, generators)
@@ -74,6 +76,7 @@ class BidChecker:
         self._kept.append(bid_rules.for_comparing(bids).filter(inside))
 
     def _record(self, bids: Bids, complaint: Complaint, rows: pl.Series) -> None:
+        """Make a finding of each of these rows, as far as there is room."""
         table = bids.table
         room = MAX_FINDINGS - len(self.findings)
         self.unlisted += max(0, len(rows) - room)
@@ -86,5 +89,6 @@ class BidChecker:
             self.findings.append(finding.at(table[TIME][row], market, table["resource"][row]))
 
     def _ask(self, complaint: Complaint, generators: pl.Series) -> None:
+        """Count these bids, each given as its generator, toward a question."""
         if len(generators):
             self._bids_in_doubt.setdefault(complaint, Counter()).update(generators)

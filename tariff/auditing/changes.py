@@ -28,34 +28,38 @@ class Change:
 
 
 def changes(earlier: Posted, reports: Sequence[Prices]) -> list[Change]:
-    """Over the stretches of time that both versions have."""
+    """Each price that differs in the hours that both versions have, in order of time."""
     pairs = [(earlier.report(now.report, now.market), now) for now in reports]
     require(
-        any(len(_shared(*pair)) for pair in pairs),
+        any(len(_shared_hours(then, now)) for then, now in pairs),
         "the earlier prices have no hour in common with these",
     )
-    found = [change for pair in pairs for change in _between(*pair)]
-    return sorted(found, key=lambda change: change.time.timestamp())
+    by_report = [change for then, now in pairs for change in _between(then, now)]
+    return sorted(by_report, key=lambda change: change.time.timestamp())
 
 
-def _shared(then: Prices, now: Prices) -> pl.Series:
-    hours = [(each.moments // HOUR).unique() for each in (then, now)]
-    return hours[0].filter(hours[0].is_in(hours[1].implode()))
+def _hours(prices: Prices) -> pl.Series:
+    """The hour of each interval, in hours since 1970."""
+    return prices.moments // HOUR
+
+
+def _shared_hours(then: Prices, now: Prices) -> pl.Series:
+    hours_then = _hours(then).unique()
+    return hours_then.filter(hours_then.is_in(_hours(now).unique().implode()))
 
 
 def _between(then: Prices, now: Prices) -> Iterator[Change]:
-    shared = _shared(then, now).implode()
-    times = (
-        pl.concat(p.times.filter((p.moments // HOUR).is_in(shared)).alias("") for p in (then, now))
-        .unique()
-        .sort()
-    )
-    rows = [Finder(each.times).find(times) for each in (then, now)]
-    for field, zone in product([field for field in now.grid if field in then.grid], now.places):
-        before, after = Column.aligned(
-            [p.column(field, zone).gather(r) for p, r in zip((then, now), rows, strict=True)]
-        )
+    """Compare two versions of one report, at each stamp that either has in a shared hour."""
+    shared = _shared_hours(then, now).implode()
+    stamps = [version.times.filter(_hours(version).is_in(shared)) for version in (then, now)]
+    times = pl.concat(series.alias("") for series in stamps).unique().sort()
+    rows_then = Finder(then.times).find(times)
+    rows_now = Finder(now.times).find(times)
+    fields = [field for field in now.grid if field in then.grid]
+    for field, zone in product(fields, now.places):
+        before = then.column(field, zone).gather(rows_then)
+        after = now.column(field, zone).gather(rows_now)
+        before, after = Column.aligned([before, after])
         for index in before.numerators.ne_missing(after.numerators).arg_true():
-            yield Change(
-                local(times[index]), now.market, zone, field, before.at(index), after.at(index)
-            )
+            time = local(times[index])
+            yield Change(time, now.market, zone, field, before.at(index), after.at(index))

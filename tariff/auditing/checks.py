@@ -1,78 +1,88 @@
 """Every check of prices, run on one stretch of intervals at a time."""
 
-from collections.abc import Iterator
-
 from attrs import Factory, define, evolve
 
 from tariff.auditing import logged, regulation, scope, shortages
-from tariff.auditing.activations import Calls
+from tariff.auditing.activations import KnownActivations
 from tariff.auditing.reserves import Recovered, check_reserves
-from tariff.auditing.statewide import FLIPPED, check_lbmp, check_regulation
+from tariff.auditing.statewide import FLIPPED_CHECK, check_lbmp, check_regulation
 from tariff.findings.finding import Finding
 from tariff.findings.periods import Stretch
-from tariff.ground.clock import LONGEST_INTERVAL
 from tariff.postings import events
 from tariff.postings.logs import Logs
 from tariff.postings.values import PostedValues
 
 
 @define
-class Checks:
-    calls: Calls
+class PriceChecker:
+    """Collects the findings and shadow prices of all the stretches that it is given."""
+
+    activations: KnownActivations
     logs: Logs
     values: PostedValues
-    own_values: bool
+    values_are_users: bool  # the user gave a multiplier or a file of values
     caveats: dict[str, None]
     findings: list[Finding] = Factory(list)
     recovered: list[Recovered] = Factory(list)
-    counts: scope.Counts = Factory(scope.Counts)
+    counts: scope.CheckCounts = Factory(scope.CheckCounts)
 
-    def run(self, stretch: Stretch) -> None:
+    def check(self, stretch: Stretch) -> None:
+        """Run the checks that suit the stretch's report and that its edition has rules for."""
         if stretch.prices.report == "ancillary":
-            found, part = check_reserves(stretch, self.calls)
-            self.findings += found
-            self.recovered.append(
-                self._regulation(part) if stretch.edition.has("regulation") else part
-            )
-            if stretch.prices.market == "real_time":
-                self._logged(part)
+            self._check_ancillary(stretch)
         elif stretch.edition.has("energy"):
-            found, uncompared = check_lbmp(stretch)
-            self.findings += found
-            self.counts.alone += uncompared
-            self.caveats.update({f.message: None for f in found if f.check == FLIPPED})
+            self._check_lbmp(stretch)
 
-    def _regulation(self, part: Recovered) -> Recovered:
-        self.findings += check_regulation(part.stretch)
-        if not {"regulation", "movement"} <= part.stretch.prices.grid.keys():
-            return part
-        found = regulation.recover(part.stretch, self.values, self.own_values)
-        self.findings += found.findings
-        self.caveats.update(dict.fromkeys(found.caveats))
-        return evolve(
-            part, shadow_prices={**part.shadow_prices, shortages.REGULATION: found.shadow_price}
-        )
+    def _check_ancillary(self, stretch: Stretch) -> None:
+        findings, reserves = check_reserves(stretch, self.activations)
+        self.findings += findings
+        has_regulation = stretch.edition.has("regulation")
+        self.recovered.append(self._with_regulation(reserves) if has_regulation else reserves)
+        if stretch.market != "real_time":
+            return
+        if has_regulation:
+            self._check_pickups(stretch)
+        if reserves.shadow_prices:
+            self._check_alerts(reserves)
 
-    def _logged(self, part: Recovered) -> None:
-        stretch = part.stretch
+    def _check_lbmp(self, stretch: Stretch) -> None:
+        findings, single_zone_intervals = check_lbmp(stretch)
+        self.findings += findings
+        self.counts.single_zone_intervals += single_zone_intervals
+        for finding in findings:
+            if finding.check == FLIPPED_CHECK:
+                self.caveats[finding.message] = None
 
-        def audited(spans: list[events.Span]) -> Iterator[events.Span]:
-            first, last = stretch.time(0) - LONGEST_INTERVAL, stretch.time(stretch.count - 1)
-            return (
-                s
-                for s in spans
-                if any(line and first <= line.time <= last for line in s)
-                or (s.start and s.end and s.start.time < first < s.end.time)
-            )
+    def _with_regulation(self, reserves: Recovered) -> Recovered:
+        """Check regulation's prices, and add its shadow price if both of them are posted."""
+        stretch = reserves.stretch
+        self.findings += check_regulation(stretch)
+        if not {"regulation", "movement"} <= stretch.prices.grid.keys():
+            return reserves
+        recovered = regulation.recover(stretch, self.values, self.values_are_users)
+        self.findings += recovered.findings
+        self.caveats.update(dict.fromkeys(recovered.caveats))
+        shadow_prices = {**reserves.shadow_prices, shortages.REGULATION: recovered.shadow_price}
+        return evolve(reserves, shadow_prices=shadow_prices)
 
-        for span in audited(events.pickups(self.logs)) if stretch.edition.has("regulation") else ():
+    def _check_pickups(self, stretch: Stretch) -> None:
+        for span in events.pickups(self.logs):
+            if not logged.touches(span, stretch):
+                continue
             inside = logged.pickup_intervals(stretch, span)
-            self.counts.coarse |= any(line and line.time != line.latest for line in span)
-            self.counts.events["pickup", inside is not None] += 1
-            self.findings += logged.check_pickup(stretch, span, inside or range(0))
-        for span in audited(events.alerts(self.logs)) if part.shadow_prices else ():
-            inside = logged.alert_intervals(stretch, span)
-            self.counts.events["thunderstorm alert", inside is not None] += 1
-            self.findings += logged.check_alert(
-                part, span, inside or range(0), self.calls, self.values
-            )
+            self.counts.add_event(scope.PICKUP, checked=inside is not None)
+            if not logged.has_exact_times(span):
+                self.counts.pickup_without_seconds = True
+            if inside:
+                self.findings += logged.check_pickup(stretch, span, inside)
+
+    def _check_alerts(self, reserves: Recovered) -> None:
+        for span in events.alerts(self.logs):
+            if not logged.touches(span, reserves.stretch):
+                continue
+            inside = logged.alert_intervals(reserves.stretch, span)
+            self.counts.add_event(scope.ALERT, checked=inside is not None)
+            if inside:
+                self.findings += logged.check_alert(
+                    reserves, span, inside, self.activations, self.values
+                )

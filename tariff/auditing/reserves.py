@@ -2,17 +2,24 @@
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any, cast
+from typing import cast
 
 import polars as pl
 from attrs import frozen
 
-from tariff.auditing.activations import Calls
+from tariff.auditing.activations import KnownActivations
 from tariff.findings.finding import Finding
-from tariff.findings.locations import ceiling, own_zones, posted_locations, rounding
+from tariff.findings.locations import (
+    CalledRegions,
+    ceiling,
+    posted_locations,
+    rounding_error,
+    without_long_island,
+)
 from tariff.findings.periods import Stretch
-from tariff.findings.reserve_prices import Examined, cascades, examine, posted_prices
-from tariff.findings.scarcity import Regions
+from tariff.findings.reserve_prices import examine
+from tariff.findings.shadow_prices import Examined
+from tariff.findings.zone_prices import cascades, zone_prices
 from tariff.ground.clock import NOMINAL_INTERVAL
 from tariff.ground.market import PRODUCTS, ZONES, Zone
 from tariff.ground.numbers import N
@@ -29,26 +36,33 @@ class Recovered:
     shadow_prices: Mapping[str, Column]
 
 
-def check_reserves(stretch: Stretch, calls: Calls) -> tuple[list[Finding], Recovered]:
-    edition, market = stretch.edition, stretch.prices.market
-    posted = {zone: [stretch.column(p, zone) for p in PRODUCTS] for zone in ZONES}
+def check_reserves(
+    stretch: Stretch, activations: KnownActivations
+) -> tuple[list[Finding], Recovered]:
+    """Screen a stretch's reserve prices, and examine each doubtful interval exactly."""
+    market = stretch.market
+    posted = {zone: [stretch.column(product, zone) for product in PRODUCTS] for zone in ZONES}
     doubtful, shadow_prices = _screen(stretch, posted)
+    indices = doubtful.arg_true()
+    if not len(indices):
+        return [], Recovered(stretch, shadow_prices)
 
     @cache
-    def examined(row: tuple[N | None, ...], called: Regions | None) -> Examined:
-        return examine(posted_prices(row), market, called, edition)
+    def examine_once(row: tuple[N | None, ...], called: CalledRegions | None) -> Examined:
+        return examine(zone_prices(row), market, called, stretch.edition)
 
-    indices = doubtful.arg_true()
-    columns = [column.gather(indices).values() for three in posted.values() for column in three]
-    findings, results = [], []
-    for index, row in zip(indices, zip(*columns, strict=True), strict=True):
+    columns = [column.gather(indices).values() for zone in ZONES for column in posted[zone]]
+    rows = zip(*columns, strict=True)
+    findings = []
+    exact_prices = []
+    for index, row in zip(indices, rows, strict=True):
         end = stretch.time(index)
-        start = end - (stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL)
-        called = calls.during(start, end)
-        results.append(examined(row, called))
-        findings += [finding.at(end, market) for finding in results[-1].findings]
-    for name, column in shadow_prices.items() if results else ():
-        exact = Column.of([result.shadow_prices.get(name) for result in results])
+        seconds = stretch.prices.seconds[stretch.start + index] or NOMINAL_INTERVAL
+        examined = examine_once(row, activations.during(end - seconds, end))
+        findings += [finding.at(end, market) for finding in examined.findings]
+        exact_prices.append(examined.shadow_prices)
+    for name, column in shadow_prices.items():
+        exact = Column.of([by_name.get(name) for by_name in exact_prices])
         shadow_prices[name] = column.patched(indices, exact)
     return findings, Recovered(stretch, shadow_prices)
 
@@ -56,25 +70,36 @@ def check_reserves(stretch: Stretch, calls: Calls) -> tuple[list[Finding], Recov
 def _screen(
     stretch: Stretch, posted: Mapping[Zone, list[Column]]
 ) -> tuple[pl.Series, dict[str, Column]]:
-    """Recover the shadow prices, and mark every interval that is not plainly in order."""
+    """Mark every interval that is not plainly in order, and recover the shadow prices.
+
+    Each location's prices are taken from its first zone, so are right only in unmarked intervals.
+    """
     edition = stretch.edition
     doubtful = pl.repeat(False, stretch.count, eager=True)
     if not edition.has("zonal_prices"):
-        for three in posted.values():
-            doubtful |= ~rows_where(cascades(ProductPrices(*cast(Any, three))))
+        for columns in posted.values():
+            doubtful |= ~rows_where(cascades(_as_prices(columns)))
         return doubtful, {}
-    typical = {}
+    by_location = {}
     for region, zones in posted_locations(edition).items():
-        first = posted[own_zones(zones)[0]]
-        typical[region] = ProductPrices(*cast(Any, first))
-        doubtful |= ~rows_where(cascades(typical[region]))
+        first_zone = posted[without_long_island(zones)[0]]
+        by_location[region] = _as_prices(first_zone)
+        doubtful |= ~rows_where(cascades(by_location[region]))
         for zone in zones:
-            for own, usual in zip(posted[zone], first, strict=True):
-                doubtful |= own.numerators.ne_missing(usual.numerators)
-    shadow_prices = cast(dict[str, Column], implied_shadow_prices(typical, edition=edition))
-    for r in edition.requirements:
-        if (column := shadow_prices.get(r.shadow_price)) is not None:
-            doubtful |= rows_where(column < -rounding(r))
-            if (top := ceiling(r, (), edition)) is not None:
-                doubtful |= rows_where(column > top + rounding(r))
+            for price, usual in zip(posted[zone], first_zone, strict=True):
+                doubtful |= price.numerators.ne_missing(usual.numerators)
+    shadow_prices = cast(dict[str, Column], implied_shadow_prices(by_location, edition=edition))
+    for requirement in edition.requirements:
+        shadow_price = shadow_prices.get(requirement.shadow_price)
+        if shadow_price is None:
+            continue
+        doubtful |= rows_where(shadow_price < -rounding_error(requirement))
+        top = ceiling(requirement, (), edition)
+        if top is not None:
+            doubtful |= rows_where(shadow_price > top + rounding_error(requirement))
     return doubtful, shadow_prices
+
+
+def _as_prices(columns: list[Column]) -> ProductPrices:
+    """A zone's three columns, in the form that the rules take three prices in."""
+    return ProductPrices(*(column.number for column in columns))

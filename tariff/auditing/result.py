@@ -61,18 +61,33 @@ class Audit(Tabular):
 
     @property
     def _headline(self) -> str:
-        counts = Counter(finding.kind for finding in self.findings)
-        others = [count(counts[k], f"{k} finding") for k in ("scarcity", "data") if counts[k]]
-        others += [count(len(self.questions), "question")] if self.questions else []
-        others += [count(len(self.changes), "changed price")] if self.changes is not None else []
-        others += [count(self.not_audited, "interval") + " not audited"] if self.not_audited else []
-        found = count(counts["violation"], "violation") if not self.ok else "No violation"
-        sizes = [
-            count(n, noun) for n, noun in ((self.intervals, "interval"), (self.bids, "bid")) if n
-        ]
+        """The verdict without its caveats."""
+        kinds = Counter(finding.kind for finding in self.findings)
+        if not self.checked:
+            outcome = "Nothing could be checked"
+        elif self.ok:
+            outcome = "No violation"
+        else:
+            outcome = count(kinds["violation"], "violation")
+
+        sizes = []
+        if self.intervals:
+            sizes.append(count(self.intervals, "interval"))
+        if self.bids:
+            sizes.append(count(self.bids, "bid"))
+
+        others = []
+        for kind in ("scarcity", "data"):
+            if kinds[kind]:
+                others.append(count(kinds[kind], f"{kind} finding"))
+        if self.questions:
+            others.append(count(len(self.questions), "question"))
+        if self.changes is not None:
+            others.append(count(len(self.changes), "changed price"))
+        if self.not_audited:
+            others.append(f"{count(self.not_audited, 'interval')} not audited")
         rest = f"; {', '.join(others)}" if others else ""
-        found = found if self.checked else "Nothing could be checked"
-        return f"{found} in {' and '.join(sizes)}{rest}."
+        return f"{outcome} in {' and '.join(sizes)}{rest}."
 
     def to_json(self) -> dict[str, Any]:
         return document(self, ok=self.ok, verdict=self.verdict)
@@ -82,21 +97,24 @@ class Audit(Tabular):
         return self._shadow_prices(typed=False)
 
     def _shadow_prices(self, typed: bool = True) -> pl.DataFrame:
+        """Times and amounts are text, unless `typed` asks for Polars' own types."""
         times = formatting.moments if typed else formatting.iso_times
         amounts = formatting.exact_decimals if typed else formatting.decimals
         frames = [
-            pl.DataFrame({"time": times(each.stretch.times)}).with_columns(
-                market=pl.lit(each.stretch.prices.market),
-                edition=pl.lit(each.stretch.edition.name),
-                **{name: amounts(column) for name, column in each.shadow_prices.items()},
+            pl.DataFrame({"time": times(recovered.stretch.times)}).with_columns(
+                market=pl.lit(recovered.stretch.market),
+                edition=pl.lit(recovered.stretch.edition.name),
+                **{name: amounts(column) for name, column in recovered.shadow_prices.items()},
             )
-            for each in self._recovered
+            for recovered in self._recovered
         ]
         empty = pl.DataFrame(schema=dict.fromkeys(("time", "market", "edition"), pl.String))
         frame = pl.concat(frames or [empty], how="diagonal_relaxed")
-        return frame.select(sorted(frame.columns, key=REGULATION.__eq__))
+        regulation_last = sorted(frame.columns, key=lambda name: name == REGULATION)
+        return frame.select(regulation_last)
 
     def write_shadow_prices(self, path: str | os.PathLike[str]) -> None:
+        """Write the recovered shadow prices as CSV."""
         whole_files.require_csv(path)
         frame = self.shadow_prices()
         with whole_files.whole(path) as scratch:

@@ -7,143 +7,221 @@ from typing import NamedTuple
 
 from attrs import Factory, define
 
-from tariff.auditing.activations import Calls
+from tariff.auditing.activations import KnownActivations
 from tariff.auditing.bids import BidChecker
 from tariff.findings.periods import Stretch
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
+from tariff.ground.edition import Edition
 from tariff.postings.logs import Logs
+from tariff.postings.prices import Prices
 
 
-class Scope(NamedTuple):
-    checked: tuple[str, ...]
-    unchecked: tuple[str, ...]
-    readings: tuple[str, ...]
-    caveats: tuple[str, ...]
+class EventKind(NamedTuple):
+    """Something that the logs report, and the section that prices are held to while it lasts."""
+
+    noun: str
+    section: str
+
+
+PICKUP = EventKind("pickup", "15.3.8")
+ALERT = EventKind("thunderstorm alert", "15.4.7")
 
 
 @define
-class Counts:
-    alone: int = 0  # LBMP intervals with a single zone
-    coarse: bool = False  # a pickup was logged without seconds
-    events: Counter[tuple[str, bool]] = Factory(Counter)  # by kind, and whether it was checked
+class CheckCounts:
+    """What the checks of prices met that limits what they can vouch for."""
+
+    single_zone_intervals: int = 0  # of LBMP, with no other zone to compare
+    pickup_without_seconds: bool = False
+    checked_events: Counter[EventKind] = Factory(Counter)
+    doubtful_events: Counter[EventKind] = Factory(Counter)
+
+    def add_event(self, kind: EventKind, *, checked: bool) -> None:
+        events = self.checked_events if checked else self.doubtful_events
+        events[kind] += 1
+
+
+@define
+class Scope:
+    """The lines of the result that say how far it goes. A line may be here more than once."""
+
+    checked: list[str] = Factory(list)
+    unchecked: list[str] = Factory(list)
+    readings: list[str] = Factory(list)
+    caveats: list[str] = Factory(list)
+
+    def without_repeats(self) -> "Scope":
+        return Scope(
+            checked=list(dict.fromkeys(self.checked)),
+            unchecked=list(dict.fromkeys(self.unchecked)),
+            readings=list(dict.fromkeys(self.readings)),
+            caveats=list(dict.fromkeys(self.caveats)),
+        )
 
 
 def describe(
-    parts: list[Stretch],
-    calls: Calls,
+    audited: list[Stretch],
+    activations: KnownActivations,
     logs: Logs,
-    counts: Counts,
+    counts: CheckCounts,
     not_audited: int,
     bids: BidChecker,
 ) -> Scope:
-    checked, unchecked, readings, caveats, alone = (
-        [],
-        [],
-        ["cent-rounding"] if parts else [],
-        [],
-        counts.alone,
-    )
+    """Say what was checked in these stretches and bids. `not_audited` counts intervals."""
+    scope = Scope()
+    if audited:
+        scope.readings.append("cent-rounding")
     if not_audited:
         intervals = count(not_audited, "interval")
-        unchecked.append(f"{intervals} not audited, as no edition covers them; see --edition.")
-    if alone:
-        unchecked.append(f"LBMP in {count(alone, 'interval')}, which have one zone to compare.")
-    for part in parts:
-        edition, prices = part.edition, part.prices
-        unchecked += _coverage(part)
-        unchecked += later_amendments(edition, part.time(part.count - 1) - 1)
-        if prices.report == "lbmp" and edition.has("energy"):
-            compared = sum(p.count for p in parts if p.prices.report == "lbmp") > alone
-            checked += ["one reference price (17.1.5)"] if compared else []
-            unchecked += ["Whether losses and congestion are right for the network.", AS_OF_2015]
-            readings.append("posted-congestion")
-        elif prices.report == "lbmp":
-            unchecked.append(f"LBMP: edition {edition.name} has no rules for it.")
-        else:
-            _reserves(part, calls, checked, unchecked, readings)
-            if prices.market == "real_time":
-                unchecked += _unlogged(
-                    part,
-                    logs.days.get("RealTimeEvents", set()),
-                    "Pickups and alerts",
-                    "RealTimeEvents",
-                )
-    for (kind, certain), number in sorted(counts.events.items()):
-        readings.append("logged-events")
-        if certain:
-            checked.append(f"{count(number, kind)} ({'15.3.8' if kind == 'pickup' else '15.4.7'})")
-        else:
-            unchecked.append(f"{count(number, kind)} whose first or last line the log may lack.")
-    if counts.coarse:
-        unchecked.append("The first and last interval of a pickup whose log has no seconds.")
-    if len(bids.times):
-        checked.append("the bids' steps, limits, modes, Availability Bids and regulation offers")
-        unchecked += ["Bid rules that need a schedule, a response rate or the fuel.", AS_OF_2015]
-        readings += ["bid-type-codes", "rising-bids", "availability-bids"]
-    if bids.uncovered:
-        caveats.append(f"{count(bids.uncovered, 'bid')} went unchecked, for want of an edition.")
-    if bids.unlisted:
-        caveats.append(f"{count(bids.unlisted, 'more violation')} among the bids went unlisted.")
-    return Scope(
-        *(tuple(dict.fromkeys(lines)) for lines in (checked, unchecked, readings, caveats))
-    )
-
-
-def _reserves(
-    part: Stretch, calls: Calls, checked: list[str], unchecked: list[str], readings: list[str]
-) -> None:
-    edition, cite = part.edition, part.edition.cite
-    checked.append(f"cascading ({cite('15.4.4.3')})")
-    if edition.has("zonal_prices"):
-        blank = any(edition.curve(r.region, r.product).price is None for r in edition.requirements)
-        checked += [
-            f"one price per location ({cite('15.4.4.1')})",
-            f"Long Island ({cite('15.4.4.2')})",
-            "no negative shadow price" if blank else "shadow prices within their curves (15.4.7)",
-        ]
-        unchecked += [f"Demand curves that edition {edition.name} leaves blank."] if blank else []
-        unchecked.append(
-            "Long Island's own shadow prices, which are never posted, and whether a price below "
-            "its curve is the true marginal cost, which needs bids and MW."
+        scope.unchecked.append(
+            f"{intervals} not audited, as no edition covers them; see --edition."
         )
-        readings += ["shadow-price-numbers", "run-together-numbers"]
-        if part.prices.market == "real_time" and edition.has("scarcity"):
-            readings.append("inferred-scarcity")
-            if calls.days is None or calls.days & set(part.days.unique()):
-                checked.append("scarcity against activations (15.4.6.1.1)")
-            if calls.days is not None:
-                unchecked += _unlogged(
-                    part,
-                    calls.days,
-                    "Whether EDRP/SCR was really called",
-                    "OperMessages or --activations",
-                )
+    if counts.single_zone_intervals:
+        intervals = count(counts.single_zone_intervals, "interval")
+        scope.unchecked.append(f"LBMP in {intervals}, which have one zone to compare.")
+    lbmp_intervals = sum(stretch.count for stretch in audited if stretch.prices.report == "lbmp")
+    for stretch in audited:
+        scope.unchecked += _missing_times(stretch.prices)
+        last_moment = stretch.time(stretch.count - 1) - 1
+        scope.unchecked += later_amendments(stretch.edition, last_moment)
+        if stretch.prices.report == "lbmp":
+            any_compared = lbmp_intervals > counts.single_zone_intervals
+            _add_lbmp(scope, stretch.edition, any_compared=any_compared)
+        else:
+            _add_ancillary(scope, stretch, activations, logs)
+    _add_events(scope, counts)
+    _add_bids(scope, bids)
+    return scope.without_repeats()
+
+
+def _add_lbmp(scope: Scope, edition: Edition, *, any_compared: bool) -> None:
+    if not edition.has("energy"):
+        scope.unchecked.append(f"LBMP: edition {edition.name} has no rules for it.")
+        return
+    if any_compared:
+        scope.checked.append("one reference price (17.1.5)")
+    scope.unchecked += ["Whether losses and congestion are right for the network.", AS_OF_2015]
+    scope.readings.append("posted-congestion")
+
+
+def _add_ancillary(
+    scope: Scope, stretch: Stretch, activations: KnownActivations, logs: Logs
+) -> None:
+    """The lines for one stretch of reserve and regulation prices."""
+    edition = stretch.edition
+    real_time = stretch.market == "real_time"
+    scope.checked.append(f"cascading ({edition.cite('15.4.4.3')})")
+    if edition.has("zonal_prices"):
+        _add_shadow_prices(scope, edition)
+        if real_time and edition.has("scarcity"):
+            _add_scarcity(scope, stretch, activations)
     else:
-        unchecked.append(f"Shadow prices: {edition.name} prices buses, which zones do not reveal.")
-    if "regulation" in part.prices.grid and edition.has("regulation"):
-        checked.append("regulation (15.3)")
-        unchecked.append(AS_OF_2015)
-        if "movement" not in part.prices.grid:
-            unchecked.append("Regulation's shadow price, where no movement price is posted.")
+        scope.unchecked.append(
+            f"Shadow prices: {edition.name} prices buses, which zones do not reveal."
+        )
+    _add_regulation(scope, stretch)
+    if real_time:
+        logged_days = logs.days.get("RealTimeEvents", set())
+        scope.unchecked += _unlogged(stretch, logged_days, "Pickups and alerts", "RealTimeEvents")
+
+
+def _add_shadow_prices(scope: Scope, edition: Edition) -> None:
+    """The lines for an edition that prices reserves by location."""
+    scope.checked.append(f"one price per location ({edition.cite('15.4.4.1')})")
+    scope.checked.append(f"Long Island ({edition.cite('15.4.4.2')})")
+    curves = (
+        edition.curve(requirement.region, requirement.product)
+        for requirement in edition.requirements
+    )
+    if any(curve.price is None for curve in curves):
+        scope.checked.append("no negative shadow price")
+        scope.unchecked.append(f"Demand curves that edition {edition.name} leaves blank.")
     else:
-        unchecked.append("Regulation, where the files or the edition lack it.")
+        scope.checked.append("shadow prices within their curves (15.4.7)")
+    scope.unchecked.append(
+        "Long Island's own shadow prices, which are never posted, and whether a price below "
+        "its curve is the true marginal cost, which needs bids and MW."
+    )
+    scope.readings += ["shadow-price-numbers", "run-together-numbers"]
 
 
-def _unlogged(part: Stretch, days: Set[date], what: str, log: str) -> Iterator[str]:
-    if lacking := len((own := set(part.days.unique())) - days):
-        some = f", on {count(lacking, 'day')} from {min(own - days)}" * (lacking < len(own))
-        yield f"{what}{some}: give {log}."
+def _add_scarcity(scope: Scope, stretch: Stretch, activations: KnownActivations) -> None:
+    scope.readings.append("inferred-scarcity")
+    known_days = activations.days
+    if known_days is None or known_days & set(stretch.days.unique()):
+        scope.checked.append("scarcity against activations (15.4.6.1.1)")
+    if known_days is not None:
+        what = "Whether EDRP/SCR was really called"
+        scope.unchecked += _unlogged(stretch, known_days, what, "OperMessages or --activations")
 
 
-def _coverage(part: Stretch) -> Iterator[str]:
-    prices, real_time = part.prices, part.prices.market == "real_time"
-    first, last = prices.times[0], prices.times[-1]
-    if first - midnight(local(prices.moments[0]).date()) > LONGEST_INTERVAL * real_time:
+def _add_regulation(scope: Scope, stretch: Stretch) -> None:
+    if "regulation" not in stretch.prices.grid or not stretch.edition.has("regulation"):
+        scope.unchecked.append("Regulation, where the files or the edition lack it.")
+        return
+    scope.checked.append("regulation (15.3)")
+    scope.unchecked.append(AS_OF_2015)
+    if "movement" not in stretch.prices.grid:
+        scope.unchecked.append("Regulation's shadow price, where no movement price is posted.")
+
+
+def _add_events(scope: Scope, counts: CheckCounts) -> None:
+    if counts.checked_events or counts.doubtful_events:
+        scope.readings.append("logged-events")
+    for kind, number in sorted(counts.checked_events.items()):
+        scope.checked.append(f"{count(number, kind.noun)} ({kind.section})")
+    for kind, number in sorted(counts.doubtful_events.items()):
+        events = count(number, kind.noun)
+        scope.unchecked.append(f"{events} whose first or last line the log may lack.")
+    if counts.pickup_without_seconds:
+        scope.unchecked.append("The first and last interval of a pickup whose log has no seconds.")
+
+
+def _add_bids(scope: Scope, bids: BidChecker) -> None:
+    """The lines for any bids, and a caveat for those that went unchecked or unlisted."""
+    if len(bids.times):
+        scope.checked.append(
+            "the bids' steps, limits, modes, Availability Bids and regulation offers"
+        )
+        scope.unchecked.append("Bid rules that need a schedule, a response rate or the fuel.")
+        scope.unchecked.append(AS_OF_2015)
+        scope.readings += ["bid-type-codes", "rising-bids", "availability-bids"]
+    if bids.uncovered:
+        uncovered = count(bids.uncovered, "bid")
+        scope.caveats.append(f"{uncovered} went unchecked, for want of an edition.")
+    if bids.unlisted:
+        unlisted = count(bids.unlisted, "more violation")
+        scope.caveats.append(f"{unlisted} among the bids went unlisted.")
+
+
+def _unlogged(stretch: Stretch, logged_days: Set[date], what: str, log: str) -> Iterator[str]:
+    """A line that asks for a log, if it is lacking for any day of the stretch."""
+    days = set(stretch.days.unique())
+    lacking = days - logged_days
+    if not lacking:
+        return
+    if lacking == days:
+        yield f"{what}: give {log}."
+    else:
+        yield f"{what}, on {count(len(lacking), 'day')} from {min(lacking)}: give {log}."
+
+
+def _missing_times(prices: Prices) -> Iterator[str]:
+    """Say so if a report starts or stops partway through a day, or has lost its seconds."""
+    first = prices.times[0]
+    last = prices.times[-1]
+    first_day_starts = midnight(local(prices.moments[0]).date())
+    last_day_ends = midnight(local(prices.moments[-1]).date() + timedelta(1))
+    if prices.market == "real_time":  # a stamp is the end of its interval
+        starts_late = first > first_day_starts + LONGEST_INTERVAL
+        stops_early = last < last_day_ends
+    else:
+        starts_late = first > first_day_starts
+        stops_early = last + HOUR < last_day_ends
+    if starts_late:
         yield f"The part of the first day before {stamp(first)}, which the files lack."
-    if last + (0 if real_time else HOUR) < midnight(
-        local(prices.moments[-1]).date() + timedelta(1)
-    ):
+    if stops_early:
         yield f"The part of the last day after {stamp(last)}, which the files lack."
     if prices.coarse:
         yield f"Exact times: the stamps in {prices.coarse} have no seconds."

@@ -1,25 +1,21 @@
 """Time in shortage: a shadow price at or above the cheapest step of its demand curve."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
-from itertools import pairwise
 from typing import NamedTuple
 
+import polars as pl
 from attrs import frozen
 
+from tariff.auditing.bands import Band, regulation_bands, reserve_bands
 from tariff.auditing.reserves import Recovered
-from tariff.findings.locations import ceiling, rounding
-from tariff.ground.edition import Edition
-from tariff.ground.market import REGION_ZONES, Market, Requirement
+from tariff.findings.locations import ceiling, rounding_error
+from tariff.ground.market import Market
 from tariff.ground.numbers import ZERO, N, decimal, rounded
-from tariff.ground.steps import CurveStep
 from tariff.postings.values import PostedValues
-from tariff.regulation.offers import regulation_steps
-from tariff.reserves.curve_steps import all_steps, curve_prices, takes_increment
-from tariff.tables.exact.column import rows_where
+from tariff.tables.exact.column import Column, rows_where
 
-REGULATION = "regulation"
+REGULATION = "regulation"  # the name of its shadow price, beside SP1, SP2 and so on
 
 
 @frozen
@@ -49,171 +45,171 @@ class TimeShort:
     most_short_mw: N | None
 
 
-class _Band(NamedTuple):
-    """A step, or the prices between it and the next dearer one, and the MW short there."""
-
-    price: N
-    below: N | None
-    least: N | None
-    most: N | None
-
-
-class _Tally(NamedTuple):
-    name: str
-    requirement: str
-    market: Market
-    month: date
-    band: _Band | None  # None counts every interval in which the price is known
-    intervals: int
-
-
 class Shortages(NamedTuple):
-    steps: tuple[Shortage, ...]
-    between: tuple[Shortage, ...]  # each with the price of the step below
+    """The same intervals in shortage, counted in four ways."""
+
+    on_steps: tuple[Shortage, ...]
+    between_steps: tuple[Shortage, ...]  # each with the price of the step below
     overall: tuple[TimeShort, ...]
     monthly: tuple[TimeShort, ...]
 
 
-def short_mw(each: Shortage | TimeShort) -> str:
-    """The range for people."""
-    ends = [decimal(mw) for mw in (each.least_short_mw, each.most_short_mw) if mw is not None]
-    return f"{ends[0]} or more" if len(ends) == 1 else " to ".join(dict.fromkeys(ends))
+class _BandedCurve(NamedTuple):
+    """What is needed to place one shadow price on its demand curve."""
+
+    shadow_price: str
+    requirement: str
+    rounding_error: N
+    bands: list[Band]
 
 
-def tally(recovered: Iterable[Recovered], values: PostedValues) -> Shortages:
-    rows = [row for part in recovered for row in _tallies(part, values)]
-    rows.sort(key=lambda row: int(row.name[2:]) if row.name != REGULATION else 99)
-    on, between = ([r for r in rows if r.band and bool(r.band.below) == b] for b in (False, True))
-    return Shortages(_by_step(on), _by_step(between), _by_time(rows, False), _by_time(rows, True))
+class _Count(NamedTuple):
+    """The intervals of one month in which a shadow price lay in one band."""
+
+    shadow_price: str
+    requirement: str
+    market: Market
+    month: date
+    band: Band | None  # None counts every interval in which the price is known
+    intervals: int
 
 
-def _tallies(part: Recovered, values: PostedValues) -> Iterator[_Tally]:
-    edition, market, days = part.stretch.edition, part.stretch.prices.market, part.stretch.days
-    curves = [
-        (
-            r.shadow_price,
-            str(r),
-            rounding(r),
-            _reserve_bands(
-                r, edition, market, values.target(r.region, r.product, days[0], days[-1])
-            ),
+def short_mw(shortage: Shortage | TimeShort) -> str:
+    """The range for people: "200 to 500", "200", "200 or more", or nothing."""
+    bounds = (shortage.least_short_mw, shortage.most_short_mw)
+    ends = [decimal(mw) for mw in bounds if mw is not None]
+    if len(ends) == 1:
+        return f"{ends[0]} or more"
+    return " to ".join(dict.fromkeys(ends))
+
+
+def tally(all_recovered: Iterable[Recovered], values: PostedValues) -> Shortages:
+    """Count the intervals in which each shadow price shows a shortage."""
+    counts: list[_Count] = []
+    for recovered in all_recovered:
+        counts += _counts(recovered, values)
+    counts.sort(key=_listing_order)
+    on_steps = [count for count in counts if count.band and not count.band.is_between_steps]
+    between_steps = [count for count in counts if count.band and count.band.is_between_steps]
+    return Shortages(
+        on_steps=_by_step(on_steps),
+        between_steps=_by_step(between_steps),
+        overall=_by_time(counts, monthly=False),
+        monthly=_by_time(counts, monthly=True),
+    )
+
+
+def _listing_order(count: _Count) -> float:
+    """SP1, SP2 and so on by number, and then regulation."""
+    if count.shadow_price == REGULATION:
+        return float("inf")
+    return int(count.shadow_price.removeprefix("SP"))
+
+
+def _curves(recovered: Recovered, values: PostedValues) -> Iterator[_BandedCurve]:
+    """The curve of each shadow price that was recovered, unless the edition leaves it blank."""
+    stretch = recovered.stretch
+    edition = stretch.edition
+    for requirement in edition.requirements:
+        name = requirement.shadow_price
+        if name not in recovered.shadow_prices or ceiling(requirement, (), edition) is None:
+            continue
+        targets_mw = values.target(
+            requirement.region, requirement.product, stretch.days[0], stretch.days[-1]
         )
-        for r in edition.requirements
-        if r.shadow_price in part.shadow_prices and ceiling(r, (), edition) is not None
-    ]
-    if REGULATION in part.shadow_prices:  # its two prices are whole cents, so nothing was rounded
-        curves.append(
-            (
-                REGULATION,
-                "Regulation",
-                ZERO,
-                list(_bands(regulation_steps(ZERO, edition), ZERO, None)),
+        bands = reserve_bands(requirement, edition, stretch.market, targets_mw)
+        yield _BandedCurve(name, str(requirement), rounding_error(requirement), bands)
+    if REGULATION in recovered.shadow_prices:
+        # Its two prices are whole cents, so nothing was rounded.
+        yield _BandedCurve(REGULATION, "Regulation", ZERO, regulation_bands(edition))
+
+
+def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
+    """For each shadow price and month: the intervals in which it is known, then those by band."""
+    market = recovered.stretch.market
+    months = recovered.stretch.days.dt.month_start()
+    for curve in _curves(recovered, values):
+        prices = recovered.shadow_prices[curve.shadow_price]
+        known = months.filter(prices.numerators.is_not_null()).rle().struct.unnest()
+        for month, intervals in known.select("value", "len").rows():
+            yield _Count(curve.shadow_price, curve.requirement, market, month, None, intervals)
+
+        cheapest = min((band.price for band in curve.bands), default=ZERO)
+        short = rows_where(prices >= cheapest - curve.rounding_error)
+        short_months = months.filter(short)
+        if not len(short_months):
+            continue
+        short_prices = prices.filter(short)
+        for band in curve.bands:
+            in_band = _in_band(short_prices, band, curve.rounding_error)
+            for month, intervals in short_months.filter(in_band).value_counts().rows():
+                yield _Count(curve.shadow_price, curve.requirement, market, month, band, intervals)
+
+
+def _in_band(prices: Column, band: Band, slack: N) -> pl.Series:
+    """A price within `slack` of a step is on that step, and not between it and the next."""
+    if band.next_price:
+        return rows_where((prices > band.price + slack) & (prices < band.next_price - slack))
+    return rows_where((prices >= band.price - slack) & (prices <= band.price + slack))
+
+
+def _least_short_mw(counts: list[_Count]) -> N | None:
+    """The lowest of the bands' lower bounds, if any has one."""
+    bounds = [count.band.least_short_mw for count in counts if count.band]
+    return min((mw for mw in bounds if mw is not None), default=None)
+
+
+def _most_short_mw(counts: list[_Count]) -> N | None:
+    """The highest of the bands' upper bounds, if every one has one."""
+    bounds = [count.band.most_short_mw for count in counts if count.band]
+    if None in bounds:
+        return None
+    return max((mw for mw in bounds if mw is not None), default=None)
+
+
+def _by_step(counts: list[_Count]) -> tuple[Shortage, ...]:
+    """Add up over months and markets, for each requirement's steps from the cheapest up."""
+    groups: dict[tuple[str, str], dict[N, list[_Count]]] = {}
+    for count in counts:
+        by_price = groups.setdefault((count.shadow_price, count.requirement), {})
+        by_price.setdefault(count.band.price if count.band else ZERO, []).append(count)
+    shortages = []
+    for (shadow_price, requirement), by_price in groups.items():
+        for price, group in sorted(by_price.items()):
+            day_ahead = [count for count in group if count.market == "day_ahead"]
+            shortage = Shortage(
+                shadow_price=shadow_price,
+                price=price,
+                intervals=sum(count.intervals for count in group),
+                requirement=requirement,
+                day_ahead_hours=sum(count.intervals for count in day_ahead),
+                least_short_mw=_least_short_mw(group),
+                most_short_mw=_most_short_mw(group),
             )
+            shortages.append(shortage)
+    return tuple(shortages)
+
+
+def _by_time(counts: list[_Count], *, monthly: bool) -> tuple[TimeShort, ...]:
+    """Add up over bands for each requirement and market: in each month, or in all."""
+    groups: dict[tuple[str, str, Market, date | None], list[_Count]] = {}
+    for count in counts:
+        month = count.month if monthly else None
+        key = (count.shadow_price, count.requirement, count.market, month)
+        groups.setdefault(key, []).append(count)
+    times = []
+    for (shadow_price, requirement, market, month), group in groups.items():
+        short = sum(count.intervals for count in group if count.band)
+        known = sum(count.intervals for count in group if not count.band)
+        time_short = TimeShort(
+            shadow_price=shadow_price,
+            requirement=requirement,
+            market=market,
+            month=month,
+            intervals=short,
+            share=rounded(N(short, known), 6),
+            least_short_mw=_least_short_mw(group),
+            most_short_mw=_most_short_mw(group),
         )
-    month = days.dt.month_start()
-    for name, requirement, slack, bands in curves:
-        column = part.shadow_prices[name]
-        for first, count in (
-            month.filter(column.numerators.is_not_null())
-            .rle()
-            .struct.unnest()
-            .select("value", "len")
-            .rows()
-        ):
-            yield _Tally(name, requirement, market, first, None, count)
-        short = rows_where(column >= min((band.price for band in bands), default=ZERO) - slack)
-        column, months = column.filter(short), month.filter(short)
-        for band in bands if len(months) else ():
-            if band.below:
-                inside = (column > band.price + slack) & (column < band.below - slack)
-            else:
-                inside = (column >= band.price - slack) & (column <= band.price + slack)
-            for first, count in months.filter(rows_where(inside)).value_counts().rows():
-                yield _Tally(name, requirement, market, first, band, count)
-
-
-def _bands(steps: Sequence[CurveStep], target: N, most: N | None) -> Iterator[_Band]:
-    """Steps come dearest first. Between two of them, the MW are at the edge that they share."""
-    yield _Band(steps[0].price, None, target - steps[0].up_to_mw, most)
-    for dearer, step in pairwise(steps):
-        edge = target - dearer.up_to_mw
-        yield _Band(step.price, dearer.price, edge, edge)
-        yield _Band(step.price, None, target - step.up_to_mw, edge)
-
-
-def _reserve_bands(
-    r: Requirement, edition: Edition, market: Market, targets: tuple[N, N]
-) -> list[_Band]:
-    """For any usual target. A price that is a step only in an activation implies no MW."""
-    ranges: dict[tuple[N, N | None], list[N]] = {}
-    for target in targets:
-        increment = ZERO
-        if takes_increment(r.region, r.product, edition):
-            increment = min(target - targets[0], edition.seny_increment.limit_mw)
-        steps = all_steps(r.region, r.product, target, ZERO, increment, (), edition)
-        for price, below, least, most in _bands(steps, target, target):
-            ranges.setdefault((price, below), []).extend((least or ZERO, most or ZERO))
-    bands = [
-        _Band(*key, min(mw), max(mw)) for key, mw in ranges.items() if key[0] and key[0] != key[1]
-    ]
-    if market == "real_time" and edition.has("scarcity"):
-        floor = edition.curve(r.region, r.product).scarcity_floor  # cheaper steps may rise to it
-        bands = [
-            b._replace(least=ZERO) if (b.price, b.below) == (floor, None) else b for b in bands
-        ]
-        called = curve_prices(r.region, r.product, (REGION_ZONES[r.region],), edition)
-        for price in set(called) - {ZERO, *(band.price for band in bands)}:
-            bands = [part for band in bands for part in _split(band, price)]
-            bands.append(_Band(price, None, None, None))
-    return bands
-
-
-def _split(band: _Band, price: N) -> list[_Band]:
-    if band.below and band.price < price < band.below:
-        return [band._replace(below=price), band._replace(price=price)]
-    return [band]
-
-
-def _range(rows: Iterable[_Tally]) -> tuple[N | None, N | None]:
-    bands = [row.band for row in rows if row.band]
-    least, most = (
-        [mw for mw in each if mw is not None]
-        for each in ([b.least for b in bands], [b.most for b in bands])
-    )
-    return min(least, default=None), max(most) if most and len(most) == len(bands) else None
-
-
-def _by_step(rows: list[_Tally]) -> tuple[Shortage, ...]:
-    groups: dict[tuple[str, str], dict[N, list[_Tally]]] = {}
-    for row in rows:
-        steps = groups.setdefault((row.name, row.requirement), {})
-        steps.setdefault(row.band.price if row.band else ZERO, []).append(row)
-    return tuple(
-        Shortage(
-            name,
-            price,
-            sum(row.intervals for row in own),
-            requirement,
-            sum(row.intervals for row in own if row.market == "day_ahead"),
-            *_range(own),
-        )
-        for (name, requirement), steps in groups.items()
-        for price, own in sorted(steps.items())
-    )
-
-
-def _by_time(rows: list[_Tally], monthly: bool) -> tuple[TimeShort, ...]:
-    groups: dict[tuple[str, str, Market, date | None], list[_Tally]] = {}
-    for row in rows:
-        groups.setdefault(
-            (row.name, row.requirement, row.market, row.month if monthly else None), []
-        ).append(row)
-    found = []
-    for key, own in groups.items():
-        counts = Counter[bool]()
-        for row in own:
-            counts[bool(row.band)] += row.intervals
-        found.append(
-            TimeShort(*key, counts[True], rounded(N(counts[True], counts[False]), 6), *_range(own))
-        )
-    return tuple(found)
+        times.append(time_short)
+    return tuple(times)

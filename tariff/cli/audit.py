@@ -1,4 +1,6 @@
-from collections.abc import Iterator
+"""`tariff audit`: its options, and its result on a terminal."""
+
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -6,7 +8,13 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
+    from tariff.auditing.bids import Question
+    from tariff.auditing.changes import Change
     from tariff.auditing.result import Audit
+    from tariff.auditing.shortages import Shortage, TimeShort
+
+_CHANGES_SHOWN = 8
+_FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 
 
 @click.command("audit")
@@ -41,13 +49,12 @@ def command(
     """
     if [bool(files), bool(period), bool(example)].count(True) != 1:
         raise click.UsageError("give price files, --period or --example, but only one")
-    fetching = {
-        k: v for k in ("to", "base_url", "refresh", "timeout") if (v := given.pop(k)) is not None
-    }
-    if (fetching or wanted) and not period:
-        raise click.UsageError(
-            f"--{[*fetching, 'reports'][0].replace('_', '-')} goes with --period"
-        )
+    fetching = _take_fetch_options(given)
+    if fetching and not period:
+        first_option = next(iter(fetching)).replace("_", "-")
+        raise click.UsageError(f"--{first_option} goes with --period")
+    if wanted and not period:
+        raise click.UsageError("--reports goes with --period")
     options.keep_inputs([shadow_prices, *reports], [*files, *earlier, *given.values()])
     with terminal.progress():
         from tariff.auditing.audit import audit
@@ -77,77 +84,95 @@ def command(
     raise SystemExit(0 if result.ok else 1)
 
 
+def _take_fetch_options(given: dict[str, Any]) -> dict[str, Any]:
+    """Remove the options that are for `fetch`, and return those of them that were set."""
+    taken = {name: given.pop(name) for name in _FETCH_OPTIONS}
+    return {name: value for name, value in taken.items() if value is not None}
+
+
 def _show(result: "Audit", made_up: bool) -> None:
+    """The verdict, and as much of the rest as suits a terminal."""
     from tariff.cli.findings import show_findings
-    from tariff.findings.unchecked import count
     from tariff.ground.clock import stamp
-    from tariff.ground.numbers import dollars
 
     terminal.verdict(result._headline, result.ok, result.caveats)
     span = f"{stamp(result.first)} to {stamp(result.last)}"
     lead = "Made-up prices, " if made_up else ""
     terminal.say(f"{lead}{span}, edition {', '.join(result.editions)}.")
-    show_findings(result.findings, 4)
-    terminal.bullets(
-        "Questions, which the bids cannot answer",
-        [
-            f"{q.section}  {q.message} ({count(q.bids, 'bid')}, {count(q.generators, 'generator')})"
-            f" {q.rests_on}".rstrip()
-            for q in result.questions
-        ],
-    )
-    _shortages(result)
+    show_findings(result.findings, most=4)
+    questions = [_question_text(question) for question in result.questions]
+    terminal.bullets("Questions, which the bids cannot answer", questions)
+    _show_shortages(result)
     if result.changes:
-        terminal.heading("Changed since the earlier version")
-        rows = [
-            (
-                stamp(c.time),
-                c.market,
-                c.zone,
-                c.price,
-                *("none" if p is None else dollars(p) for p in (c.before, c.after)),
-            )
-            for c in result.changes[:8]
-        ]
-        terminal.table(("Stamp", "Market", "Zone", "Price", ">Before", ">After"), rows)
-        terminal.more(len(result.changes) - 8, "--report or --format json lists all")
+        _show_changes(result.changes)
     terminal.say()
     terminal.say(f"Checked: {', '.join(result.checked) or 'only that the files are whole'}.")
-    terminal.bullets("Not checked", result.unchecked[len(result.caveats) :], 10)
+    after_the_caveats = result.unchecked[len(result.caveats) :]  # those came with the verdict
+    terminal.bullets("Not checked", after_the_caveats, most=10)
 
 
-def _shortages(result: "Audit") -> None:
-    from tariff.auditing.shortages import TimeShort, short_mw
-    from tariff.ground.numbers import decimal
+def _question_text(question: "Question") -> str:
+    from tariff.findings.unchecked import count
 
-    def steps(each: TimeShort) -> Iterator[str]:
-        for s in (s for s in result.shortages if s.shadow_price == each.shadow_price):
-            number = (
-                s.day_ahead_hours if each.market == "day_ahead" else s.intervals - s.day_ahead_hours
-            )
-            yield from [f"${decimal(s.price)}\u00d7{number}"] * bool(number)
+    how_many = f"{count(question.bids, 'bid')}, {count(question.generators, 'generator')}"
+    return f"{question.section}  {question.message} ({how_many}) {question.rests_on}".rstrip()
 
+
+def _show_changes(changes: "Sequence[Change]") -> None:
+    from tariff.ground.clock import stamp
+    from tariff.ground.numbers import dollars
+
+    rows = []
+    for change in changes[:_CHANGES_SHOWN]:
+        before = "none" if change.before is None else dollars(change.before)
+        after = "none" if change.after is None else dollars(change.after)
+        rows.append((stamp(change.time), change.market, change.zone, change.price, before, after))
+    terminal.heading("Changed since the earlier version")
+    terminal.table(("Stamp", "Market", "Zone", "Price", ">Before", ">After"), rows)
+    terminal.more(len(changes) - _CHANGES_SHOWN, "--report or --format json lists all")
+
+
+def _show_shortages(result: "Audit") -> None:
+    """A table for each market in which some requirement was short."""
     for market, title in (("real_time", "real time"), ("day_ahead", "Day-Ahead")):
         rows = [
-            (
-                f"{t.shadow_price:<4} {t.requirement}".removeprefix("regulation "),
-                f"{t.intervals:,}",
-                f"{float(t.share):.2%}",
-                short_mw(t),
-                ", ".join(steps(t)),
-            )
-            for t in result.time_short
-            if t.intervals and t.market == market
+            _shortage_row(time_short, result.shortages)
+            for time_short in result.time_short
+            if time_short.intervals and time_short.market == market
         ]
         if rows:
+            headings = (">Intervals", ">Share", ">MW short", "On a step of the curve")
             terminal.say()
-            terminal.table(
-                (
-                    f"Shortages, {title}",
-                    ">Intervals",
-                    ">Share",
-                    ">MW short",
-                    "On a step of the curve",
-                ),
-                rows,
-            )
+            terminal.table((f"Shortages, {title}", *headings), rows)
+
+
+def _shortage_row(time_short: "TimeShort", shortages: "Sequence[Shortage]") -> tuple[str, ...]:
+    from tariff.auditing.shortages import REGULATION, short_mw
+
+    name = time_short.requirement
+    if time_short.shadow_price != REGULATION:
+        name = f"{time_short.shadow_price:<4} {name}"
+    return (
+        name,
+        f"{time_short.intervals:,}",
+        f"{float(time_short.share):.2%}",
+        short_mw(time_short),
+        _steps_text(time_short, shortages),
+    )
+
+
+def _steps_text(time_short: "TimeShort", shortages: "Sequence[Shortage]") -> str:
+    """Each step that the shadow price sat on in this market, and for how many intervals."""
+    from tariff.ground.numbers import decimal
+
+    steps = []
+    for shortage in shortages:
+        if shortage.shadow_price != time_short.shadow_price:
+            continue
+        if time_short.market == "day_ahead":
+            intervals = shortage.day_ahead_hours
+        else:
+            intervals = shortage.intervals - shortage.day_ahead_hours
+        if intervals:
+            steps.append(f"${decimal(shortage.price)}\u00d7{intervals}")
+    return ", ".join(steps)

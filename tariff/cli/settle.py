@@ -1,3 +1,6 @@
+"""`tariff settle`: its options, and its result on a terminal."""
+
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -5,11 +8,16 @@ import click
 from tariff.cli import options, terminal
 
 if TYPE_CHECKING:
-    from tariff.settlement.explanation import Explanation
-    from tariff.settlement.result import Settlement, Totals
+    import polars as pl
 
-_ROWS = 10
-_FILES = ("day_ahead", "real_time", "resources", "statement")
+    from tariff.settlement.explanation import Explanation
+    from tariff.settlement.listing import Totals
+    from tariff.settlement.result import Settlement
+
+_ROWS_SHOWN = 10
+_DIFFERENCES_SHOWN = 4
+_SCHEDULES = ("day_ahead", "real_time")
+_OPTIONAL_TABLES = ("resources", "statement")
 
 
 @click.command("settle")
@@ -69,40 +77,31 @@ def command(
     real-time: resource,zone,interval_end,spinning_mw,ten_minute_mw,thirty_minute_mw
     `tariff examples FOLDER` writes a sample of every file.
     """
-    needed = ["day_ahead", "prices"] + (["real_time"] if only != "day-ahead" else [])
-    if example and (book or any(given[name] for name in needed)):
-        raise click.UsageError("give schedules and prices, or --example, but not both")
-    if not example and not book and (missing := [name for name in needed if not given[name]]):
-        raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
+    _check_sources(given, book, example, only)
     if explain and by and not (out or as_json):
         raise click.UsageError("--explain and --by each take the whole terminal; choose one")
-    for flag, pairs in (("--column", column), ("--statement-column", statement_column)):
-        if not all("=" in pair for pair in pairs):
-            raise click.BadParameter('write it like amount="Net $"', param_hint=flag)
-    options.keep_inputs(
-        [out, *reports], [book, *given["prices"], *(given[n] for n in (*_FILES, "edition"))]
-    )
+    columns: dict[str, list[str]] = {}
+    for field, heading in _pairs(column, "--column"):
+        columns.setdefault(field, []).append(heading)
+    statement_columns = dict(_pairs(statement_column, "--statement-column"))
+    other_files = [given[name] for name in (*_SCHEDULES, *_OPTIONAL_TABLES, "edition")]
+    options.keep_inputs([out, *reports], [book, *given["prices"], *other_files])
     grouping = [part.strip() for part in by.split(",")] if by else None
+    only_market: Any = only.replace("-", "_") if only else None
     with terminal.progress():
         from tariff.examples.tables import settle_files
         from tariff.reports import check_report, write_report
         from tariff.settlement.settle import settle
-        from tariff.tables.files.reader import IfPresent
 
         for path in reports:
             check_report(path)
         if example:
-            given |= {k: v for k, v in settle_files(example).items() if not given[k]}
+            given |= {name: file for name, file in settle_files(example).items() if not given[name]}
         if book:
-            given |= {name: given[name] or book for name in _FILES[:2]}
-            given |= {name: given[name] or IfPresent(book) for name in _FILES[2:]}
-            given["prices"] = [IfPresent(book), *given["prices"]]
-        given["columns"] = {}
-        for field, heading in (pair.split("=", 1) for pair in column):
-            given["columns"].setdefault(field, []).append(heading)
-        columns = dict(pair.split("=", 1) for pair in statement_column)
-        market: Any = only and only.replace("-", "_")
-        result = settle(**given, statement_columns=columns, only=market)
+            given |= _tables_in_book(book, given)
+        result = settle(
+            **given, columns=columns, statement_columns=statement_columns, only=only_market
+        )
         explained = result.explain(*explain) if explain else None
         lines = result.lines(grouping) if grouping and not out else None
         if out:
@@ -110,77 +109,140 @@ def command(
         for path in reports:
             write_report(result, path)
     if as_json:
-        from tariff.ground.values import plain
-
-        extra = {
-            "explanation": plain(explained),
-            "lines": None if lines is None else lines.to_dicts(),
-        }
-        terminal.print_json(result.to_json() | {k: v for k, v in extra.items() if v is not None})
+        _print_json(result, explained, lines)
     elif explained is not None:
-        _explain(explained)
+        _show_explanation(explained)
         terminal.say()
         terminal.verdict(result._headline, result.ok, result.caveats)
     elif lines is not None:
         terminal.verdict(result._headline, result.ok, result.caveats)
-        terminal.table([">amount" if c == "amount" else c for c in lines.columns], lines.rows())
+        headings = [">amount" if name == "amount" else name for name in lines.columns]
+        terminal.table(headings, lines.rows())
     else:
         _show(result, made_up=bool(example))
     raise SystemExit(0 if result.ok else 1)
 
 
+def _check_sources(
+    given: dict[str, Any], book: str | None, example: str | None, only: str | None
+) -> None:
+    """The schedules and prices must come from the example, or else from a book or their options."""
+    needed = ["day_ahead", "prices"]
+    if only != "day-ahead":
+        needed.append("real_time")
+    if example and (book or any(given[name] for name in needed)):
+        raise click.UsageError("give schedules and prices, or --example, but not both")
+    missing = [name for name in needed if not given[name]]
+    if missing and not example and not book:
+        raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
+
+
+def _pairs(texts: Sequence[str], flag: str) -> list[tuple[str, str]]:
+    """Split each FIELD=HEADING at its first equals sign."""
+    pairs = []
+    for text in texts:
+        field, equals, heading = text.partition("=")
+        if not equals:
+            raise click.BadParameter('write it like amount="Net $"', param_hint=flag)
+        pairs.append((field, heading))
+    return pairs
+
+
+def _tables_in_book(book: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Look in the book for each table that has no option. It must have the schedules."""
+    from tariff.tables.files.reader import IfPresent
+
+    return {
+        **{name: given[name] or book for name in _SCHEDULES},
+        **{name: given[name] or IfPresent(book) for name in _OPTIONAL_TABLES},
+        "prices": [IfPresent(book), *given["prices"]],
+    }
+
+
+def _print_json(
+    result: "Settlement", explained: "Sequence[Explanation] | None", lines: "pl.DataFrame | None"
+) -> None:
+    from tariff.ground.values import plain
+
+    document = result.to_json()
+    if explained is not None:
+        document["explanation"] = plain(explained)
+    if lines is not None:
+        document["lines"] = lines.to_dicts()
+    terminal.print_json(document)
+
+
 def _show(result: "Settlement", made_up: bool) -> None:
-    from tariff.cli.findings import show_findings, show_message
+    """The verdict, the totals, and as much of the rest as suits a terminal."""
+    from tariff.cli.findings import show_findings
+    from tariff.findings.finding import STATEMENT_CHECK
 
     terminal.verdict(result._headline, result.ok, result.caveats)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
     editions = ", ".join(result.editions) or "none"
     lead = "Made-up fleet and prices. " if made_up else ""
     terminal.say(f"{lead}Edition {editions}; {rounding}.")
-    _totals("Resource", result.totals)
-    _totals("Product", result.by_product())
-    if len(days := result.by_day()) > 1:
-        _totals("Day", days)
-    _self_supply(result)
-    show_findings([f for f in result.findings if f.check != "statement"], 3)
-    billing = [f for f in result.findings if f.check == "statement"]
-    if billing:
-        terminal.heading("Billing differences, largest first")
-        for finding, difference in zip(billing[:4], result.differences, strict=False):
-            terminal.say(f"{finding.section}  {finding.resource}  {difference.period}", "red", 2)
-            show_message(finding)
-        terminal.more(len(billing) - 4, "--report or --format json lists all")
+    _show_totals("Resource", result.totals)
+    _show_totals("Product", result.by_product())
+    by_day = result.by_day()
+    if len(by_day) > 1:
+        _show_totals("Day", by_day)
+    _show_self_supply(result)
+    not_billing = [finding for finding in result.findings if finding.check != STATEMENT_CHECK]
+    show_findings(not_billing, most=3)
+    _show_differences(result)
     if result.checked:
         terminal.say()
         terminal.say(f"Checked: {'; '.join(result.checked)}.")
-    terminal.bullets("Not checked", result.unchecked[len(result.caveats) :])
+    after_the_caveats = result.unchecked[len(result.caveats) :]  # those came with the verdict
+    terminal.bullets("Not checked", after_the_caveats)
 
 
-def _totals(title: str, totals: "Totals") -> None:
+def _show_totals(title: str, totals: "Totals") -> None:
     from tariff.ground.numbers import dollars
 
-    if totals:
-        kinds = [">" + kind.replace("_", " ").capitalize() for kind in next(iter(totals.values()))]
-        rows = [(name, *map(dollars, row.values())) for name, row in list(totals.items())[:_ROWS]]
-        terminal.say()
-        terminal.table((title, *kinds), rows)
-        terminal.more(len(totals) - _ROWS, f"--by {title.lower()} lists all")
+    if not totals:
+        return
+    kinds = next(iter(totals.values()))
+    headings = [">" + kind.replace("_", " ").capitalize() for kind in kinds]
+    shown = list(totals.items())[:_ROWS_SHOWN]
+    rows = [(label, *map(dollars, amounts.values())) for label, amounts in shown]
+    terminal.say()
+    terminal.table((title, *headings), rows)
+    terminal.more(len(totals) - _ROWS_SHOWN, f"--by {title.lower()} lists all")
 
 
-def _self_supply(result: "Settlement") -> None:
+def _show_self_supply(result: "Settlement") -> None:
     from tariff.ground.numbers import dollars
 
-    if result.self_supply:
-        rows = [
-            (each.resource, *map(dollars, (each.charge, each.market_value, each.net_charge)))
-            for each in result.self_supply[:_ROWS]
-        ]
-        terminal.say()
-        terminal.table(("Self-Supply (15.4.8)", ">Charge", ">Market value", ">Net charge"), rows)
-        terminal.more(len(result.self_supply) - _ROWS, "--format json lists all")
+    if not result.self_supply:
+        return
+    rows = []
+    for supply in result.self_supply[:_ROWS_SHOWN]:
+        amounts = (supply.charge, supply.market_value, supply.net_charge)
+        rows.append((supply.resource, *map(dollars, amounts)))
+    terminal.say()
+    terminal.table(("Self-Supply (15.4.8)", ">Charge", ">Market value", ">Net charge"), rows)
+    terminal.more(len(result.self_supply) - _ROWS_SHOWN, "--format json lists all")
 
 
-def _explain(lines: "tuple[Explanation, ...]") -> None:
+def _show_differences(result: "Settlement") -> None:
+    """Each difference has a finding, and the two are in the same order."""
+    from tariff.cli.findings import show_message
+    from tariff.findings.finding import STATEMENT_CHECK
+
+    billing = [finding for finding in result.findings if finding.check == STATEMENT_CHECK]
+    if not billing:
+        return
+    terminal.heading("Billing differences, largest first")
+    for finding, difference in zip(billing[:_DIFFERENCES_SHOWN], result.differences, strict=False):
+        terminal.say(f"{finding.section}  {finding.resource}  {difference.period}", "red", indent=2)
+        show_message(finding)
+    terminal.more(len(billing) - _DIFFERENCES_SHOWN, "--report or --format json lists all")
+
+
+def _show_explanation(lines: "Sequence[Explanation]") -> None:
+    """For each line of the hour: its amount, its rule, and a table of its terms."""
     from tariff.ground.clock import stamp
     from tariff.ground.numbers import decimal, dollars, rounded
 
@@ -194,15 +256,12 @@ def _explain(lines: "tuple[Explanation, ...]") -> None:
         terminal.say(
             f"MST {line.section}, rule {line.rule}; readings: {', '.join(line.readings)}", indent=2
         )
-        headings = ["Stamp", *(f">{name}" for name in line.terms[0].inputs), ">amount"]
-        rows = [
-            (
-                f"{t.time:%H:%M:%S}",
-                *map(decimal, t.inputs.values()),
-                decimal(rounded(t.amount, 6), 6),
-            )
-            for t in line.terms
+        input_headings = [
+            ">" + name.replace("day_ahead", "da").replace("real_time", "rt")
+            for name in line.terms[0].inputs
         ]
-        terminal.table(
-            [h.replace("day_ahead", "da").replace("real_time", "rt") for h in headings], rows
-        )
+        rows = []
+        for term in line.terms:
+            amount = decimal(rounded(term.amount, 6), 6)
+            rows.append((f"{term.time:%H:%M:%S}", *map(decimal, term.inputs.values()), amount))
+        terminal.table(["Stamp", *input_headings, ">amount"], rows)

@@ -35,9 +35,10 @@ def ill_formed(steps: Sequence[StepColumns], edition: Edition) -> pl.Series:
         ]
         if bid:
             allowed = energy_bid_well_formed(bid, edition=edition)
-            rejected.scatter(
-                rows, not allowed if isinstance(allowed, bool) else ~rows_where(allowed)
-            )
+            if isinstance(allowed, bool):  # a bid of one step has no columns to compare
+                rejected.scatter(rows, not allowed)
+            else:
+                rejected.scatter(rows, ~rows_where(allowed))
     return rejected
 
 

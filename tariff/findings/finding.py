@@ -1,6 +1,6 @@
 """A finding about one interval, and runs of like findings."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from datetime import datetime
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -13,6 +13,7 @@ from tariff.ground.rulebook import rests_on_field
 Kind: TypeAlias = Literal["violation", "scarcity", "data"]
 KINDS: tuple[Kind, ...] = ("violation", "scarcity", "data")
 MAX_FINDINGS = 100_000  # of one sort that a result lists
+STATEMENT_CHECK = "statement"  # the `check` of a finding that is a billing difference
 
 
 @frozen
@@ -42,17 +43,17 @@ class UndatedFinding(NamedTuple):
     readings: tuple[str, ...] = ()
 
     def at(self, time: int, market: Market, resource: str | None = None) -> Finding:
-        zones = tuple(sorted(self.zones))
+        """The finding for the interval that NYISO stamps with this instant."""
         return Finding(
-            self.kind,
-            self.section,
-            local(time),
-            zones,
-            self.message,
-            market,
-            self.check,
-            resource,
-            self.readings,
+            kind=self.kind,
+            section=self.section,
+            time=local(time),
+            zones=tuple(sorted(self.zones)),
+            message=self.message,
+            market=market,
+            check=self.check,
+            resource=resource,
+            readings=self.readings,
         )
 
 
@@ -66,15 +67,30 @@ class Episode:
 
     @property
     def span(self) -> str:
+        """When it was, for people: 2022-07-19 15:05 to 16:00 EDT (12 intervals)."""
         day_ahead = self.first.market == "day_ahead"
+        start = stamp(self.first.time)
         if self.count == 1:
-            return stamp(self.first.time) + (" (Day-Ahead)" if day_ahead else "")
-        day, end = f"{self.first.time:%Y-%m-%d} ", stamp(self.last.time)
+            return f"{start} (Day-Ahead)" if day_ahead else start
+        start = start.removesuffix(f" {self.first.time:%Z}")
+        end = stamp(self.last.time).removeprefix(f"{self.first.time:%Y-%m-%d} ")
         what = "Day-Ahead hours" if day_ahead else "intervals"
-        return f"{stamp(self.first.time)[:-4]} to {end.removeprefix(day)} ({self.count:,} {what})"
+        return f"{start} to {end} ({self.count:,} {what})"
+
+
+def moment_of_finding(finding: Finding) -> int:
+    """An instant inside the finding's interval. A real-time stamp is the interval's end."""
+    time = int(finding.time.timestamp())
+    return time - 1 if finding.market == "real_time" else time
+
+
+def hour_of_finding(finding: Finding) -> int:
+    """The hour that holds the finding's interval, in hours since 1970."""
+    return moment_of_finding(finding) // HOUR
 
 
 def in_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Earliest first. Those with one time keep their order."""
     return tuple(sorted(findings, key=lambda finding: finding.time.timestamp()))
 
 
@@ -86,13 +102,27 @@ def readings_of(findings: Iterable[Finding]) -> tuple[str, ...]:
 def episodes(findings: Iterable[Finding]) -> list[Episode]:
     """Group findings that are in order of time. Violations come first."""
     runs: list[list[Finding]] = []
-    open_runs: dict[object, list[Finding]] = {}
-    for f in findings:
-        key = (f.kind, f.check, f.section, f.zones, f.market, f.resource, f.readings)
-        run = open_runs.get(key)
-        if run is None or f.time.timestamp() - run[-1].time.timestamp() > 2 * HOUR:
-            run = open_runs[key] = []
+    latest_runs: dict[Hashable, list[Finding]] = {}
+    for finding in findings:
+        likeness = _likeness(finding)
+        run = latest_runs.get(likeness)
+        if run is None or finding.time.timestamp() - run[-1].time.timestamp() > 2 * HOUR:
+            run = []
             runs.append(run)
-        run.append(f)
-    found = [Episode(run[0], run[-1], len(run)) for run in runs]
-    return sorted(found, key=lambda episode: KINDS.index(episode.first.kind))
+            latest_runs[likeness] = run
+        run.append(finding)
+    by_start = [Episode(run[0], run[-1], len(run)) for run in runs]
+    return sorted(by_start, key=lambda episode: KINDS.index(episode.first.kind))
+
+
+def _likeness(finding: Finding) -> Hashable:
+    """What the findings of one episode share, which is all but their times and messages."""
+    return (
+        finding.kind,
+        finding.check,
+        finding.section,
+        finding.zones,
+        finding.market,
+        finding.resource,
+        finding.readings,
+    )

@@ -11,6 +11,7 @@ from attrs import frozen
 from tariff.ground import rulebook
 from tariff.ground.clock import HOUR, midnight
 from tariff.ground.edition import Edition
+from tariff.ground.market import Market
 from tariff.ground.rulebook import EditionLike
 from tariff.postings.prices import Prices
 from tariff.tables.exact.column import Column
@@ -18,11 +19,14 @@ from tariff.tables.parsing.cells import encode
 from tariff.tables.writing.formatting import moments
 
 UNCOVERED = f"the first starts on {rulebook.in_force()[0].in_force_from}. Choose one with --edition"
-_EVER = 1 << 40
+HOURS_IN_LONGEST_DAY = 25  # when the clocks go back
+_EVER = 1 << 40  # seconds: further from 1970 than any date
 
 
 @frozen
 class Period:
+    """The time from `start` up to `end`, in seconds since 1970, and the edition in force."""
+
     start: int
     end: int
     edition: Edition | None  # None before the first edition
@@ -34,16 +38,21 @@ def periods(chosen: EditionLike) -> list[Period]:
     if forced and not forced.in_force_until:
         return [Period(-_EVER, _EVER, forced)]
     starts: dict[int, Edition | None] = {-_EVER: None}
-    starts |= {midnight(e.in_force_from): e for e in rulebook.in_force() if e.in_force_from}
+    for edition in rulebook.in_force():
+        if edition.in_force_from:
+            starts[midnight(edition.in_force_from)] = edition
     if forced and forced.in_force_from and forced.in_force_until:
-        start, end = midnight(forced.in_force_from), midnight(forced.in_force_until + timedelta(1))
-        after = starts[max(at for at in starts if at <= end)]
-        starts = {at: e for at, e in starts.items() if not start <= at <= end}
-        starts |= {start: forced, end: after}
-    return [Period(a, b, starts[a]) for a, b in pairwise([*sorted(starts), _EVER])]
+        start = midnight(forced.in_force_from)
+        end = midnight(forced.in_force_until + timedelta(1))
+        resumed = starts[max(time for time in starts if time <= end)]
+        starts = {time: edition for time, edition in starts.items() if not start <= time <= end}
+        starts |= {start: forced, end: resumed}
+    edges = [*sorted(starts), _EVER]
+    return [Period(start, end, starts[start]) for start, end in pairwise(edges)]
 
 
 def edition_at(timeline: list[Period], moment: int) -> Edition | None:
+    """The edition in force at an instant, or None before the first."""
     return next(period.edition for period in timeline if moment < period.end)
 
 
@@ -53,12 +62,17 @@ class Stretch:
 
     prices: Prices
     edition: Edition
-    start: int
+    start: int  # the position of its first interval in the report
     count: int
 
     def column(self, field: str, zone: str) -> Column:
+        """One kind of price in one zone, for each interval."""
         whole = self.prices.column(field, zone)
         return whole.with_rows(lambda rows: rows.slice(self.start, self.count))
+
+    @property
+    def market(self) -> Market:
+        return self.prices.market
 
     @property
     def times(self) -> pl.Series:
@@ -71,11 +85,14 @@ class Stretch:
         return moments(hours * HOUR).dt.date().gather(codes).alias("day")
 
     def time(self, index: int) -> int:
+        """The stamp of an interval, by its position in the stretch."""
         return int(self.prices.times[self.start + index])
 
 
 def stretches(prices: Prices, timeline: list[Period]) -> Iterator[Stretch]:
+    """A report's intervals under each edition. Those that none covers are left out."""
     for period in timeline:
-        start, end = (prices.moments.search_sorted(at, "left") for at in (period.start, period.end))
+        start = prices.moments.search_sorted(period.start, "left")
+        end = prices.moments.search_sorted(period.end, "left")
         if period.edition and end > start:
             yield Stretch(prices, period.edition, start, end - start)

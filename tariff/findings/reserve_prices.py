@@ -1,263 +1,163 @@
-"""The reserve prices of one interval, examined exactly."""
+"""The reserve prices of one interval, examined exactly.
 
-from collections.abc import Iterator, Mapping, Sequence
-from statistics import median_low
-from typing import NamedTuple, TypeAlias
+They are first taken as sums of locational shadow prices. Only if that fails, in real time, is an
+EDRP/SCR activation sought that would explain them.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from tariff.findings import scarcity
 from tariff.findings.finding import Kind, UndatedFinding
-from tariff.findings.locations import (
-    ceiling,
-    ceiling_readings,
-    own_zones,
-    posted_locations,
-    rounding,
-    rounding_readings,
-)
-from tariff.findings.scarcity import Regions
+from tariff.findings.locations import CalledRegions, posted_locations
+from tariff.findings.scarcity import ThirtyMinutePrices
+from tariff.findings.shadow_prices import Examined, examine_as_sums
+from tariff.findings.zone_prices import ZonePrices, agreement, check_cascading
 from tariff.ground.edition import Edition
-from tariff.ground.market import (
-    FORMULA,
-    LONG_ISLAND,
-    PRODUCT_NAMES,
-    PRODUCTS,
-    REGION_ZONES,
-    ZONES,
-    Market,
-    Region,
-    Zone,
-    zone_list,
-)
-from tariff.ground.numbers import CENT, ZERO, N, dollars, total
-from tariff.reserves import cascading_holds, implied_shadow_prices, scarcity_mapping
+from tariff.ground.market import Market, Region, Zone, zone_list
+from tariff.ground.numbers import CENT, ZERO, N, dollars
+from tariff.reserves import scarcity_mapping
 from tariff.reserves.prices import ProductPrices
 
-Posted: TypeAlias = Mapping[Zone, ProductPrices]
-_NOTHING = ProductPrices(ZERO, ZERO, ZERO)
 _INFERRED = ("inferred-scarcity",)
-LOCATION, ISLAND = "one location", "Long Island"
 
 
-class Examined(NamedTuple):
-    findings: list[UndatedFinding]
-    shadow_prices: Mapping[str, N]
+class _Fit(NamedTuple):
+    """An activation that fits the prices, and how it compares with those that are listed."""
+
+    priced_with: CalledRegions
+    shown_by_prices: CalledRegions  # the part of it that the finding names
+    kind: Kind
+    remark: str
 
 
-def posted_prices(row: Sequence[N | None]) -> Posted:
-    """From each zone's three prices in turn, the zones that have all three."""
-    triples = zip(ZONES, row[::3], row[1::3], row[2::3], strict=True)
-    return {
-        z: ProductPrices(a, b, c)
-        for z, a, b, c in triples
-        if not (a is None or b is None or c is None)
-    }
-
-
-def cascades(prices: ProductPrices) -> bool:
-    """15.4.4.3, allowing each comparison a cent."""
-    spinning, ten, thirty = prices.spinning, prices.ten_minute, prices.thirty_minute
-    return cascading_holds(spinning + CENT, ten, thirty - CENT) & (spinning + CENT >= thirty)
-
-
-def examine(posted: Posted, market: Market, called: Regions | None, edition: Edition) -> Examined:
+def examine(
+    posted: ZonePrices, market: Market, called: CalledRegions | None, edition: Edition
+) -> Examined:
     """Check one interval. `called` is None when nothing says which zones were called."""
-    findings = list(_cascading(posted, edition))
+    findings = list(check_cascading(posted, edition))
     if not edition.has("zonal_prices"):
         return Examined(findings, {})
-    found = _ordinary(posted, market, (), edition)
+    examined = examine_as_sums(posted, market, (), edition)
+    if examined.findings and market == "real_time" and edition.has("scarcity"):
+        examined = _allowing_for_scarcity(examined, posted, called, edition)
+    return Examined(findings + examined.findings, examined.shadow_prices)
+
+
+def _allowing_for_scarcity(
+    as_sums: Examined, posted: ZonePrices, called: CalledRegions | None, edition: Edition
+) -> Examined:
+    """Look again at prices that fail as plain sums, in case an activation is the reason."""
     thirty = tuple((zone, prices.thirty_minute) for zone, prices in posted.items())
-    in_doubt = found.findings and market == "real_time" and edition.has("scarcity")
-    if in_doubt and not scarcity.ordinary(thirty, edition):
-        if explained := _with_scarcity(posted, thirty, called, edition):
-            found = explained
-        else:
-            findings += _beyond_scarcity(thirty, edition)
-            found = _qualified(found, posted, thirty, edition) if called is None else found
-    return Examined(findings + found.findings, found.shadow_prices)
+    if scarcity.needs_no_activation(thirty, edition):
+        return as_sums
+    if explained := _with_activation(posted, thirty, called, edition):
+        return explained
+    too_high = list(_beyond_scarcity(thirty, edition))
+    findings = as_sums.findings
+    if called is None:
+        findings = _noting_hidden_activation(findings, posted, thirty, edition)
+    return Examined(too_high + findings, as_sums.shadow_prices)
 
 
-def _cascading(posted: Posted, edition: Edition) -> Iterator[UndatedFinding]:
-    for prices in dict.fromkeys(posted.values()):
-        if not cascades(prices):
-            listed = ", ".join(
-                f"{PRODUCT_NAMES[p]} {dollars(getattr(prices, p))}" for p in PRODUCTS
-            )
-            zones = [zone for zone in posted if posted[zone] == prices]
-            message = f"A better product is priced below a worse one: {listed}."
-            worse = max(prices.ten_minute, prices.thirty_minute)
-            miss = max(worse - prices.spinning, prices.thirty_minute - prices.ten_minute)
-            section = edition.cite("15.4.4.3")
-            readings = rounding_readings(miss)
-            yield UndatedFinding("violation", "cascading", section, zones, message, readings)
-
-
-def agreement(
-    posted: Posted, edition: Edition
-) -> tuple[list[UndatedFinding], dict[Region, ProductPrices]]:
-    """Zones that depart from their location, and the price of each location that has one."""
-    findings: list[UndatedFinding] = []
-    typical: dict[Region, ProductPrices] = {}
-    for region, members in posted_locations(edition).items():
-        if zones := [zone for zone in own_zones(members) if zone in posted]:
-            usual = ProductPrices(
-                *(median_low(getattr(posted[z], p) for z in zones) for p in PRODUCTS)
-            )
-            findings += _disagreement(posted, zones, usual, LOCATION, edition)
-            if LONG_ISLAND in members and LONG_ISLAND in posted:
-                findings += _disagreement(posted, [LONG_ISLAND], usual, ISLAND, edition)
-            typical[region] = usual
-    return findings, typical
-
-
-def _ordinary(posted: Posted, market: Market, activated: Regions, edition: Edition) -> Examined:
-    """Check the prices as sums of locational shadow prices alone.
-
-    Where a location has no price, its shadow prices are seen only in a sum with those inside it.
-    """
-    findings, typical = agreement(posted, edition)
-    filled: dict[Region, ProductPrices] = {}
-    summed: dict[Region, list[Region]] = {}
-    for region in posted_locations(edition):
-        outer = (None, *edition.enclosing(REGION_ZONES[region]))[-2]
-        filled[region] = typical.get(region) or (filled[outer] if outer else _NOTHING)
-        summed[region] = [*(summed[outer] if outer and outer not in typical else []), region]
-    implied = implied_shadow_prices(filled, edition=edition)
-    known: dict[str, N] = {}
-    for r in (r for r in edition.requirements if r.region in typical):
-        parts, price = (
-            [edition.requirement(each, r.product) for each in summed[r.region]],
-            implied[r.shadow_price],
-        )
-        known |= {r.shadow_price: price} if len(parts) == 1 else {}
-        tops = [ceiling(part, activated, edition) for part in parts]
-        top = None if None in tops else total(filter(None, tops))
-        if price < -rounding(r):
-            check, section, cause = "negative", edition.cite(FORMULA[market]), "below zero"
-            readings = rounding_readings(price)
-        elif top is not None and price > top + rounding(r):
-            section = edition.curve(r.region, r.product).section
-            check, cause = "above curve", f"above the {dollars(top)} top of its demand curve"
-            readings = ceiling_readings(r, activated) + rounding_readings(price - top)
-        else:
-            continue
-        name = " + ".join(f"{part.shadow_price} ({part})" for part in parts)
-        findings.append(
-            UndatedFinding(
-                "violation",
-                check,
-                section,
-                REGION_ZONES[r.region],
-                f"{name} is {dollars(price)}, {cause}.",
-                readings,
-            )
-        )
-    return Examined(findings, known)
-
-
-def _disagreement(
-    posted: Posted, zones: list[Zone], usual: ProductPrices, check: str, edition: Edition
-) -> Iterator[UndatedFinding]:
-    for product in PRODUCTS if any(posted[zone] != usual for zone in zones) else ():
-        expected = getattr(usual, product)
-        gaps = {zone: getattr(posted[zone], product) - expected for zone in zones}
-        spread = max(ZERO, *gaps.values()) - min(ZERO, *gaps.values())
-        if spread > CENT:
-            odd = [z for z in zones if abs(gaps[z]) > CENT] or [z for z in zones if gaps[z]]
-            shown = ", ".join(f"{zone} shows {dollars(expected + gaps[zone])}" for zone in odd)
-            island = check == ISLAND
-            whose = "the mainland price that it is paid" if island else "the location's price"
-            message = (
-                f"For {PRODUCT_NAMES[product]} reserve {shown}; {whose} is {dollars(expected)}."
-            )
-            section = edition.cite("15.4.4.2" if island else "15.4.4.1")
-            yield UndatedFinding(
-                "violation", check, section, odd, message, rounding_readings(spread)
-            )
-            return
-
-
-def _with_scarcity(
-    posted: Posted, thirty: scarcity.Thirty, called: Regions | None, edition: Edition
+def _with_activation(
+    posted: ZonePrices, thirty: ThirtyMinutePrices, called: CalledRegions | None, edition: Edition
 ) -> Examined | None:
-    """Look for an activation that accounts for the prices. Scarcity lifts all products alike."""
-    flat = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
-    if agreement(flat, edition)[0]:
+    """Examine the prices under an activation that accounts for them, if there is one."""
+    # Scarcity lifts all products alike, so zones must agree once their 30-minute prices are level.
+    level = _rebased(posted, dict.fromkeys(edition.reserves.regions, ZERO), edition)
+    if agreement(level, edition).findings:
         return None
-
-    def first_fit(options: Iterator[Regions]) -> Regions | None:
-        return next((r for r in options if scarcity.base_prices(thirty, r, edition)), None)
-
-    inferred = first_fit(scarcity.candidates(thirty, edition))
-    kind: Kind = "scarcity"
-    regions, verdict = inferred, "That day's OperMessages or --activations can confirm it."
-    if called and scarcity.base_prices(thirty, called, edition):
-        regions, verdict = called, "A listed activation covers it."
-    elif called is not None:
-        options = scarcity.candidates(thirty, edition, unseen_f=False)
-        if within := first_fit(r for r in options if _all(r) <= _all(called)):
-            regions = inferred = within
-            verdict = (
-                "These zones were called, but the list groups them otherwise; check the region."
-            )
-        else:
-            kind, verdict = "violation", "No listed activation accounts for it."
-    if regions is None or (base := scarcity.base_prices(thirty, regions, edition)) is None:
+    fit = _best_fit(thirty, called, edition)
+    if fit is None:
         return None
-
-    named = inferred if inferred and _all(inferred) <= _all(regions) else regions
+    base = scarcity.base_prices(thirty, fit.priced_with, edition)
+    assert base is not None, "an activation that fits has base prices"
+    named = fit.shown_by_prices
     where = " and ".join(zone_list(zones) for zones in named)
-    message = f"Only an EDRP/SCR activation in {where} explains these prices. {verdict}"
+    message = f"Only an EDRP/SCR activation in {where} explains these prices. {fit.remark}"
     clause = scarcity_mapping(named[0], edition=edition).clause
-    finding = UndatedFinding(kind, "scarcity", clause, _all(named), message, _INFERRED)
-    rest = _ordinary(_rebased(posted, base, edition), "real_time", regions, edition)
+    finding = UndatedFinding(fit.kind, "scarcity", clause, _zones_in(named), message, _INFERRED)
+    rest = examine_as_sums(_rebased(posted, base, edition), "real_time", fit.priced_with, edition)
     return Examined([finding, *rest.findings], rest.shadow_prices)
 
 
-def _qualified(
-    found: Examined, posted: Posted, thirty: scarcity.Thirty, edition: Edition
-) -> Examined:
+def _best_fit(
+    thirty: ThirtyMinutePrices, called: CalledRegions | None, edition: Edition
+) -> _Fit | None:
+    """The listed activation if it fits; or else one within its zones; or else the simplest."""
+
+    def first_that_fits(options: Iterable[CalledRegions]) -> CalledRegions | None:
+        fitting = (option for option in options if scarcity.base_prices(thirty, option, edition))
+        return next(fitting, None)
+
+    simplest = first_that_fits(scarcity.candidates(thirty, edition))
+    if called is None:
+        remark = "That day's OperMessages or --activations can confirm it."
+        return _Fit(simplest, simplest, "scarcity", remark) if simplest else None
+    called_zones = _zones_in(called)
+    if called and scarcity.base_prices(thirty, called, edition):
+        shown = simplest if simplest and _zones_in(simplest) <= called_zones else called
+        return _Fit(called, shown, "scarcity", "A listed activation covers it.")
+    options = scarcity.candidates(thirty, edition, unseen_f=False)
+    regrouped = first_that_fits(option for option in options if _zones_in(option) <= called_zones)
+    if regrouped:
+        remark = "These zones were called, but the list groups them otherwise; check the region."
+        return _Fit(regrouped, regrouped, "scarcity", remark)
+    if simplest:
+        return _Fit(simplest, simplest, "violation", "No listed activation accounts for it.")
+    return None
+
+
+def _noting_hidden_activation(
+    findings: list[UndatedFinding], posted: ZonePrices, thirty: ThirtyMinutePrices, edition: Edition
+) -> list[UndatedFinding]:
     """Say so if the violations would vanish under an activation that is too hidden to infer."""
     for zones in scarcity.single_regions(thirty, edition):
-        fits = scarcity.base_prices(thirty, (zones,), edition)
-        tried = _with_scarcity(posted, thirty, (zones,), edition) if fits else None
+        if not scarcity.base_prices(thirty, (zones,), edition):
+            continue
+        tried = _with_activation(posted, thirty, (zones,), edition)
         if tried and all(finding.kind == "scarcity" for finding in tried.findings):
             doubt = f" An EDRP/SCR activation in {zone_list(zones)}, if there was one, fits too."
-            findings = [
+            return [
                 finding._replace(
                     message=finding.message + doubt, readings=finding.readings + _INFERRED
                 )
-                for finding in found.findings
+                for finding in findings
             ]
-            return found._replace(findings=findings)
-    return found
+    return findings
 
 
-def _beyond_scarcity(thirty: scarcity.Thirty, edition: Edition) -> Iterator[UndatedFinding]:
+def _beyond_scarcity(thirty: ThirtyMinutePrices, edition: Edition) -> Iterator[UndatedFinding]:
     """Zones that stand further above their neighbours than an activation could put them."""
     top = edition.scarcity.price
     for amount, zones in scarcity.standing_out(thirty, edition):
         if amount > top + CENT:
-            message = f"30-minute reserve stands out by {dollars(amount)}; "
-            message += f"scarcity adds {dollars(top)} at most."
-            yield UndatedFinding(
-                "violation", "scarcity", edition.cite("15.4.7"), zones, message, _INFERRED
+            message = (
+                f"30-minute reserve stands out by {dollars(amount)}; "
+                f"scarcity adds {dollars(top)} at most."
             )
+            section = edition.cite("15.4.7")
+            yield UndatedFinding("violation", "scarcity", section, zones, message, _INFERRED)
 
 
-def _all(regions: Regions) -> frozenset[Zone]:
+def _zones_in(regions: CalledRegions) -> frozenset[Zone]:
     return frozenset().union(*regions)
 
 
-def _rebased(posted: Posted, base: Mapping[Region, N], edition: Edition) -> Posted:
+def _rebased(posted: ZonePrices, base: Mapping[Region, N], edition: Edition) -> ZonePrices:
     """Shift each zone's three prices so that its 30-minute price is its location's base."""
     return {
-        zone: _shifted(own, base[region])
+        zone: _shifted(posted[zone], base[region])
         for region, zones in posted_locations(edition).items()
         for zone in zones
-        if (own := posted.get(zone))
+        if zone in posted
     }
 
 
-def _shifted(own: ProductPrices, thirty: N) -> ProductPrices:
-    by = thirty - own.thirty_minute
-    return ProductPrices(own.spinning + by, own.ten_minute + by, thirty) if by else own
+def _shifted(prices: ProductPrices, thirty_minute: N) -> ProductPrices:
+    """Move all three prices by the same amount, so as to reach this 30-minute price."""
+    shift = thirty_minute - prices.thirty_minute
+    if not shift:
+        return prices
+    return ProductPrices(prices.spinning + shift, prices.ten_minute + shift, thirty_minute)

@@ -9,10 +9,12 @@ AS_OF_2015 = "Regulation and LBMP rules (15.3, 17.1) are held only as of 2015."
 
 
 def count(number: int, noun: str) -> str:
+    """A number with its noun: "1 hour", or "1,200 hours"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def later_amendments(edition: Edition, latest: int) -> Iterator[str]:
+    """A note if the `latest` instant is past the day up to which the edition is known to hold."""
     if edition.compared_through and local(latest).date() > edition.compared_through:
         yield (
             f"Amendments after {edition.name} are not held, and it has been compared with posted "

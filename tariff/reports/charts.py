@@ -1,7 +1,7 @@
 """The reports' pictures. Floats are used here for drawing, and nowhere for an amount."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +12,7 @@ import polars as pl
 from matplotlib import colors, dates, ticker
 from matplotlib.figure import Figure
 
+from tariff.findings.finding import Finding, moment_of_finding
 from tariff.ground.clock import HOUR, NEW_YORK, NOMINAL_INTERVAL
 from tariff.ground.market import Requirement
 from tariff.ground.numbers import decimal
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
     from tariff.auditing.reserves import Recovered
     from tariff.auditing.shortages import TimeShort
     from tariff.catalog.curve import Curve
-    from tariff.findings.finding import Finding
     from tariff.postings.events import Activation
 
 _STYLE: dict[Any, Any] = {
@@ -32,7 +32,13 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#e6e6e6",
     "legend.frameon": False,
 }
-_REGIONS = {"NYCA": "Blues", "EAST": "Greens", "SENY": "Oranges", "NYC": "Purples", "LI": "Greys"}
+_COLOUR_MAPS = {
+    "NYCA": "Blues",
+    "EAST": "Greens",
+    "SENY": "Oranges",
+    "NYC": "Purples",
+    "LI": "Greys",
+}
 _SHADES = {"thirty_minute": 0.9, "ten_minute": 0.65, "spinning": 0.4}
 COLOURS = {
     "spinning": "#0072b2",
@@ -42,29 +48,46 @@ COLOURS = {
     "energy": "#d55e00",
     "reserves": "#777777",
 }
-_BARS = 366
-_DAY = 24 * HOUR
+_VIOLATION_COLOUR = "#c62828"
+_ACTIVATION_COLOUR = "#7b1fa2"
+_MOST_BARS = 366
+_DAY = 24 * HOUR  # Matplotlib counts time in days since 1970
+
+
+class Picture(NamedTuple):
+    """A chart as PNG data, and the words to put under it."""
+
+    image: bytes
+    caption: str
 
 
 @contextmanager
 def figure_of(height: float) -> Iterator[Figure]:
+    """A figure so many inches high, in the reports' style. Save it before the block ends."""
     with mpl.rc_context(_STYLE):
         yield Figure(figsize=(10, height), layout="constrained")
 
 
 def saved(figure: Figure, kind: str = "png") -> bytes:
-    figure.savefig(data := io.BytesIO(), format=kind, dpi=160)
+    """The figure as the bytes of a file of this kind."""
+    data = io.BytesIO()
+    figure.savefig(data, format=kind, dpi=160)
     return data.getvalue()
 
 
 def in_dollars(axes: Any) -> None:
-    axes.yaxis.set_major_formatter(
-        ticker.FuncFormatter(lambda v, _: f"{'-' if v < 0 else ''}${abs(v):,.10g}")
-    )
+    """Label the vertical axis in dollars, with a line across at each label."""
+
+    def label(amount: float, _position: int) -> str:
+        sign = "-" if amount < 0 else ""
+        return f"{sign}${abs(amount):,.10g}"
+
+    axes.yaxis.set_major_formatter(ticker.FuncFormatter(label))
     axes.grid(axis="y")
 
 
 def _by_date(axes: Any, zone: Any = None) -> None:
+    """Label the horizontal axis with dates and times in this time zone."""
     locator = dates.AutoDateLocator(tz=zone)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, tz=zone))  # type: ignore[no-untyped-call]
@@ -74,67 +97,85 @@ class _Bars(NamedTuple):
     """Time cut into at most a few hundred bars, so that a year stays readable."""
 
     start: int
-    width: int
+    width: int  # seconds
+
+    @staticmethod
+    def covering(first: int, last: int, interval_seconds: int) -> "_Bars":
+        """Bars from one moment to another, each a whole number of intervals wide."""
+        start = first // interval_seconds * interval_seconds
+        intervals_in_a_bar = (last - start) // interval_seconds // _MOST_BARS + 1
+        return _Bars(start, intervals_in_a_bar * interval_seconds)
+
+    @property
+    def width_in_words(self) -> str:
+        if self.width < 3 * HOUR:
+            return f"{self.width // 60} minutes"
+        return f"{self.width / HOUR:.0f} hours"
 
     def spans(self, moments: Iterable[int]) -> list[tuple[float, float]]:
-        """The bars that hold these moments, in days as Matplotlib counts them."""
+        """The start and width, in days, of each bar that holds any of these moments."""
         bars = sorted({(moment - self.start) // self.width for moment in moments})
         return [((self.start + bar * self.width) / _DAY, self.width / _DAY) for bar in bars]
 
 
 def price_chart(
-    parts: Sequence["Recovered"], findings: Sequence["Finding"], activations: Sequence["Activation"]
-) -> tuple[bytes, str]:
-    """One market's shadow prices, stacked, over a strip of events. Also returns a caption."""
-    real_time = parts[0].stretch.prices.market == "real_time"
-    frames, layers = [], dict[str, Requirement]()
-    for part in parts:
-        moment, prices = part.stretch.times - int(real_time), part.shadow_prices
-        shown = {
-            f"{r.shadow_price} {r}": r
-            for r in part.stretch.edition.requirements
-            if r.shadow_price in prices
-        }
-        columns = {label: prices[r.shadow_price].floats() for label, r in shown.items()}
-        frames.append(pl.DataFrame({"moment": moment, **columns}))
-        layers |= shown
-    frame = pl.concat(frames, how="diagonal").fill_null(0)
-    step = NOMINAL_INTERVAL if real_time else HOUR
-    start = frame["moment"][0] // step * step
-    bars = _Bars(start, step * ((frame["moment"][-1] - start) // step // _BARS + 1))
-
+    parts: Sequence["Recovered"], findings: Sequence[Finding], activations: Sequence["Activation"]
+) -> Picture:
+    """One market's shadow prices, stacked, over a strip of events."""
+    real_time = parts[0].stretch.market == "real_time"
+    frame, layers = _shadow_price_layers(parts)
+    interval_seconds = NOMINAL_INTERVAL if real_time else HOUR
+    bars = _Bars.covering(frame["moment"][0], frame["moment"][-1], interval_seconds)
     with figure_of(4.2) as figure:
         top, strip = figure.subplots(2, sharex=True, height_ratios=(7, 1))
-        if _stack(top, frame, layers, bars):
+        anything_drawn = _draw_stack(top, frame, layers, bars)
+        if anything_drawn:
             figure.legend(loc="outside right upper", reverse=True)
-        _events(strip, bars, findings, activations if real_time else ())
-        picture = saved(figure)
-    span = (
-        f"{bars.width // 60} minutes" if bars.width < 3 * HOUR else f"{bars.width / HOUR:.0f} hours"
-    )
+        _draw_events(strip, bars, findings, activations if real_time else ())
+        image = saved(figure)
     caption = (
         f"{'Real-time' if real_time else 'Day-Ahead'} shadow prices, New York time. Together they "
         "make the city's spinning price, before any scarcity priced by zone. Each bar is the "
-        f"dearest interval in {span}."
+        f"dearest interval in {bars.width_in_words}."
     )
-    return picture, caption + (
-        " Activations are pale where listed, dark where priced." if real_time else ""
-    )
+    if real_time:
+        caption += " Activations are pale where listed, dark where priced."
+    return Picture(image, caption)
 
 
-def _stack(axes: Any, frame: pl.DataFrame, layers: dict[str, Requirement], bars: _Bars) -> bool:
-    """Returns whether there was anything to draw."""
+def _shadow_price_layers(
+    parts: Sequence["Recovered"],
+) -> tuple[pl.DataFrame, dict[str, Requirement]]:
+    """A frame of each interval's `moment` and reserve shadow prices, and what each column is."""
+    frames = []
+    layers: dict[str, Requirement] = {}
+    for part in parts:
+        stretch = part.stretch
+        columns = {"moment": stretch.times - 1 if stretch.market == "real_time" else stretch.times}
+        for requirement in stretch.edition.requirements:
+            if requirement.shadow_price in part.shadow_prices:
+                label = f"{requirement.shadow_price} {requirement}"
+                columns[label] = part.shadow_prices[requirement.shadow_price].floats()
+                layers[label] = requirement
+        frames.append(pl.DataFrame(columns))
+    return pl.concat(frames, how="diagonal").fill_null(0), layers
+
+
+def _draw_stack(
+    axes: Any, frame: pl.DataFrame, layers: dict[str, Requirement], bars: _Bars
+) -> bool:
+    """Stack up the dearest interval of each bar. Returns whether there was anything to draw."""
     frame = frame.with_columns(
         bar=(pl.col("moment") - bars.start) // bars.width, height=pl.sum_horizontal(*layers)
     )
     peaks = frame.sort("height").unique("bar", keep="last")
     edges = (bars.start + bars.width * np.arange(frame["bar"][-1] + 2)) / _DAY
     base = np.zeros(len(edges) - 1)
-    for label, r in layers.items():
+    for label, requirement in layers.items():
         if (peaks[label] > 0.011).any():  # more than rounding
             stacked = base.copy()
             stacked[peaks["bar"].to_numpy()] += peaks[label].clip(0).to_numpy()
-            colour = mpl.colormaps[_REGIONS[r.region]](_SHADES[r.product])
+            colour = mpl.colormaps[_COLOUR_MAPS[requirement.region]](_SHADES[requirement.product])
             axes.stairs(
                 stacked, edges, baseline=base, fill=True, color=colour, label=label, linewidth=0
             )
@@ -144,92 +185,128 @@ def _stack(axes: Any, frame: pl.DataFrame, layers: dict[str, Requirement], bars:
     return bool(base.any())
 
 
-def _events(
-    axes: Any,
-    bars: _Bars,
-    findings: Sequence["Finding"],
-    activations: Sequence["Activation"],
+def _draw_events(
+    axes: Any, bars: _Bars, findings: Sequence[Finding], activations: Sequence["Activation"]
 ) -> None:
-    def moments(kind: str) -> Iterator[int]:
-        return (
-            int(f.time.timestamp()) - (f.market == "real_time") for f in findings if f.kind == kind
+    """A row that marks the violations, under one that marks priced and listed activations."""
+
+    def bars_with(kind: str) -> list[tuple[float, float]]:
+        return bars.spans(
+            moment_of_finding(finding) for finding in findings if finding.kind == kind
         )
 
-    rows = {
-        "Violation": ("#c62828", bars.spans(moments("violation"))),
-        "Activation": ("#7b1fa2", bars.spans(moments("scarcity"))),
-    }
-    for level, (colour, spans) in enumerate(rows.values()):
-        axes.broken_barh(spans, (level - 0.35, 0.7), color=colour, linewidth=0.6)
-    listed = [(a.start / _DAY, (a.end - a.start) / _DAY) for a in activations]
-    axes.broken_barh(listed, (0.65, 0.7), color="#7b1fa2", alpha=0.3, linewidth=0.6)
-    axes.set(yticks=range(len(rows)), yticklabels=list(rows), ylim=(-0.6, 1.6))
+    lower_row = (-0.35, 0.7)  # its bottom and height
+    upper_row = (0.65, 0.7)
+    listed = [(call.start / _DAY, (call.end - call.start) / _DAY) for call in activations]
+    axes.broken_barh(bars_with("violation"), lower_row, color=_VIOLATION_COLOUR, linewidth=0.6)
+    axes.broken_barh(bars_with("scarcity"), upper_row, color=_ACTIVATION_COLOUR, linewidth=0.6)
+    axes.broken_barh(listed, upper_row, color=_ACTIVATION_COLOUR, alpha=0.3, linewidth=0.6)
+    axes.set(yticks=[0, 1], yticklabels=["Violation", "Activation"], ylim=(-0.6, 1.6))
     _by_date(axes, NEW_YORK)
 
 
-def shortage_chart(monthly: Sequence["TimeShort"]) -> tuple[bytes, str]:
-    """One market's share of intervals in shortage, by requirement and month. With a caption."""
-    shares = {
-        (t.requirement, t.month.year * 12 + t.month.month - 1): float(t.share) * 100
-        for t in monthly
-        if t.month
+def shortage_chart(monthly: Sequence["TimeShort"]) -> Picture:
+    """One market's share of intervals in shortage, by requirement and month."""
+    percent = {
+        (short.requirement, short.month): float(short.share) * 100
+        for short in monthly
+        if short.month
     }
-    names = list(dict.fromkeys(t.requirement for t in monthly if t.intervals))
-    months = range(min(m for _, m in shares), max(m for _, m in shares) + 1)
-    grid = np.array([[shares.get((name, month), np.nan) for month in months] for name in names])
+    names = list(dict.fromkeys(short.requirement for short in monthly if short.intervals))
+    months = _months_spanning([month for _, month in percent])
+    grid = np.array([[percent.get((name, month), np.nan) for month in months] for name in names])
     with figure_of(0.9 + 0.3 * len(names)) as figure:
         axes = figure.subplots()
         scale = colors.PowerNorm(0.5, 0, np.nanmax(grid))
         shades = mpl.colormaps["Blues"].with_extremes(bad="#dddddd")
         figure.colorbar(axes.imshow(grid, shades, scale, aspect="auto"), format="%g%%", pad=0.01)
-        for (row, column), share in np.ndenumerate(grid) if len(months) <= 24 else ():
-            if share > 0:
-                ink = "white" if scale(share) > 0.6 else "black"
-                text = f"{share:.1f}" if share >= 0.05 else "<0.1"
-                axes.text(column, row, text, ha="center", va="center", color=ink, size=7.5)
-        every = 1 if len(months) <= 13 else 3 if len(months) <= 36 else 12
-        ticks = [month for month in months if not month % every]
-        axes.set_xticks(
-            [m - months[0] for m in ticks], [f"{m // 12}-{m % 12 + 1:02}" for m in ticks]
-        )
+        if len(months) <= 24:
+            _write_in_cells(axes, grid, scale)
+        _label_months(axes, months)
         axes.set_yticks(range(len(names)), names)
-        picture = saved(figure)
+        image = saved(figure)
     market = "real-time intervals" if monthly[0].market == "real_time" else "Day-Ahead hours"
-    return picture, f"Share of {market} in shortage, by month, in percent. Grey has no prices."
+    caption = f"Share of {market} in shortage, by month, in percent. Grey has no prices."
+    return Picture(image, caption)
+
+
+def _months_spanning(some_months: Sequence[date]) -> list[date]:
+    """The first day of every month from the earliest of these to the latest."""
+    return pl.date_range(min(some_months), max(some_months), "1mo", eager=True).to_list()
+
+
+def _write_in_cells(axes: Any, grid: Any, scale: colors.Normalize) -> None:
+    """Write each share that is above zero in its cell, in white where the cell is dark."""
+    for (row, column), share in np.ndenumerate(grid):
+        if share > 0:
+            ink = "white" if scale(share) > 0.6 else "black"
+            text = f"{share:.1f}" if share >= 0.05 else "<0.1"
+            axes.text(column, row, text, ha="center", va="center", color=ink, size=7.5)
+
+
+def _label_months(axes: Any, months: Sequence[date]) -> None:
+    """Label every month, or each quarter's first, or each January, as there is room."""
+    if len(months) <= 13:
+        every = 1
+    elif len(months) <= 36:
+        every = 3
+    else:
+        every = 12
+    columns = [column for column, month in enumerate(months) if (month.month - 1) % every == 0]
+    axes.set_xticks(columns, [f"{months[column]:%Y-%m}" for column in columns])
 
 
 def payment_chart(lines: pl.DataFrame) -> bytes:
-    """Net payments by day, stacked by product. `lines` has day, product and amount."""
+    """Net payments by day and product. `lines` has day, product and amount."""
     days = sorted(set(lines["day"]))
     amounts = {(day, product): float(amount) for day, product, amount in lines.rows()}
-    products = [product for product in COLOURS if product in lines["product"]]
+    by_product = {
+        product: np.array([amounts.get((day, product), 0) for day in days])
+        for product in COLOURS
+        if product in lines["product"]
+    }
     with figure_of(3.6) as figure:
         axes = figure.subplots()
         if len(days) > 7:
-            at = np.array([(date.fromisoformat(day) - date(1970, 1, 1)).days for day in days])
-            _by_date(axes)
-        else:  # few enough to stand side by side
-            at = np.arange(len(days))
-            axes.set(xticks=at, xticklabels=days, xlim=(-1, len(days)))
-        width = min(0.2, 0.9 / max(1, len(products)))
-        above, below = np.zeros(len(days)), np.zeros(len(days))
-        for index, product in enumerate(products):
-            values = np.array([amounts.get((day, product), 0) for day in days])
-            style: Any = {"color": COLOURS[product], "label": product.replace("_", " ")}
-            if len(days) > 7:
-                axes.bar(at, values, 0.9, np.where(values < 0, below, above), **style)
-                above, below = above + values.clip(min=0), below + values.clip(max=0)
-            else:
-                axes.bar(
-                    at + (index - (len(products) - 1) / 2) * width, values, 0.9 * width, **style
-                )
+            _draw_stacked(axes, days, by_product)
+        else:
+            _draw_side_by_side(axes, days, by_product)
         axes.axhline(0, color="#424242", linewidth=0.8)
         in_dollars(axes)
         figure.legend(loc="outside right upper")
         return saved(figure)
 
 
+def _draw_stacked(axes: Any, days: Sequence[str], by_product: Mapping[str, Any]) -> None:
+    """One bar for each day, with payments stacked upward from zero and charges downward."""
+    positions = np.array([(date.fromisoformat(day) - date(1970, 1, 1)).days for day in days])
+    _by_date(axes)
+    above = np.zeros(len(days))
+    below = np.zeros(len(days))
+    for product, amounts in by_product.items():
+        bottoms = np.where(amounts < 0, below, above)
+        axes.bar(positions, amounts, 0.9, bottoms, **_product_style(product))
+        above = above + amounts.clip(min=0)
+        below = below + amounts.clip(max=0)
+
+
+def _draw_side_by_side(axes: Any, days: Sequence[str], by_product: Mapping[str, Any]) -> None:
+    """A group of bars for each day, with one for each product."""
+    positions = np.arange(len(days))
+    axes.set(xticks=positions, xticklabels=days, xlim=(-1, len(days)))
+    width = min(0.2, 0.9 / max(1, len(by_product)))
+    middle = (len(by_product) - 1) / 2
+    for index, (product, amounts) in enumerate(by_product.items()):
+        offset = (index - middle) * width
+        axes.bar(positions + offset, amounts, 0.9 * width, **_product_style(product))
+
+
+def _product_style(product: str) -> dict[str, str]:
+    return {"color": COLOURS[product], "label": product.replace("_", " ")}
+
+
 def curve_chart(curve: "Curve", kind: str) -> bytes:
+    """A demand curve with each step labelled, as the bytes of a file of this kind."""
     edges = [0.0, *(float(step.up_to_mw) for step in curve.steps)]
     with figure_of(4.5) as figure:
         axes = figure.subplots()

@@ -4,21 +4,26 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from importlib.metadata import version
 from itertools import islice
-from typing import Any, Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from attrs import frozen
 
+from tariff.auditing.bids import Question
+from tariff.auditing.changes import Change
 from tariff.auditing.result import Audit
-from tariff.auditing.shortages import short_mw
+from tariff.auditing.shortages import Shortage, TimeShort, short_mw
 from tariff.catalog.index import evidence
-from tariff.findings.finding import episodes
+from tariff.findings.finding import STATEMENT_CHECK, Finding, episodes
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
 from tariff.ground.market import zone_list
 from tariff.ground.numbers import N
 from tariff.ground.values import plain
 from tariff.reports import charts
-from tariff.settlement.result import Settlement, Totals
+from tariff.reports.charts import Picture
+from tariff.settlement.listing import Totals
+from tariff.settlement.result import Settlement
+from tariff.tables.files.reader import Input
 
 Cell: TypeAlias = str | int | N  # text, a count, or dollars
 
@@ -30,6 +35,8 @@ DISCLAIMER = (
 
 @frozen
 class Listing:
+    """A table: a section of a page, or a sheet of a workbook."""
+
     title: str
     headings: Sequence[str]
     rows: Iterable[Sequence[Cell]]  # read once, and only as far as there is room
@@ -43,6 +50,8 @@ class Listing:
 
 @frozen
 class Content:
+    """Everything in a report, ready to be written as a page or as a workbook."""
+
     title: str
     verdict: str
     ok: bool
@@ -52,169 +61,224 @@ class Content:
     listings: Sequence[Listing]
 
 
+class _JobContent(NamedTuple):
+    """The part of a report that only an audit has, or only a settlement."""
+
+    title: str
+    facts: dict[str, str]
+    pictures: list[Picture]
+    listings: list[Listing]
+
+
 def content_of(result: Audit | Settlement) -> Content:
-    audit = isinstance(result, Audit)
-    own = _audit(result) if isinstance(result, Audit) else _settlement(result)
-    facts, pictures, listings = own
-    facts |= {
+    """The findings, then what is particular to the job, and then the inputs and readings."""
+    job = _audit(result) if isinstance(result, Audit) else _settlement(result)
+    facts = {
+        **job.facts,
         "Editions": ", ".join(result.editions) or "none",
         "Checked": "; ".join(result.checked) or "nothing beyond the amounts",
         "Made by": f"nyiso-tariff {version('nyiso-tariff')}",
     }
-    others = [f for f in result.findings if f.check != "statement"]
-    runs = (
-        (
-            e.first.kind,
-            e.first.section,
-            e.span,
-            e.first.resource or zone_list(e.first.zones),
-            f"{e.first.message} {e.first.rests_on}".rstrip(),
-        )
-        for e in episodes(others)
-    )
-    every = (
-        (
-            f.kind,
-            f.section,
-            stamp(f.time),
-            f.market,
-            zone_list(f.zones),
-            f.resource or "",
-            f.message,
-            f.rests_on,
-        )
-        for f in result.findings
-    )
-    used = [(name, rulebook.readings()[name]) for name in result.readings]
     listings = [
-        Listing("Findings", ("Kind", "Section", "When", "Where", "First message"), runs, "page"),
-        Listing(
-            "Findings",
-            ("Kind", "Section", "Stamp", "Market", "Zones", "Resource", "Message", "Readings"),
-            every,
-            "workbook",
-        ),
-        *listings,
-        Listing(
-            "Inputs",
-            ("File", "SHA-256"),
-            [(i.name, i.sha256 or "not a file") for i in result.inputs],
-        ),
-        Listing(
-            "Readings",
-            ("Reading", "Section", "What is unclear", "What is done", "Evidence"),
-            [(n, r.section, r.unclear, r.reading, evidence(plain(r))) for n, r in used],
-        ),
+        _episodes(result.findings),
+        _findings(result.findings),
+        *job.listings,
+        _inputs(result.inputs),
+        _readings(result.readings),
     ]
-    title = "Audit of posted prices" if audit else "Settlement of reserves and regulation"
-    return Content(title, result.verdict, result.ok, facts, result.unchecked, pictures, listings)
+    return Content(
+        job.title, result.verdict, result.ok, facts, result.unchecked, job.pictures, listings
+    )
 
 
-_Own: TypeAlias = tuple[dict[str, str], list[tuple[bytes, str]], list[Listing]]
+def _episodes(findings: Sequence[Finding]) -> Listing:
+    """A page groups like findings, and has a table of its own for billing differences."""
+    not_billing = [finding for finding in findings if finding.check != STATEMENT_CHECK]
+    rows = (
+        (
+            episode.first.kind,
+            episode.first.section,
+            episode.span,
+            episode.first.resource or zone_list(episode.first.zones),
+            f"{episode.first.message} {episode.first.rests_on}".rstrip(),
+        )
+        for episode in episodes(not_billing)
+    )
+    headings = ("Kind", "Section", "When", "Where", "First message")
+    return Listing("Findings", headings, rows, only_in="page")
 
 
-def _audit(result: Audit) -> _Own:
-    pictures = []
+def _findings(findings: Sequence[Finding]) -> Listing:
+    """A workbook has room for every finding."""
+    rows = (
+        (
+            finding.kind,
+            finding.section,
+            stamp(finding.time),
+            finding.market,
+            zone_list(finding.zones),
+            finding.resource or "",
+            finding.message,
+            finding.rests_on,
+        )
+        for finding in findings
+    )
+    headings = ("Kind", "Section", "Stamp", "Market", "Zones", "Resource", "Message", "Readings")
+    return Listing("Findings", headings, rows, only_in="workbook")
+
+
+def _inputs(inputs: Sequence[Input]) -> Listing:
+    rows = [(source.name, source.sha256 or "not a file") for source in inputs]
+    return Listing("Inputs", ("File", "SHA-256"), rows)
+
+
+def _readings(names: Sequence[str]) -> Listing:
+    rows = []
+    for name in names:
+        entry = rulebook.readings()[name]
+        rows.append((name, entry.section, entry.unclear, entry.reading, evidence(plain(entry))))
+    headings = ("Reading", "Section", "What is unclear", "What is done", "Evidence")
+    return Listing("Readings", headings, rows)
+
+
+def _audit(result: Audit) -> _JobContent:
+    """An audit's period, charts, questions, changed prices and shortages."""
+    listings = []
+    if result.questions:
+        listings.append(_questions(result.questions))
+    if result.changes is not None:
+        listings.append(_changes(result.changes))
+    listings += [
+        _time_short("Time in shortage", result.time_short),
+        _time_short("Time in shortage by month", result.time_short_by_month, only_in="workbook"),
+        _shortages("Shortages", "Step", result.shortages),
+        _shortages("Shortages between steps", "Above", result.between_steps),
+    ]
+    facts = {"Period": f"{stamp(result.first)} to {stamp(result.last)}"}
+    return _JobContent("Audit of posted prices", facts, list(_audit_pictures(result)), listings)
+
+
+def _audit_pictures(result: Audit) -> Iterator[Picture]:
+    """For each market, its shadow prices, and its shortages if there are months to compare."""
     for market in ("real_time", "day_ahead"):
         parts = [
-            p for p in result._recovered if p.stretch.prices.market == market and p.shadow_prices
+            part
+            for part in result._recovered
+            if part.stretch.market == market and part.shadow_prices
         ]
-        findings = [f for f in result.findings if f.market == market and not f.resource]
         if any("SP1" in part.shadow_prices for part in parts):
-            pictures.append(charts.price_chart(parts, findings, result._activations))
-        monthly = [each for each in result.time_short_by_month if each.market == market]
-        if len({each.month for each in monthly}) > 1 and any(each.intervals for each in monthly):
-            pictures.append(charts.shortage_chart(monthly))
-    period = f"{stamp(result.first)} to {stamp(result.last)}"
-    return {"Period": period}, pictures, list(_audit_listings(result))
+            about_prices = [
+                finding
+                for finding in result.findings
+                if finding.market == market and not finding.resource
+            ]
+            yield charts.price_chart(parts, about_prices, result._activations)
+        monthly = [short for short in result.time_short_by_month if short.market == market]
+        months = {short.month for short in monthly}
+        if len(months) > 1 and any(short.intervals for short in monthly):
+            yield charts.shortage_chart(monthly)
 
 
-def _audit_listings(result: Audit) -> Iterator[Listing]:
-    if result.questions:
-        asked = [
-            (q.section, f"{q.message} {q.rests_on}".rstrip(), q.bids, q.generators)
-            for q in result.questions
-        ]
-        yield Listing("Questions", ("Section", "Question", "Bids", "Generators"), asked)
-    if result.changes is not None:
-        changed = (
-            (
-                stamp(c.time),
-                c.market,
-                c.zone,
-                c.price,
-                *("" if p is None else p for p in (c.before, c.after)),
-            )
-            for c in result.changes
-        )
-        yield Listing(
-            "Changed prices", ("Stamp", "Market", "Zone", "Price", "Before", "After"), changed
-        )
-    for title, times in (
-        ("Time in shortage", result.time_short),
-        ("Time in shortage by month", result.time_short_by_month),
-    ):
-        yield Listing(
-            title,
-            ("Shadow price", "Requirement", "Market", "Period", "Intervals", "Share", "MW short"),
-            [
-                (
-                    t.shadow_price,
-                    t.requirement,
-                    t.market,
-                    f"{t.month:%Y-%m}" if t.month else "all",
-                    t.intervals,
-                    f"{float(t.share):.2%}",
-                    short_mw(t),
-                )
-                for t in times
-                if t.intervals
-            ],
-            "workbook" if times is result.time_short_by_month else None,
-        )
-    for title, step, own in (
-        ("Shortages", "Step", result.shortages),
-        ("Shortages between steps", "Above", result.between_steps),
-    ):
-        yield Listing(
-            title,
-            ("Shadow price", "Requirement", step, "Intervals", "Of which Day-Ahead", "MW short"),
-            [
-                (
-                    s.shadow_price,
-                    s.requirement,
-                    s.price,
-                    s.intervals,
-                    s.day_ahead_hours,
-                    short_mw(s),
-                )
-                for s in own
-            ],
-        )
+def _questions(questions: Sequence[Question]) -> Listing:
+    rows: list[Sequence[Cell]] = []
+    for question in questions:
+        text = f"{question.message} {question.rests_on}".rstrip()
+        rows.append((question.section, text, question.bids, question.generators))
+    return Listing("Questions", ("Section", "Question", "Bids", "Generators"), rows)
 
 
-def _settlement(result: Settlement) -> _Own:
-    daily = result.lines(("day", "product"))
-    pictures = (
-        [(charts.payment_chart(daily), "Net payments by day and product.")] if len(daily) else []
-    )
-    differences: Iterable[Sequence[Cell]] = (
+def _changes(changes: Sequence[Change]) -> Listing:
+    rows: Iterable[Sequence[Cell]] = (
         (
-            d.resource,
-            d.period,
-            d.product or "",
-            d.settlement or "",
-            f.section,
-            d.kind,
-            d.expected,
-            d.billed,
-            d.difference,
-            d.likely_cause or "",
-            ", ".join(f.readings),
+            stamp(change.time),
+            change.market,
+            change.zone,
+            change.price,
+            "" if change.before is None else change.before,
+            "" if change.after is None else change.after,
         )
-        for d, f in zip(
-            result.differences, (f for f in result.findings if f.check == "statement"), strict=True
+        for change in changes
+    )
+    headings = ("Stamp", "Market", "Zone", "Price", "Before", "After")
+    return Listing("Changed prices", headings, rows)
+
+
+def _time_short(
+    title: str, times_short: Sequence[TimeShort], only_in: Literal["workbook", None] = None
+) -> Listing:
+    """How much of the time each requirement was short, for those that ever were."""
+    rows: list[Sequence[Cell]] = [
+        (
+            short.shadow_price,
+            short.requirement,
+            short.market,
+            f"{short.month:%Y-%m}" if short.month else "all",
+            short.intervals,
+            f"{float(short.share):.2%}",
+            short_mw(short),
         )
+        for short in times_short
+        if short.intervals
+    ]
+    headings = ("Shadow price", "Requirement", "Market", "Period", "Intervals", "Share", "MW short")
+    return Listing(title, headings, rows, only_in)
+
+
+def _shortages(title: str, price_heading: str, shortages: Sequence[Shortage]) -> Listing:
+    """How often each shadow price sat on, or just above, each step of its curve."""
+    rows: list[Sequence[Cell]] = [
+        (
+            shortage.shadow_price,
+            shortage.requirement,
+            shortage.price,
+            shortage.intervals,
+            shortage.day_ahead_hours,
+            short_mw(shortage),
+        )
+        for shortage in shortages
+    ]
+    counts = ("Intervals", "Of which Day-Ahead", "MW short")
+    return Listing(title, ("Shadow price", "Requirement", price_heading, *counts), rows)
+
+
+def _settlement(result: Settlement) -> _JobContent:
+    """A settlement's chart, billing differences, totals and lines."""
+    pictures = []
+    daily = result.lines(("day", "product"))
+    if len(daily):
+        pictures.append(Picture(charts.payment_chart(daily), "Net payments by day and product."))
+    listings = []
+    if result.differences:
+        listings.append(_differences(result))
+    listings += [
+        _totals("Resource", result.totals),
+        _totals("Product", result.by_product()),
+        _totals("Day", result.by_day()),
+        _lines(result),
+    ]
+    rounding = "none" if result.rounding == "never" else f"to the cent, by {result.rounding}"
+    title = "Settlement of reserves and regulation"
+    return _JobContent(title, {"Rounding": rounding}, pictures, listings)
+
+
+def _differences(result: Settlement) -> Listing:
+    """Each difference has a finding, in the same order, which gives its section and readings."""
+    billing = (finding for finding in result.findings if finding.check == STATEMENT_CHECK)
+    rows: Iterable[Sequence[Cell]] = (
+        (
+            difference.resource,
+            difference.period,
+            difference.product or "",
+            difference.settlement or "",
+            finding.section,
+            difference.kind,
+            difference.expected,
+            difference.billed,
+            difference.difference,
+            difference.likely_cause or "",
+            ", ".join(finding.readings),
+        )
+        for difference, finding in zip(result.differences, billing, strict=True)
     )
     headings = (
         "Resource",
@@ -229,29 +293,24 @@ def _settlement(result: Settlement) -> _Own:
         "Likely cause",
         "Readings",
     )
-    period = "Day" if result.rounding == "day" else "Hour beginning"
-    lines: Iterable[Any] = (
-        (*row[:-2], Fraction(row[-2]), row[-1])
-        for frame in result._line_frames(None)
-        for row in frame.iter_rows()
-    )
-    listings = [
-        *([Listing("Billing differences", headings, differences)] if result.differences else []),
-        _totals("Resource", result.totals),
-        _totals("Product", result.by_product()),
-        _totals("Day", result.by_day()),
-        Listing(
-            "Lines",
-            ("Resource", "Zone", period, "Product", "Settlement", "Amount", "Section"),
-            lines,
-            "workbook",
-        ),
-    ]
-    rounding = "none" if result.rounding == "never" else f"to the cent, by {result.rounding}"
-    return {"Rounding": rounding}, pictures, listings
+    return Listing("Billing differences", headings, rows)
 
 
 def _totals(name: str, totals: Totals) -> Listing:
     kinds = [kind.replace("_", " ").capitalize() for kind in next(iter(totals.values()), {})]
-    rows: Iterable[Any] = ((label, *amounts.values()) for label, amounts in totals.items())
+    rows: Iterable[Sequence[Cell]] = (
+        (label, *amounts.values()) for label, amounts in totals.items()
+    )
     return Listing(f"By {name.lower()}", (name, *kinds), rows)
+
+
+def _lines(result: Settlement) -> Listing:
+    """Every line, worked out only as far as a workbook reads them."""
+    rows = (
+        (*labels, Fraction(amount), section)
+        for frame in result._line_frames(None)
+        for *labels, amount, section in frame.iter_rows()
+    )
+    period = "Day" if result.rounding == "day" else "Hour beginning"
+    headings = ("Resource", "Zone", period, "Product", "Settlement", "Amount", "Section")
+    return Listing("Lines", headings, rows, only_in="workbook")

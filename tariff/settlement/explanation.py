@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from datetime import datetime
-from itertools import groupby
 
+import polars as pl
 from attrs import evolve, frozen
 
 from tariff.ground.clock import HOUR, local, stamp
@@ -12,9 +12,10 @@ from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import ZERO, N, rounded, total
 from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
-from tariff.settlement.inputs.resource_index import HOURS, Fleet
+from tariff.settlement.inputs.keys import pack_key
+from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.payments.awards import Awards
-from tariff.settlement.payments.missing_intervals import Coverage
+from tariff.settlement.payments.batch_sums import ChargedBatch, PaymentCalculator
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.self_supply import SelfSupply
 from tariff.tables.parsing.instants import TIME, instant
@@ -45,90 +46,109 @@ class Explanation:
 
 
 def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[Explanation]:
-    engine = settler.engine
-    if resource not in engine.fleet.numbers:
-        raise unknown("resource", resource, engine.fleet.names)
+    """Each line of one resource's hour that has anything to settle, in the order of CHARGES."""
+    resource_index = settler.resource_index
+    if resource not in resource_index.numbers:
+        raise unknown("resource", resource, resource_index.names)
+    start = _hour_start(hour)
+    charged_batches = _charges_in_hour(settler, resource, start)
+    reserve_value = ZERO  # of the reserve lines so far, which all come before Self-Supply
+    for charge, terms in _terms_by_charge(charged_batches).items():
+        amount = _line_amount(terms, settler.calculator)
+        if charge.product in PRODUCTS:
+            reserve_value += amount
+        if charge is SELF_SUPPLY:
+            number = resource_index.numbers[resource]
+            terms = [_netted(term, reserve_value, resource_index, number) for term in terms]
+        yield Explanation(
+            resource=resource,
+            hour_beginning=local(start),
+            product=charge.product,
+            settlement=charge.settlement,
+            rule=charge.rule.name,
+            section=charged_batches[0].edition.cite(charge.section),
+            readings=_readings(charge, settler),
+            terms=tuple(terms),
+            amount=amount,
+        )
+
+
+def _hour_start(hour: datetime | str) -> int:
     start = instant(hour.isoformat() if isinstance(hour, datetime) else hour, "hour")
     if start % HOUR:
         raise TariffError(f"{stamp(start)} is not on the hour")
-    key = engine.fleet.numbers[resource] * HOURS + start // HOUR
-    day_ahead, real_time = (
-        settler.select(m, lambda keys: keys == key) for m in ("day_ahead", "real_time")
-    )
+    return start
+
+
+def _charges_in_hour(settler: Settler, resource: str, start: int) -> list[ChargedBatch]:
+    """Read the hour's rows again, and find the charges on them just as the settlement did."""
+    key = pack_key(settler.resource_index.numbers[resource], start // HOUR)
+
+    def is_wanted(keys: pl.Series) -> pl.Series:
+        return keys == key
+
+    day_ahead = settler.select("day_ahead", is_wanted)
+    real_time = settler.select("real_time", is_wanted)
     if not day_ahead and not real_time:
         raise TariffError(
             f"{shown(resource)} has no schedule for the hour beginning {stamp(start)}"
         )
+    calculator = settler.calculator
     awards = Awards.of(day_ahead)
-    priced = [
-        each
-        for rows in day_ahead
-        if settler.only != "real_time"
-        for each in engine.priced(rows, None)
-    ]
+    charged_batches: list[ChargedBatch] = []
+    if settler.only != "real_time":
+        for batch in day_ahead:
+            charged_batches += calculator.day_ahead_charges(batch)
     if settler.only != "day_ahead":
-        real_time = list(settler.spread(real_time))
-        real_time += Coverage(
-            engine, awards, engine.real_time(real_time, awards), settler.holder
-        ).absent_rows()
-        priced += [each for rows in real_time for each in engine.priced(rows, awards)]
+        given = list(settler.spread(real_time))
+        missing = settler.missing_intervals(awards, calculator.real_time_sums(given, awards))
+        zeros = list(missing.rows_of_zeros())
+        for batch in given + zeros:
+            charged_batches += calculator.real_time_charges(batch, awards)
+    return charged_batches
+
+
+def _terms_by_charge(charged_batches: list[ChargedBatch]) -> dict[Charge, list[Term]]:
+    """Each charge's terms in order of time. A charge whose quantities are all zero is left out."""
     terms: dict[Charge, list[Term]] = {charge: [] for charge in CHARGES}
-    for edition, rows, own in priced:
-        for each in own:
-            for index, time in enumerate(rows.table[TIME]):
-                if each.where is None or each.where[index]:
-                    terms[each.charge].append(Term(local(time), *each.row(index, edition)))
-    reserves = ZERO
-    for charge, found in terms.items():
-        if any(
-            value
-            for term in found
-            for name, value in term.inputs.items()
-            if "mw" in name or name == "charge"
-        ):
-            found.sort(key=lambda term: term.time.timestamp())
-            line = _line(found, settler)
-            reserves += line if charge.product in PRODUCTS else ZERO
-            rule = charge.rule
-            readings = (
-                *rule.readings,
-                "rounding",
-                *(
-                    ["held-periods"]
-                    if settler.holder.seconds and charge.settlement != "day_ahead"
-                    else []
-                ),
-            )
-            listed = tuple(
-                _netted(t, reserves, engine.fleet, resource) if charge is SELF_SUPPLY else t
-                for t in found
-            )
-            section = priced[0][0].cite(charge.section)
-            yield Explanation(
-                resource,
-                local(start),
-                charge.product,
-                charge.settlement,
-                rule.name,
-                section,
-                readings,
-                listed,
-                line,
-            )
+    with_quantity = set()
+    for charged in charged_batches:
+        for due in charged.charges:
+            for row, time in enumerate(charged.batch.table[TIME]):
+                if due.where is not None and not due.where[row]:
+                    continue
+                worked = due.row(row, charged.edition)
+                terms[due.charge].append(Term(local(time), worked.numbers, worked.amount))
+                if worked.has_quantity:
+                    with_quantity.add(due.charge)
+    return {
+        charge: sorted(terms[charge], key=lambda term: term.time.timestamp())
+        for charge in CHARGES
+        if charge in with_quantity
+    }
 
 
-def _line(terms: list[Term], settler: Settler) -> N:
-    rates, rounding = settler.engine.pricer.real_time, settler.engine.rounding
-    if rounding == "interval":  # the parts of one posted interval are rounded together
-        posted = [bisect_left(rates.stamps, term.time.timestamp()) for term in terms]
-        groups = groupby(zip(posted, terms, strict=True), lambda pair: pair[0])
-        return total(rounded(total(term.amount for _, term in group)) for _, group in groups)
+def _line_amount(terms: list[Term], calculator: PaymentCalculator) -> N:
+    """Add up one line's terms, rounding where the settlement did within the hour."""
+    if calculator.rounding == "interval":  # the parts of one posted interval are rounded together
+        by_interval: dict[int, list[N]] = {}
+        for term in terms:
+            interval = bisect_left(calculator.real_time_prices.stamps, term.time.timestamp())
+            by_interval.setdefault(interval, []).append(term.amount)
+        return total(rounded(total(parts)) for parts in by_interval.values())
     amount = total(term.amount for term in terms)
-    return rounded(amount) if rounding == "hour" else amount
+    return rounded(amount) if calculator.rounding == "hour" else amount
 
 
-def _netted(term: Term, market_value: N, fleet: Fleet, resource: str) -> Term:
+def _readings(charge: Charge, settler: Settler) -> tuple[str, ...]:
+    readings = [*charge.rule.readings, "rounding"]
+    if settler.held_periods.seconds and charge.market == "real_time":
+        readings.append("held-periods")
+    return tuple(readings)
+
+
+def _netted(term: Term, market_value: N, resource_index: ResourceIndex, number: int) -> Term:
     """The charge beside the hour's reserve lines, and what is left of it after them."""
     charge = term.inputs["charge"]
-    net = SelfSupply.of(fleet, fleet.numbers[resource], charge, market_value).net_charge
+    net = SelfSupply.of(resource_index, number, charge, market_value).net_charge
     return evolve(term, inputs={"charge": charge, "market_value": market_value, "net_charge": net})

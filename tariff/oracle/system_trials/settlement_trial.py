@@ -14,6 +14,7 @@ from typing import Any
 
 from attrs import frozen
 
+from tariff.findings.finding import STATEMENT_CHECK
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal
@@ -117,7 +118,7 @@ class BillingTrial:
                 self.reproduce(folder),
             )
         line = compared.differences[0]
-        finding = next(f for f in compared.findings if f.check == "statement")
+        finding = next(f for f in compared.findings if f.check == STATEMENT_CHECK)
         given |= {k: v for k in ("period", "product", "settlement") if (v := getattr(line, k))}
         cause = line.likely_cause
         if abs(line.difference) <= CENT and (not cause or scenario.name == "half-cents"):

@@ -6,71 +6,91 @@ import polars as pl
 from attrs import Factory, define
 
 from tariff.ground.errors import TariffError, shown
-from tariff.ground.market import ZONE_PTIDS
+from tariff.ground.market import ZONE_PTIDS, ZONES, Zone
 from tariff.postings.zones import load_zone
-from tariff.settlement.inputs.resources import Unit
+from tariff.settlement.inputs.resources import ListedResource
 from tariff.tables.parsing import cells
 from tariff.tables.table import Table
 
-HOURS = 1 << 21  # a key is resource * HOURS + hours since 1970
 _ZONE_PTIDS = set(map(str, ZONE_PTIDS.values()))
 
 
 @define
-class Fleet:
-    """The resources met so far, numbered in order of appearance, each in one zone."""
+class ResourceIndex:
+    """The resources met so far, numbered in order of appearance, each in one zone.
 
-    units: Mapping[str, Unit] | None = None  # the user's list of them, if there is one
+    A zone's number is its position in ZONES.
+    """
+
+    listed_resources: Mapping[str, ListedResource] | None = None  # if the user gave a list
     numbers: dict[str, int] = Factory(dict)  # by name, and by PTID where a table gives both
-    names: list[str] = Factory(list)
-    zones: list[int] = Factory(list)
+    names: list[str] = Factory(list)  # by number
+    zone_numbers: list[int] = Factory(list)  # by number
     ptids: dict[int, str] = Factory(dict)  # by number
 
-    def unit(self, number: int) -> Unit | None:
-        units = self.units or {}
-        return units.get(self.names[number]) or units.get(self.ptids.get(number, ""))
+    def listed_resource(self, number: int) -> ListedResource | None:
+        """What the user's list says of a resource, if it has the resource's name or PTID."""
+        return self._listed_as(self.names[number]) or self._listed_as(self.ptids.get(number, ""))
+
+    def zone(self, number: int) -> Zone:
+        return ZONES[self.zone_numbers[number]]
 
     def number(self, name: str) -> int | None:
-        """A resource that has been met, by any name that it has."""
-        unit = (self.units or {}).get(name)
-        others = (unit.name, unit.ptid or "") if unit else ()
-        return next((self.numbers[each] for each in (name, *others) if each in self.numbers), None)
+        """The number of a resource that has been met, by any name that it has."""
+        aliases = [name]
+        if listed := self._listed_as(name):
+            aliases += [listed.name, listed.ptid or ""]
+        for alias in aliases:
+            if alias in self.numbers:
+                return self.numbers[alias]
+        return None
 
-    def identify(self, table: Table) -> tuple[pl.Series, pl.Series]:
-        """Each row's resource and zone, by number."""
+    def identify(self, table: Table) -> Table:
+        """Add `resource_number` and `zone_number` to a table, numbering any new resources."""
         names, codes = cells.distinct(table, "resource", cells.name)
-        zone = cells.each(table, "zone", load_zone, pl.UInt8) if "zone" in table else None
+        given_zone = cells.each(table, "zone", load_zone, pl.UInt8) if "zone" in table else None
         if any(name not in self.numbers for name in names):
-            firsts = codes.arg_unique()
-            for index, code in zip(firsts, codes.gather(firsts), strict=True):
-                self._add(names[code], table, index, None if zone is None else zone[index])
-        resource = pl.Series([self.numbers[name] for name in names], dtype=pl.UInt32).gather(codes)
-        own = pl.Series(self.zones, dtype=pl.UInt8).gather(resource)
-        if zone is not None:
-            table.refuse(
-                own != zone, "zone", "is not the zone that an earlier row gives this resource"
-            )
-        return resource, own
+            first_rows = codes.arg_unique()
+            for row, code in zip(first_rows, codes.gather(first_rows), strict=True):
+                zone_number = None if given_zone is None else given_zone[row]
+                self._add(names[code], table, row, zone_number)
+        numbers = pl.Series([self.numbers[name] for name in names], dtype=pl.UInt32).gather(codes)
+        known_zone = pl.Series(self.zone_numbers, dtype=pl.UInt8).gather(numbers)
+        if given_zone is not None:
+            cause = "is not the zone that an earlier row gives this resource"
+            table.refuse(known_zone != given_zone, "zone", cause)
+        return table.adding(resource_number=numbers, zone_number=known_zone)
 
-    def _add(self, name: str, table: Table, index: int, zone: int | None) -> None:
-        unit = (self.units or {}).get(name)
-        ptid = cells.text_of(table["ptid"][index]) if "ptid" in table else ""
-        ptid = (
-            (unit and unit.ptid)
-            or ("" if ptid in _ZONE_PTIDS else ptid)
-            or (name if name.isdigit() else "")
-        )
+    def _listed_as(self, name: str) -> ListedResource | None:
+        return (self.listed_resources or {}).get(name)
+
+    def _add(self, name: str, table: Table, row: int, zone_number: int | None) -> None:
+        """Record the name in this row, as a new resource or as another name for a known one."""
+        ptid = self._ptid(name, table, row)
         number = self.number(name)
         if number is None and ptid in self.names:  # an earlier table had only its PTID
             number = self.numbers[ptid]
         if number is None:
-            if (zone := unit.zone if unit and zone is None else zone) is None:
-                where = f"{table.place(index)}: {shown(name)}"
+            listed = self._listed_as(name)
+            if zone_number is None and listed:
+                zone_number = listed.zone_number
+            if zone_number is None:
+                where = f"{table.place(row)}: {shown(name)}"
                 raise TariffError(f"{where} has no zone; add a zone column here or to --resources")
             number = len(self.names)
-            self.zones.append(zone)
+            self.zone_numbers.append(zone_number)
             self.names.append(name)
         self.numbers[name] = number
         if ptid:
             self.ptids[number] = ptid
             self.numbers.setdefault(ptid, number)
+
+    def _ptid(self, name: str, table: Table, row: int) -> str:
+        """A resource's PTID from the user's list, or its row, or its name; or else empty."""
+        listed = self._listed_as(name)
+        if listed and listed.ptid:
+            return listed.ptid
+        in_row = cells.text_of(table["ptid"][row]) if "ptid" in table else ""
+        if in_row and in_row not in _ZONE_PTIDS:
+            return in_row
+        return name if name.isdigit() else ""

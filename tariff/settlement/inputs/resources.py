@@ -1,5 +1,6 @@
 """The user's description of their resources."""
 
+from collections.abc import Callable, Iterator
 from typing import Any, Literal, get_args
 
 import attrs
@@ -10,7 +11,8 @@ from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
 from tariff.reserves.limits import limits_in_order
-from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, Columns, by_name, spelled
+from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, spelled, with_ptids_as_names
+from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.layout import Layout
 from tariff.tables.parsing import cells
@@ -22,22 +24,23 @@ _CHOICES = {
     "bid_mode": BidMode,
     "local_generator": LocalGenerator,
 }
-_KINDS = {"battery": "storage", "esr": "storage", "demand": "demand_side"}
+_KIND_SYNONYMS = {"battery": "storage", "esr": "storage", "demand": "demand_side"}
 _LIMITS = ("injection_limit_mw", "withdrawal_limit_mw")
 _NUMBERS = ("response_rate", "uol_n_mw", "uol_e_mw", "start_minutes", *_LIMITS)
 _NAMES = ("resource", "ptid", "co_located_with")
 _FLAGS = (
-    *(f.name for f in attrs.fields(Resource) if f.type is bool),
+    *(field.name for field in attrs.fields(Resource) if field.type is bool),
     "follows_agc",
     "limited_energy_storage",
 )
-_REQUIRED = ("resource", "kind", "bid_mode", "response_rate", "uol_n_mw")
+_TELLTALE = ("bid_mode", "response_rate", "uol_n_mw")
+_REQUIRED = ("resource", "kind", *_TELLTALE)
 LAYOUT = Layout(
     "a list of resources",
     {name: (name,) for name in (*_CHOICES, *_NUMBERS, *_FLAGS, "co_located_with")}
     | {**WHO, "response_rate": ("response_rate", "emergency_response_rate")},
-    required=[("resource", "ptid"), *((name,) for name in _REQUIRED[1:])],
-    telltale=_REQUIRED[2:],
+    required=[("resource", "ptid"), ("kind",), ("bid_mode",), ("response_rate",), ("uol_n_mw",)],
+    telltale=_TELLTALE,
     hint='; name your own with --column FIELD="Heading"',
     usual={
         **WHO_USUALLY,
@@ -53,17 +56,17 @@ LAYOUT = Layout(
 
 
 @attrs.frozen
-class Unit:
+class ListedResource:
     """One row of the list. `online` is None where the schedule is left to show it."""
 
     name: str
-    place: str
+    place: str  # its file and row, for messages
     resource: Resource
     response_rate: N
     uol_n_mw: N
     uol_e_mw: N | None = None
     online: bool | None = None
-    zone: int | None = None
+    zone_number: int | None = None
     ptid: str | None = None
     wind: bool = False
     follows_agc: bool = True
@@ -73,46 +76,76 @@ class Unit:
     withdrawal_limit_mw: N | None = None
 
 
-def read_units(source: Source, reader: Reader, named: Columns) -> dict[str, Unit] | None:
+def read_listed_resources(
+    source: Source, reader: Reader, user_headings: UserHeadings
+) -> dict[str, ListedResource] | None:
     """The list by name and by PTID, or None if a book that need not have one has none."""
-    units: dict[str, Unit] | None = None
-    for table in reader.tables(source, layout := named.applied(LAYOUT)):
-        named.note(table := by_name(table), reader)
-        fields = [name for name in (*layout.headings, "ptid") if name in table]
-        columns, units = {name: _column(table, name) for name in fields}, units or {}
-        for index in range(len(table)):
-            row = {
-                name: cell for name, cells in columns.items() if (cell := cells[index]) is not None
-            }
-            unit = _unit(row, table.place(index))
-            if unit.name in units:
+    layout = user_headings.applied_to(LAYOUT)
+    any_table = False
+    by_name: dict[str, ListedResource] = {}
+    for table in map(with_ptids_as_names, reader.tables(source, layout)):
+        any_table = True
+        user_headings.note(table, reader)
+        for listed in _resources_in(table):
+            if earlier := by_name.get(listed.name):
                 raise TariffError(
-                    f"{unit.place}: {shown(unit.name)} is already in {units[unit.name].place}"
+                    f"{listed.place}: {shown(listed.name)} is already in {earlier.place}"
                 )
-            units[unit.name] = unit
-    return units and {unit.ptid: unit for unit in units.values() if unit.ptid} | units
+            by_name[listed.name] = listed
+    if not any_table:
+        return None
+    by_ptid = {listed.ptid: listed for listed in by_name.values() if listed.ptid}
+    return by_ptid | by_name
 
 
-def _unit(row: dict[str, Any], place: str) -> Unit:
-    name, wind = row.pop("resource"), row["kind"] == "wind"
-    own = {key: row.pop(key) for key in attrs.fields_dict(Unit) if key in row}
-    row |= {"online": True, "kind": "generator" if wind else row["kind"]}
-    unit = Unit(name, place, Resource(**row), wind=wind, **own)
-    if unit.uol_e_mw is not None and not limits_in_order(unit.uol_n_mw, unit.uol_e_mw):
+def _resources_in(table: Table) -> Iterator[ListedResource]:
+    columns = {name: _column(table, name) for name in (*LAYOUT.headings, "ptid") if name in table}
+    for row in range(len(table)):
+        given = {name: column[row] for name, column in columns.items() if column[row] is not None}
+        yield _listed_resource(given, table.place(row))
+
+
+def _listed_resource(given: dict[str, Any], place: str) -> ListedResource:
+    """From the cells that one row fills in. Those that eligibility needs go into its `resource`."""
+    name = given.pop("resource")
+    zone_number = given.pop("zone", None)
+    details = {key: given.pop(key) for key in attrs.fields_dict(ListedResource) if key in given}
+    wind = given["kind"] == "wind"
+    if wind:
+        given["kind"] = "generator"
+    resource = Resource(online=True, **given)
+    listed = ListedResource(name, place, resource, zone_number=zone_number, wind=wind, **details)
+    if listed.uol_e_mw is not None and not limits_in_order(listed.uol_n_mw, listed.uol_e_mw):
         raise TariffError(f"{place}: uol_e_mw must not be below uol_n_mw (2.5)")
-    if bool(unit.co_located_with) != any(limit in own for limit in _LIMITS):
+    if bool(listed.co_located_with) != any(limit in details for limit in _LIMITS):
         raise TariffError(f"{place}: co_located_with goes with {' or '.join(_LIMITS)}")
-    return unit
+    return listed
 
 
 def _column(table: Table, name: str) -> list[Any]:
+    """Each row's value, with None for a blank where one is allowed."""
     optional = name not in _REQUIRED
     if name in _NUMBERS:
         return numbers(table, name, blank=optional, signed=False).values()
-    read: Any = {**dict.fromkeys(_NAMES, cells.name), "zone": load_zone}.get(name, cells.yes_or_no)
+    read = _cell_reader(name)
+
+    def read_unless_blank(text: str) -> Any:
+        return None if optional and not text else read(text)
+
+    values, codes = cells.distinct(table, name, read_unless_blank)
+    return [values[code] for code in codes]
+
+
+def _cell_reader(name: str) -> Callable[[str], Any]:
+    """How to read a cell of a column that does not hold numbers."""
+    if name in _NAMES:
+        return cells.name
+    if name == "zone":
+        return load_zone
     if name in _CHOICES:
         options = get_args(_CHOICES[name])
-        words = {option: option for option in options} | (_KINDS if name == "kind" else {})
-        read = cells.choice(words, f"one of {', '.join(options)}")
-    values, codes = cells.distinct(table, name, lambda t: None if optional and not t else read(t))
-    return [values[code] for code in codes]
+        words = {option: option for option in options}
+        if name == "kind":
+            words |= _KIND_SYNONYMS
+        return cells.choice(words, f"one of {', '.join(options)}")
+    return cells.yes_or_no

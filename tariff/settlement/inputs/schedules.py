@@ -3,211 +3,180 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 import polars as pl
-from attrs import Factory, define, evolve, frozen
+from attrs import Factory, define, evolve
 
-from tariff.findings.periods import UNCOVERED, Period
-from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.inputs import schedule_layouts
-from tariff.settlement.inputs.headings import Columns, by_name
-from tariff.settlement.inputs.resource_index import HOURS, Fleet
+from tariff.settlement.inputs import schedule_layouts, schedule_shapes
+from tariff.settlement.inputs.headings import with_ptids_as_names
+from tariff.settlement.inputs.keys import pack_key
+from tariff.settlement.inputs.resource_index import ResourceIndex
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch
+from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.tables.exact.column import Column, rows_where
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing import cells
-from tariff.tables.parsing.instants import TIME, timed
+from tariff.tables.parsing.instants import timed
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.parsing.time_columns import STAMP, with_stamp
 from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.table import Table
 
 
-@frozen
-class Rows:
-    """A batch of schedule rows. Its table also has the columns `number`, `place` and `key`.
-
-    A product is absent from `amounts`, or missing in a row, where the book gives nothing for it.
-    """
-
-    market: Market
-    table: Table
-    amounts: Mapping[str, Column]
-
-    def mw(self, name: str) -> Column:
-        """A product's MW, with none where the book gives none."""
-        return (self.amounts.get(name) or Column.missing(len(self.table))).filled()
-
-    def filter(self, keep: pl.Series) -> "Rows":
-        kept = {name: c.filter(keep) for name, c in self.amounts.items()}
-        return Rows(self.market, self.table.filter(keep), kept)
-
-    def slice(self, start: int, count: int) -> "Rows":
-        kept = {
-            n: c.with_rows(lambda rows: rows.slice(start, count)) for n, c in self.amounts.items()
-        }
-        return Rows(
-            self.market, evolve(self.table, frame=self.table.frame.slice(start, count)), kept
-        )
-
-    def gather(self, index: pl.Series) -> "Rows":
-        kept = {name: c.gather(index) for name, c in self.amounts.items()}
-        return Rows(self.market, evolve(self.table, frame=self.table.frame[index]), kept)
-
-    def by_edition(self, timeline: list[Period]) -> Iterator[tuple[Edition, "Rows"]]:
-        moment = self.table[TIME] - 1 if self.market == "real_time" else self.table[TIME]
-        low, high = pl.DataFrame([moment]).select(low=pl.min(TIME), high=pl.max(TIME)).row(0)
-        for period in timeline if len(moment) else ():
-            if period.start <= high and low < period.end:
-                whole = period.start <= low and high < period.end
-                rows = (
-                    self
-                    if whole
-                    else self.filter(moment.is_between(period.start, period.end, "left"))
-                )
-                if period.edition and len(rows.table):
-                    yield period.edition, rows
-                else:
-                    rows.table.refuse(
-                        rows.table[TIME].is_not_null(), STAMP, f"has no edition; {UNCOVERED}"
-                    )
-
-
-def scheduled(amounts: Mapping[str, Column], rows: int) -> pl.Series:
-    """The rows with any reserve or regulation."""
-    present = [c.numerators.fill_null(0) != 0 for name, c in amounts.items() if name in CAPACITY]
-    return pl.select(pl.any_horizontal(pl.repeat(False, rows, eager=True), *present)).to_series()
-
-
 @define
 class ScheduleReader:
-    fleet: Fleet
-    named: Columns
-    blank_is_zero: bool
-    _day_ahead: dict[str, Mapping[str, str]] = Factory(dict)  # the headings read in each table
+    """Reads a schedule in two steps: `tables` finds its rows, and `batch` reads their numbers."""
+
+    resource_index: ResourceIndex
+    user_headings: UserHeadings
+    missing_is_zero: bool
+    _day_ahead_headings: dict[str, Mapping[str, str]] = Factory(dict)  # by the table's name
 
     def tables(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
-        """The schedule's tables with TIME, which is what each one's stamps say that it marks."""
-        layout, long = self.named.applied(schedule_layouts.layout(market)), []
-        found = map(_encoded, self._own(reader.tables(source, layout), market, reader))
-        rows = without_totals(
-            found, schedule_layouts.KEYS, (*schedule_layouts.MEGAWATTS, "mw"), reader.notes
-        )
-        stamped = (
-            with_stamp(
-                schedule_layouts.of_market(by_name(t), market), schedule_layouts.PREFERRED[market]
-            )
-            for t in rows
-        )
-        for table in timed(stamped, STAMP, ("resource", "product")):
-            self.named.note(table, reader, schedule=True)
-            if len(table) and not schedule_layouts.is_long(table):
-                yield table
-            elif len(table):
-                if "product" not in table:
-                    raise TariffError(
-                        f"{table.name}: {table.headings['mw']} needs a product column"
-                    )
-                self._blanks(table, "mw", reader)
-                long.append(table.adding(mw=table["mw"].cast(pl.String).fill_null("0")))
-        for marks in dict.fromkeys(table.marks for table in long):
-            yield schedule_layouts.widened([table for table in long if table.marks == marks])
+        """The schedule's tables, each with a column for each product, and with TIME.
 
-    def _own(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
-        """In a workbook or folder, the tables that are not the other market's."""
-        fitted, declined = False, None
-        for table in tables:
-            again = market == "real_time" and self._day_ahead.get(table.name) == table.headings
-            again &= "market" not in table
-            if table.name in reader.members and (
-                again or schedule_layouts.other_markets(table, reader.members[table.name], market)
-            ):
-                reader.decline(declined := table, "it looks like the other market's schedule")
+        TIME is the instant as written. The table's `marks` says whether that is a start or an end.
+        """
+        long_tables = []
+        for table in timed(self._stamped(source, market, reader), STAMP, ("resource", "product")):
+            self.user_headings.note(table, reader, is_schedule=True)
+            if not len(table):
                 continue
-            if again:
+            if schedule_shapes.is_long(table):
+                long_tables.append(self._ready_to_widen(table, reader))
+            else:
+                yield table
+        for marks in dict.fromkeys(table.marks for table in long_tables):
+            yield schedule_shapes.widened([table for table in long_tables if table.marks == marks])
+
+    def batch(self, table: Table, market: Market, hour: pl.Series, reader: Reader) -> ScheduleBatch:
+        """Identify a table's resources and read its numbers. `hour` is each row's, since 1970."""
+        table = self.resource_index.identify(table)
+        table = table.adding(key=pack_key(table["resource_number"].cast(pl.Int64), hour))
+        amounts = {}
+        for name in (*CAPACITY, "energy"):
+            if name in table:
+                amounts[name] = self._megawatts(table, name, reader)
+        for name in (*schedule_layouts.OPERATION, *schedule_layouts.BIDS, "reserve_charge"):
+            if name in table:
+                amounts[name] = numbers(table, name, blank=True)
+        batch = ScheduleBatch(market, table, amounts)
+        if market == "day_ahead":
+            return batch
+        return evolve(batch, amounts=amounts | self._movement_and_performance(batch, reader))
+
+    def _stamped(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
+        """This market's rows, without any totals, and with their times brought into STAMP."""
+        layout = self.user_headings.applied_to(schedule_layouts.layout(market))
+        tables = self._without_other_market(reader.tables(source, layout), market, reader)
+        amount_columns = (*schedule_layouts.MEGAWATTS, "mw")
+        tables = without_totals(
+            map(_encoded, tables), schedule_layouts.LABELS, amount_columns, reader.notes
+        )
+        for table in tables:
+            of_market = schedule_shapes.rows_of_market(with_ptids_as_names(table), market)
+            yield with_stamp(of_market, schedule_layouts.PREFERRED_TIMES[market])
+
+    def _without_other_market(
+        self, tables: Iterable[Table], market: Market, reader: Reader
+    ) -> Iterator[Table]:
+        """In a workbook or folder, pass over the tables that are the other market's."""
+        any_kept = False
+        declined = None
+        for table in tables:
+            read_twice = market == "real_time" and self._was_read_as_day_ahead(table)
+            short_name = reader.members.get(table.name)  # None for a table given by itself
+            if short_name is not None and (
+                read_twice or schedule_shapes.is_for_other_market(table, short_name, market)
+            ):
+                reader.decline(table, "it looks like the other market's schedule")
+                declined = table
+                continue
+            if read_twice:
                 table = table.assuming("the same columns were read for both markets.")
             elif market == "day_ahead":
-                self._day_ahead[table.name] = table.headings
-            fitted = True
+                self._day_ahead_headings[table.name] = table.headings
+            any_kept = True
             yield table
-        if declined and not fitted:
+        if declined and not any_kept:
             raise TariffError(
                 f"{declined.name} looks like the other market's schedule, and nothing beside it is "
                 f"{schedule_layouts.NAMES[market]}; give the file, or the sheet like "
                 "book.xlsx#SHEET"
             )
 
-    def rows(self, table: Table, market: Market, hour: pl.Series, reader: Reader) -> Rows:
-        number, place = self.fleet.identify(table)
-        table = table.adding(number=number, place=place, key=number.cast(pl.Int64) * HOURS + hour)
-        amounts = {}
-        for name in (name for name in (*CAPACITY, "energy") if name in table):
-            mw = numbers(table, name, blank=True, signed=name == "energy")
-            given = "mw" in table.headings and "mw" not in table  # else it has no row, and no blank
-            if not given and mw.numerators.has_nulls():
-                self._blanks(table.adding(**{name: mw.numerators}), name, reader)
-                mw = mw.filled()
-            amounts[name] = mw
-        for name in (
-            name
-            for name in (*schedule_layouts.OPERATION, *schedule_layouts.BIDS, "reserve_charge")
-            if name in table
-        ):
-            amounts[name] = numbers(table, name, blank=True)
-        rows = Rows(market, table, amounts)
-        return (
-            rows
-            if market == "day_ahead"
-            else evolve(rows, amounts=amounts | self._performance(rows, reader))
-        )
+    def _was_read_as_day_ahead(self, table: Table) -> bool:
+        """Whether the same columns of the same rows have been taken as the Day-Ahead schedule."""
+        same_columns = self._day_ahead_headings.get(table.name) == table.headings
+        return same_columns and "market" not in table
 
-    def _blanks(self, table: Table, name: str, reader: Reader) -> None:
-        if not self.blank_is_zero:
+    def _ready_to_widen(self, table: Table, reader: Reader) -> Table:
+        """Check a table that has a row for each product, and fill in any blank MW."""
+        if "product" not in table:
+            raise TariffError(f"{table.name}: {table.headings['mw']} needs a product column")
+        self._check_blanks(table, "mw", reader)
+        return table.adding(mw=table["mw"].cast(pl.String).fill_null("0"))
+
+    def _megawatts(self, table: Table, name: str, reader: Reader) -> Column:
+        """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
+        mw = numbers(table, name, blank=True, signed=name == "energy")
+        if schedule_shapes.was_widened(table) or not mw.numerators.has_nulls():
+            return mw
+        self._check_blanks(table.adding(**{name: mw.numerators}), name, reader)
+        return mw.filled()
+
+    def _check_blanks(self, table: Table, name: str, reader: Reader) -> None:
+        """Refuse a blank in this column or, if the user allows blanks, say that there were some."""
+        if not self.missing_is_zero:
             table.refuse(table[name].is_null(), name, "is empty; write 0, or say --missing-is-zero")
         elif table[name].has_nulls():
-            reader.caveats[
-                f"{table.name}: blanks in {table.headings[name]} were taken as zero, as asked."
-            ] = None
+            caveat = f"{table.name}: blanks in {table.headings[name]} were taken as zero, as asked."
+            reader.caveats[caveat] = None
 
-    def _performance(self, rows: Rows, reader: Reader) -> dict[str, Column]:
-        table, amounts = rows.table, {}
+    def _movement_and_performance(self, batch: ScheduleBatch, reader: Reader) -> dict[str, Column]:
+        """Whichever of regulation's two further columns a real-time schedule has."""
+        table = batch.table
         if "movement" in table and "performance_index" not in table:
             heading = table.headings["movement"]
             raise TariffError(f"{table.name}: {heading} needs a performance_index column beside it")
-        for name in (name for name in ("movement", "performance_index") if name in table):
-            if "regulation" not in table:
-                raise TariffError(
-                    f"{table.name}: {table.headings[name]} needs a regulation_mw column"
-                )
-            column = _percentages(table, name) or numbers(table, name, blank=True, signed=False)
-            regulating = rows.mw("regulation").numerators != 0
-            if name == "movement":
-                self._blanks(
-                    table.adding(movement=column.numerators).filter(regulating), name, reader
-                )
-                table.refuse(
-                    ~regulating & rows_where(column > 0), name, "has no regulation schedule"
-                )
-            else:
-                table.refuse(regulating & column.numerators.is_null(), name, "is empty")
-                table.refuse(rows_where(column > 1), name, "is above 1")
-            amounts[name] = column.filled()
+        if "performance_index" not in table:
+            return {}
+        if "regulation" not in table:
+            heading = table.headings["movement" if "movement" in table else "performance_index"]
+            raise TariffError(f"{table.name}: {heading} needs a regulation_mw column")
+        regulating = batch.mw("regulation").numerators != 0
+        amounts = {}
+        if "movement" in table:
+            amounts["movement"] = self._movement(table, regulating, reader)
+        amounts["performance_index"] = _performance_index(table, regulating)
         return amounts
+
+    def _movement(self, table: Table, regulating: pl.Series, reader: Reader) -> Column:
+        """The MW of movement, which a row gives if it has regulation, and only then."""
+        movement = numbers(table, "movement", blank=True, signed=False)
+        regulating_rows = table.adding(movement=movement.numerators).filter(regulating)
+        self._check_blanks(regulating_rows, "movement", reader)
+        unscheduled = ~regulating & rows_where(movement > 0)
+        table.refuse(unscheduled, "movement", "has no regulation schedule")
+        return movement.filled()
+
+
+def _performance_index(table: Table, regulating: pl.Series) -> Column:
+    """The index, from 0 to 1. It is read as a percentage if every cell is written like 95%."""
+    name = "performance_index"
+    written = table[name].drop_nulls()
+    if written.dtype == pl.String and written.str.ends_with("%").all():
+        without_signs = table.adding(**{name: table[name].str.strip_suffix("%")})
+        index = numbers(without_signs, name, blank=True, signed=False) / 100
+    else:
+        index = numbers(table, name, blank=True, signed=False)
+    table.refuse(regulating & index.numerators.is_null(), name, "is empty")
+    table.refuse(rows_where(index > 1), name, "is above 1")
+    return index.filled()
 
 
 def _encoded(table: Table) -> Table:
     """Names as codes, so that each later look at them is quick."""
-    return table.adding(
-        **{name: cells.as_enum(table[name]) for name in ("resource", "zone") if name in table}
-    )
-
-
-def _percentages(table: Table, name: str) -> Column | None:
-    """The performance index, if every cell of it is written like 95%."""
-    texts = table[name].drop_nulls()
-    if name == "movement":
-        return None
-    if texts.dtype == pl.String and texts.str.ends_with("%").all():
-        table = table.adding(**{name: table[name].str.strip_suffix("%")})
-        return numbers(table, name, blank=True, signed=False) / 100
-    return None
+    codes = {name: cells.as_enum(table[name]) for name in ("resource", "zone") if name in table}
+    return table.adding(**codes)

@@ -1,77 +1,121 @@
 """The whole Day-Ahead schedule, held so that real-time rows can look their hour up."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import polars as pl
 from attrs import frozen
 
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.inputs.resource_index import HOURS
-from tariff.settlement.inputs.schedules import Rows
+from tariff.settlement.inputs.keys import hour_of, resource_of
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.tables.exact.column import Column
 from tariff.tables.exact.sorted_lookup import Finder
 from tariff.tables.table import ROW, Origin, place
 
+_AFTER_EVERY_KEY = 2**62
+
+
+class _HourRange(NamedTuple):
+    """The hours of the schedule, and a spare one at each end for all the hours that lie outside."""
+
+    first: int
+    length: int
+
+    def close_up(self, keys: pl.Series) -> pl.Series:
+        """Renumber keys without the room between resources, so that a Finder can index them."""
+        position = (hour_of(keys) - self.first).clip(0, self.length - 1)
+        return resource_of(keys) * self.length + position
+
 
 @frozen(slots=False)
 class Awards:
-    """Sorted by key, with a last row of zeros for other hours."""
+    """The Day-Ahead rows in order of key, and then a row of zeros for any hour that has none."""
 
     keys: pl.Series
     mw: Mapping[str, Column]  # of each product that it has, and of energy
-    rows: pl.DataFrame  # batch and ROW, to name a row in an error
-    origins: list[tuple[Origin, ...]]
+    sources: pl.DataFrame  # each row's ROW and the number of its `batch`, to name it in an error
+    origins: list[tuple[Origin, ...]]  # by the number of the batch
 
     @staticmethod
-    def of(batches: Iterable[Rows]) -> "Awards":
-        keys, rows, amounts, origins = [], [], [], []
-        for index, batch in enumerate(batches):
+    def of(batches: Iterable[ScheduleBatch]) -> "Awards":
+        """Collect a schedule, refusing two rows for one resource and hour."""
+        keys = []
+        sources = []
+        amounts = []
+        origins = []
+        for number, batch in enumerate(batches):
             keys.append(batch.table["key"])
-            rows.append(batch.table.frame.select(ROW, batch=pl.lit(index, pl.UInt32)))
-            amounts.append({n: c for n, c in batch.amounts.items() if n in (*CAPACITY, "energy")})
+            sources.append(batch.table.frame.select(ROW, batch=pl.lit(number, pl.UInt32)))
+            amounts.append(_megawatts(batch))
             origins.append(batch.table.origins)
-        key = pl.concat([*keys, pl.Series("key", [2**62])], rechunk=True)
-        order = key.arg_sort()
-        mw = {
-            name: Column.concat(
-                [
-                    *(
-                        b.get(name) or Column.missing(len(k))
-                        for b, k in zip(amounts, keys, strict=True)
-                    ),
-                    Column.lift(0),
-                ]
-            )
-            .filled()
-            .gather(order)
-            for name in dict.fromkeys(name for batch in amounts for name in batch)
-        }
-        last = pl.select(pl.lit(0, pl.UInt32).alias(ROW), batch=pl.lit(0, pl.UInt32))
-        found = Awards(key.gather(order), mw, pl.concat([*rows, last])[order], origins)
-        if len(repeats := (found.keys.diff() == 0).arg_true()):
-            first, second = found.place(repeats[0] - 1), found.place(repeats[0])
-            apart = first.rpartition(", row")[0] != second.rpartition(", row")[0]
-            advice = "; give only the Day-Ahead file, or its sheet like book.xlsx#SHEET" * apart
-            raise TariffError(f"{first} and {second}: two rows for one resource and hour{advice}")
-        return found
+        every_key = pl.concat([*keys, pl.Series("key", [_AFTER_EVERY_KEY])], rechunk=True)
+        order = every_key.arg_sort()
+        mw = {}
+        for name in dict.fromkeys(name for by_name in amounts for name in by_name):
+            parts = [
+                by_name.get(name) or Column.missing(len(batch_keys))
+                for by_name, batch_keys in zip(amounts, keys, strict=True)
+            ]
+            mw[name] = Column.concat([*parts, Column.lift(0)]).filled().gather(order)
+        no_source = pl.select(pl.lit(0, pl.UInt32).alias(ROW), batch=pl.lit(0, pl.UInt32))
+        every_source = pl.concat([*sources, no_source])
+        awards = Awards(every_key.gather(order), mw, every_source[order], origins)
+        awards._refuse_repeats()
+        return awards
 
-    def place(self, index: int) -> str:
-        row, batch = self.rows.row(index)
-        return place(self.origins[batch], row)
+    @property
+    def zero_row(self) -> int:
+        """The position of the row of zeros."""
+        return len(self.keys) - 1
 
-    @cached_property
-    def _packed(self) -> tuple[int, int, Finder]:
-        """Keys without the room between one resource's hours and the next's."""
-        keys = self.keys.head(-1)
-        first, last = (cast(int, end or 0) for end in ((keys % HOURS).min(), (keys % HOURS).max()))
-        span = last - first + 3  # and an hour either side, for all that lie outside
-        return first - 1, span, Finder(keys // HOURS * span + keys % HOURS - first + 1)
+    @property
+    def is_empty(self) -> bool:
+        return self.zero_row == 0
 
     def find(self, keys: pl.Series) -> pl.Series:
-        before, span, finder = self._packed
-        packed = keys // HOURS * span + (keys % HOURS - before).clip(0, span - 1)
-        index = finder.find(packed)
-        return index.fill_null(len(self.keys) - 1) if index.has_nulls() else index
+        """The position of the award for each key, or else that of the row of zeros."""
+        positions = self._finder.find(self._hours.close_up(keys))
+        return positions.fill_null(self.zero_row) if positions.has_nulls() else positions
+
+    def place(self, position: int) -> str:
+        """The file and row that an award came from."""
+        row, batch = self.sources.row(position)
+        return place(self.origins[batch], row)
+
+    def _file(self, position: int) -> str:
+        row, batch = self.sources.row(position)
+        origins: tuple[Origin, ...] = self.origins[batch]
+        first_rows = [origin.first_row for origin in origins]
+        return origins[bisect_right(first_rows, row) - 1].name
+
+    def _refuse_repeats(self) -> None:
+        repeats = (self.keys.diff() == 0).arg_true()
+        if not len(repeats):
+            return
+        second = repeats[0]
+        first = second - 1
+        message = (
+            f"{self.place(first)} and {self.place(second)}: two rows for one resource and hour"
+        )
+        if self._file(first) != self._file(second):
+            message += "; give only the Day-Ahead file, or its sheet like book.xlsx#SHEET"
+        raise TariffError(message)
+
+    @cached_property
+    def _hours(self) -> _HourRange:
+        hours = hour_of(self.keys.head(self.zero_row))
+        spare_before = cast(int, hours.min() or 0) - 1
+        spare_after = cast(int, hours.max() or 0) + 1
+        return _HourRange(spare_before, spare_after - spare_before + 1)
+
+    @cached_property
+    def _finder(self) -> Finder:
+        return Finder(self._hours.close_up(self.keys.head(self.zero_row)))
+
+
+def _megawatts(batch: ScheduleBatch) -> dict[str, Column]:
+    return {name: mw for name, mw in batch.amounts.items() if name in (*CAPACITY, "energy")}

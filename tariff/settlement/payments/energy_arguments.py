@@ -20,12 +20,13 @@ from tariff.postings.prices import Prices
 from tariff.regulation import energy_payment_due, regulation_energy_mw
 from tariff.regulation.energy import RegulatingKind
 from tariff.settlement import charges
-from tariff.settlement.charges import Priced
-from tariff.settlement.inputs.resource_index import HOURS, Fleet
-from tariff.settlement.inputs.resources import Unit
+from tariff.settlement.charges import BatchCharge
+from tariff.settlement.inputs.keys import hour_of
+from tariff.settlement.inputs.resource_index import ResourceIndex
+from tariff.settlement.inputs.resources import ListedResource
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
 from tariff.settlement.inputs.schedule_layouts import BID_COLUMN_SETS, OPERATION
-from tariff.settlement.inputs.schedules import Rows, scheduled
-from tariff.settlement.prices.lookup import Rates
+from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column, Mask, rows_where
 from tariff.tables.exact.sorted_lookup import Finder
 
@@ -33,54 +34,55 @@ _NO_LBMP = "has no real-time LBMP; give NYISO's realtime_zone or realtime_gen fi
 
 
 @frozen
-class EnergyPricer:
+class EnergyChargeBuilder:
     """Finds which payment for Energy is due on each real-time row, and at what LBMP."""
 
-    zonal: Prices
-    generators: GeneratorPrices
-    fleet: Fleet
+    zonal_lbmp: Prices
+    generator_lbmp: GeneratorPrices
+    resource_index: ResourceIndex
     caveats: dict[str, None]
 
-    def price(
+    def real_time(
         self,
-        rows: Rows,
-        rates: Rates,
-        interval: pl.Series,
+        batch: ScheduleBatch,
+        real_time_prices: PriceLookup,
         sold: Mapping[str, Column],
         edition: Edition,
-    ) -> Iterator[Priced]:
-        """`interval` is each row's index in `rates`, and `sold` its hour's Day-Ahead MW."""
-        if not any(name in rows.amounts for name in OPERATION):
+    ) -> Iterator[BatchCharge]:
+        """The charges for Energy on a batch. `sold` is the Day-Ahead MW of each row's hour."""
+        if not any(name in batch.amounts for name in OPERATION):
             return
-        if self.fleet.units is None:
+        if self.resource_index.listed_resources is None:
             self.warn(
                 "For energy, each resource was taken as a generator; --resources says otherwise."
             )
-        due = self._payments_due(rows, sold)
-        batch = _Batch(self, rows, rates, interval, sold.get("energy"))
+        due = self._payments_due(batch, sold)
+        arguments = _EnergyArguments(self, batch, real_time_prices, sold.get("energy"))
         storage = due == "storage_energy"
-        if "actual" in rows.amounts and storage.any():
-            yield batch.storage(storage)
+        if "actual" in batch.amounts and storage.any():
+            yield arguments.storage(storage)
         regulating = due == "regulating_energy"
         if regulating.any():
-            yield batch.regulating(regulating)
-            if "rtd_base_point" in rows.amounts:
-                yield batch.adjustment(regulating, edition)
-        if "directed" in rows.amounts:
-            yield batch.conversion(due == "conversion")
+            yield arguments.regulating(regulating)
+            if "rtd_base_point" in batch.amounts:
+                yield arguments.adjustment(regulating, edition)
+        if "directed" in batch.amounts:
+            yield arguments.conversion(due == "conversion")
 
-    def _payments_due(self, rows: Rows, sold: Mapping[str, Column]) -> pl.Series:
+    def _payments_due(self, batch: ScheduleBatch, sold: Mapping[str, Column]) -> pl.Series:
         """Each row's answer from `energy_payment_due`, which is asked once for each kind of row."""
-        count = len(rows.table)
-        kinds = [_kind(self.fleet.unit(number)) for number in range(len(self.fleet.names))]
+        row_count = len(batch.table)
+        numbers = range(len(self.resource_index.names))
+        kinds = [_kind(self.resource_index.listed_resource(number)) for number in numbers]
+        kind = pl.Series(kinds, dtype=pl.Categorical).gather(batch.table["resource_number"])
         reserves: dict[str, Column] = {name: mw for name, mw in sold.items() if name in PRODUCTS}
-        directed = rows.amounts.get("directed") or Column.missing(count)
-        has_signal = "agc_base_point" in rows.amounts  # without which 15.3.6.1 cannot be settled
+        directed = batch.amounts.get("directed") or Column.missing(row_count)
+        has_signal = "agc_base_point" in batch.amounts  # without which 15.3.6.1 cannot be settled
         facts = pl.DataFrame(
             {
-                "kind": pl.Series(kinds, dtype=pl.Categorical).gather(rows.table["number"]),
-                "regulating": (rows.mw("regulation").numerators != 0) & has_signal,
-                "reserve_day_ahead": scheduled(reserves, count),
+                "kind": kind,
+                "regulating": (batch.mw("regulation").numerators != 0) & has_signal,
+                "reserve_day_ahead": has_capacity(reserves, row_count),
                 "directed": directed.numerators.is_not_null(),
             }
         )
@@ -89,50 +91,58 @@ class EnergyPricer:
         distinct = distinct.with_columns(due=pl.Series(answers, dtype=pl.String))
         return facts.join(distinct, on=facts.columns, how="left", maintain_order="left")["due"]
 
-    def lbmp(self, number: pl.Series, place: pl.Series, stamp: pl.Series) -> Column:
-        """At a resource's own bus if the files have it, and otherwise in its zone."""
-        ptids = (self.fleet.ptids.get(n, "") for n in range(len(self.fleet.names)))
-        known = [int(p) if p.isdigit() and int(p) in self.generators.ptids else None for p in ptids]
-        bus = pl.Series(known, dtype=pl.Int64).gather(number)
-        zonal = Column.missing(len(number))
-        if bus.has_nulls() and self.zonal.grid:
+    def lbmp(self, resource_number: pl.Series, zone_number: pl.Series, stamp: pl.Series) -> Column:
+        """Each row's LBMP: at its own bus if the files have it, and otherwise in its zone."""
+        buses = [self._bus(number) for number in range(len(self.resource_index.names))]
+        bus = pl.Series(buses, dtype=pl.Int64).gather(resource_number)
+        in_zone = Column.missing(len(resource_number))
+        if bus.has_nulls() and self.zonal_lbmp.grid:
             self.warn("Energy is at zonal LBMPs where no generator file has the resource's PTID.")
-            cell = Finder(self.zonal.times).find(stamp) * len(self.zonal.places) + place
-            zonal = self.zonal.grid["lbmp"].gather(cell)
-        return Mask(bus.is_null()).choose(zonal, self.generators.at(bus, stamp))
+            interval = Finder(self.zonal_lbmp.times).find(stamp)
+            grid_rows = interval * len(self.zonal_lbmp.places) + zone_number
+            in_zone = self.zonal_lbmp.grid["lbmp"].gather(grid_rows)
+        return Mask(bus.is_null()).choose(in_zone, self.generator_lbmp.at(bus, stamp))
+
+    def _bus(self, resource_number: int) -> int | None:
+        """A resource's PTID, if the generator files have prices for it."""
+        ptid = self.resource_index.ptids.get(resource_number, "")
+        if ptid.isdigit() and int(ptid) in self.generator_lbmp.ptids:
+            return int(ptid)
+        return None
 
     def warn(self, caveat: str) -> None:
         self.caveats[caveat] = None
 
 
-def _kind(unit: Unit | None) -> RegulatingKind:
-    if unit and unit.limited_energy_storage:
+def _kind(listed: ListedResource | None) -> RegulatingKind:
+    if listed and listed.limited_energy_storage:
         return "limited_energy_storage"
-    if unit and unit.resource.kind == "demand_side":
+    if listed and listed.resource.kind == "demand_side":
         return "demand_side"
     return "generator"
 
 
 @frozen
-class _Batch:
-    """Real-time rows. Each public method gives one charge its arguments, for the rows `where`."""
+class _EnergyArguments:
+    """For one batch, each public method gives one charge its arguments, on the rows `where`."""
 
-    pricer: EnergyPricer
-    rows: Rows
-    rates: Rates
-    interval: pl.Series
+    builder: EnergyChargeBuilder
+    batch: ScheduleBatch
+    real_time_prices: PriceLookup
     day_ahead_energy_mw: Column | None
 
-    def conversion(self, where: pl.Series) -> Priced:
+    def conversion(self, where: pl.Series) -> BatchCharge:
+        """15.4.6.4: Energy that the ISO directed in place of reserve."""
         directed_mw = self._given("directed", where)
         arguments = {
             "day_ahead_energy_mw": self._sold(),
             "directed_mw": directed_mw,
             **self._lbmp_and_seconds(where),
         }
-        return Priced(charges.CONVERSION, arguments, where)
+        return BatchCharge(charges.CONVERSION, arguments, where)
 
-    def regulating(self, where: pl.Series) -> Priced:
+    def regulating(self, where: pl.Series) -> BatchCharge:
+        """15.3.6.1: the Energy of a generator that is regulating."""
         actual_mw = self._given("actual", where, signed=False)
         signal_mw = self._given("agc_base_point", where, signed=False)
         arguments = {
@@ -140,22 +150,23 @@ class _Batch:
             "injection_mw": regulation_energy_mw("generator", actual_mw.number, signal_mw.number),
             **self._lbmp_and_seconds(where),
         }
-        return Priced(charges.REGULATING, arguments, where)
+        return BatchCharge(charges.REGULATING, arguments, where)
 
-    def adjustment(self, where: pl.Series, edition: Edition) -> Priced:
+    def adjustment(self, where: pl.Series, edition: Edition) -> BatchCharge:
+        """15.3.6.2: what following AGC away from the RTD base point cost it, or gained it."""
         outputs = {
             f"{name}_mw": self._given(name, where, signed=False)
             for name in ("rtd_base_point", "agc_base_point", "actual")
         }
-        if "bid_1_mw" in self.rows.amounts:
+        if "bid_1_mw" in self.batch.amounts:
             bid = self._stepped_bid(where, outputs)
             self._warn_of_ill_formed_bids(where, edition)
         else:
             bid = self._flat_bid(where, outputs)
         arguments = {"kind": "generator", **outputs, "bid": bid, **self._lbmp_and_seconds(where)}
-        return Priced(charges.ADJUSTMENT, arguments, where)
+        return BatchCharge(charges.ADJUSTMENT, arguments, where)
 
-    def storage(self, where: pl.Series) -> Priced:
+    def storage(self, where: pl.Series) -> BatchCharge:
         """Each interval's energy at the prices of its whole hour, which adds up to the hour's."""
         prices = self._prices_of_the_hour(where)
         actual_mw = self._given("actual", where)
@@ -165,24 +176,27 @@ class _Batch:
             "withdrawn_mwh": greatest((-net_mwh).number, ZERO),
             "prices": prices,
         }
-        return Priced(charges.STORAGE, arguments, where)
+        return BatchCharge(charges.STORAGE, arguments, where)
 
     def _prices_of_the_hour(self, where: pl.Series) -> list[dict[str, Column]]:
         """The LBMP and length of the first interval of each row's hour, the second, and so on.
 
         An hour with fewer intervals than another is made up with some of no length.
         """
-        table = self.rows.table
-        hours = table.frame.select("key", "number", "place").unique("key").sort("key")
-        hours = hours.with_columns(hour=pl.col("key") % HOURS)
+        table = self.batch.table
+        hours = (
+            table.frame.select("key", "resource_number", "zone_number").unique("key").sort("key")
+        )
+        hours = hours.with_columns(hour=hour_of(pl.col("key")))
         hour_of_row = hours["key"].search_sorted(table["key"], "left")
-        intervals = self.rates.intervals.with_columns(stamp=self.rates.stamps)
+        intervals = self.real_time_prices.intervals.with_columns(stamp=self.real_time_prices.stamps)
         intervals = intervals.filter(pl.col("hour").is_in(hours["hour"].implode()))
         prices: list[dict[str, Column]] = []
         priced_seconds = pl.repeat(0, len(table), eager=True)
         for nth_of_each_hour in intervals.partition_by("bit"):
             nth = hours.join(nth_of_each_hour, on="hour", how="left", maintain_order="left")
-            lbmp = self.pricer.lbmp(nth["number"], nth["place"], nth["stamp"].fill_null(0))
+            stamps = nth["stamp"].fill_null(0)
+            lbmp = self.builder.lbmp(nth["resource_number"], nth["zone_number"], stamps)
             seconds = nth["seconds"].fill_null(0) * lbmp.numerators.is_not_null()
             seconds = seconds.gather(hour_of_row)
             priced_seconds += seconds
@@ -202,14 +216,14 @@ class _Batch:
 
     def _stepped_bid(self, where: pl.Series, outputs: Mapping[str, Column]) -> list[dict[str, Any]]:
         """A step that a row leaves blank is given no width."""
-        table = self.rows.table
+        table = self.batch.table
         bid = []
         reached_mw = Column.missing(len(table)).filled()
         for number in self._step_numbers():
             name = f"bid_{number}_mw"
-            given = (
-                where if number == 1 else where & self.rows.amounts[name].numerators.is_not_null()
-            )
+            given = where
+            if number > 1:
+                given = where & self.batch.amounts[name].numerators.is_not_null()
             up_to_mw = self._given(name, given, signed=False)
             if number > 1:
                 not_rising = given & rows_where(up_to_mw <= reached_mw)
@@ -222,7 +236,7 @@ class _Batch:
         return bid
 
     def _step_numbers(self) -> list[int]:
-        return [number for number in BID_COLUMN_SETS if f"bid_{number}_mw" in self.rows.amounts]
+        return [number for number in BID_COLUMN_SETS if f"bid_{number}_mw" in self.batch.amounts]
 
     def _step(self, number: int, up_to_mw: Column, where: pl.Series) -> dict[str, Any]:
         return {
@@ -232,24 +246,24 @@ class _Batch:
         }
 
     def _warn_of_ill_formed_bids(self, where: pl.Series, edition: Edition) -> None:
-        amounts = self.rows.amounts
+        amounts = self.batch.amounts
         steps = [
             StepColumns(amounts[f"bid_{number}_mw"], amounts[f"bid_{number}_price"])
             for number in self._step_numbers()
         ]
         if edition.has("energy") and (where & ill_formed(steps, edition)).any():
-            self.pricer.warn(
-                f"{self.rows.table.name}: an Energy Bid was used as given, though 4.4.1.2.4 allows "
-                f"{form_of_a_bid(edition)}."
+            self.builder.warn(
+                f"{self.batch.table.name}: an Energy Bid was used as given, though 4.4.1.2.4 "
+                f"allows {form_of_a_bid(edition)}."
             )
 
     def _given(self, name: str, where: pl.Series, *, signed: bool = True) -> Column:
         """A column that these rows must fill in. It is zero in any other row that is blank."""
-        table = self.rows.table
-        if name not in self.rows.amounts:
+        table = self.batch.table
+        if name not in self.batch.amounts:
             heading = f"{name}_mw" if name in OPERATION else name
             raise TariffError(f"{table.name}: to settle energy, it needs the column {heading} too")
-        column = self.rows.amounts[name]
+        column = self.batch.amounts[name]
         table.refuse(where & column.numerators.is_null(), name, "is empty")
         if not signed:
             negative = where & rows_where(column < 0)
@@ -257,18 +271,20 @@ class _Batch:
         return column.filled()
 
     def _lbmp_and_seconds(self, where: pl.Series) -> dict[str, Column]:
-        table = self.rows.table
-        seconds = self.rates.seconds.gather(self.interval)
+        """The price and the length of each row's interval, which these rows must have."""
+        table = self.batch.table
+        seconds = self.real_time_prices.seconds.gather(table["interval"])
         table.refuse(
             where & seconds.is_null(), "stamp", "is not an interval of the real-time prices"
         )
-        stamps = self.rates.stamps.gather(self.interval).fill_null(0)
-        lbmp = self.pricer.lbmp(table["number"], table["place"], stamps)
+        stamps = self.real_time_prices.stamps.gather(table["interval"]).fill_null(0)
+        lbmp = self.builder.lbmp(table["resource_number"], table["zone_number"], stamps)
         table.refuse(where & lbmp.numerators.is_null(), "stamp", _NO_LBMP)
         return {"lbmp": lbmp.filled(), "seconds": Column.measured(seconds.fill_null(0))}
 
     def _sold(self) -> Column | N:
+        """The Energy that was scheduled Day-Ahead for each row's hour."""
         if self.day_ahead_energy_mw is None:
-            self.pricer.warn("The Day-Ahead schedule has no energy_mw, so none was taken as sold.")
+            self.builder.warn("The Day-Ahead schedule has no energy_mw, so none was taken as sold.")
             return ZERO
         return self.day_ahead_energy_mw

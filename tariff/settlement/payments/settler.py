@@ -3,102 +3,151 @@
 from collections.abc import Callable, Iterable, Iterator
 
 import polars as pl
-from attrs import frozen
+from attrs import Factory, frozen
 
 from tariff.findings.finding import Finding
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
-from tariff.settlement.inputs.schedules import Rows, ScheduleReader
+from tariff.settlement.inputs.resource_index import ResourceIndex
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch
+from tariff.settlement.inputs.schedules import ScheduleReader
 from tariff.settlement.payments.awards import Awards
-from tariff.settlement.payments.batch_sums import Balanced, Engine
+from tariff.settlement.payments.batch_sums import PaymentCalculator, RealTimeSums
 from tariff.settlement.payments.ledger import Ledger, Sums
-from tariff.settlement.payments.missing_intervals import Coverage
-from tariff.settlement.prices.held_periods import Holder, day_ahead_hours
+from tariff.settlement.payments.missing_intervals import MissingIntervals
+from tariff.settlement.prices.held_periods import HeldPeriods, at_hour_starts
 from tariff.tables.files.read_ahead import read_ahead
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing.instants import TIME
 
 
 @frozen
+class Gaps:
+    """What the schedules and the real-time prices turned out to lack."""
+
+    findings: list[Finding] = Factory(list)  # for each hour that was settled only in part
+    zero_rows: int = 0  # real-time rows that were missing, and taken as zero
+    unawarded_hours: int = 0  # hours with real-time rows but no Day-Ahead row
+    unlisted_hours: int = 0  # hours that lack real-time rows, past the limit on findings
+    partly_priced: bool = False  # some hour was settled only as far as the real-time prices go
+
+
+@frozen
 class Settled:
+    """The amounts for a pair of schedules, and what was missing on the way to them."""
+
     ledger: Ledger
-    findings: list[Finding]
-    awards: Awards
-    zero_rows: int  # real-time rows that were missing, and taken as zero
-    unawarded: int  # hours with real-time rows but no Day-Ahead row
-    unlisted: int  # hours that lack real-time rows, past the limit on findings
-    partly_priced: bool  # some hour was settled only as far as the real-time prices go
+    gaps: Gaps
 
 
 @frozen
 class Settler:
-    day_ahead: Source
-    real_time: Source
-    engine: Engine
-    only: Market | None
-    schedules: ScheduleReader
-    holder: Holder
+    """Reads the two schedules and settles them, as often as it is asked to."""
 
-    def read(self, market: Market, reader: Reader | None = None) -> Iterator[Rows]:
+    day_ahead_source: Source
+    real_time_source: Source
+    only: Market | None  # the one market to settle, if not both
+    schedule_reader: ScheduleReader
+    held_periods: HeldPeriods
+    calculator: PaymentCalculator
+
+    @property
+    def resource_index(self) -> ResourceIndex:
+        return self.schedule_reader.resource_index
+
+    def read(self, market: Market, reader: Reader | None = None) -> Iterator[ScheduleBatch]:
+        """One market's schedule. The Day-Ahead one is needed even to settle only real time."""
         if market == "real_time" and self.only == "day_ahead":
             return iter(())
         return read_ahead(self._read(market, reader or Reader()))
 
-    def _read(self, market: Market, reader: Reader) -> Iterator[Rows]:
-        source = self.day_ahead if market == "day_ahead" else self.real_time
-        for table in self.schedules.tables(source, market, reader):
-            table = day_ahead_hours(table) if market == "day_ahead" else self.holder.ends(table)
-            hour = (table[TIME] - int(market == "real_time")) // HOUR
-            yield self.schedules.rows(table, market, hour, reader)
-
-    def spread(self, batches: Iterable[Rows]) -> Iterator[Rows]:
-        return (part for rows in batches for part in self.holder.spread(rows))
-
-    def select(self, market: Market, wanted: Callable[[pl.Series], pl.Series]) -> list[Rows]:
+    def select(
+        self, market: Market, wanted: Callable[[pl.Series], pl.Series]
+    ) -> list[ScheduleBatch]:
         """Read a schedule again, and keep the rows whose keys are wanted."""
-        batches = (rows.filter(wanted(rows.table["key"])) for rows in self.read(market))
-        return [rows for rows in batches if len(rows.table)]
+        batches = (batch.filter(wanted(batch.table["key"])) for batch in self.read(market))
+        return [batch for batch in batches if len(batch.table)]
 
-    def settle(self, day_ahead: Iterable[Rows], real_time: Iterable[Rows]) -> Settled:
-        engine, paid = self.engine, list[Sums]()
+    def spread(self, batches: Iterable[ScheduleBatch]) -> Iterator[ScheduleBatch]:
+        """Real-time batches, with a row for each price interval in place of each held period."""
+        for batch in batches:
+            yield from self.held_periods.spread(batch)
 
-        def paying(rows: Rows) -> Rows:
-            paid.extend(engine.day_ahead(rows) if self.only != "real_time" else ())
-            return rows
+    def missing_intervals(self, awards: Awards, real_time: RealTimeSums) -> MissingIntervals:
+        """The means to find which intervals these real-time sums had no row for."""
+        builder = self.calculator.builder
+        return MissingIntervals(awards, real_time, builder, self.held_periods, self.resource_index)
 
-        awards = Awards.of(map(paying, day_ahead))
-        parts = [Sums.concat(paid)]
-        paid.clear()
-        findings: list[Finding] = []
-        zero_rows = unawarded = unlisted = 0
-        partly_priced = False
+    def settle(
+        self, day_ahead: Iterable[ScheduleBatch], real_time: Iterable[ScheduleBatch]
+    ) -> Settled:
+        """Settle these rows, going through each market's once."""
+        awards, day_ahead_sums = self._settle_day_ahead(day_ahead)
+        parts = [day_ahead_sums]
+        gaps = Gaps()
         if self.only != "day_ahead":
-            balanced = engine.real_time(self.spread(real_time), awards)
-            self._refuse_repeats(balanced)
-            coverage = Coverage(engine, awards, balanced, self.holder, findings)
-            zeros = engine.real_time(coverage.absent_rows(), awards)
-            unawarded, unlisted = coverage.unawarded()
-            partly_priced = coverage.partly_priced
-            zero_rows = int(zeros.bits.bitwise_count_ones().sum())
-            both = (
-                Sums.concat([balanced.sums, zeros.sums]).grouped() if zero_rows else balanced.sums
-            )
-            parts.append(both)
-        ledger = Ledger(tuple(engine.finish(part) for part in parts))
-        return Settled(ledger, findings, awards, zero_rows, unawarded, unlisted, partly_priced)
+            real_time_sums, gaps = self._settle_real_time(real_time, awards)
+            parts.append(real_time_sums)
+        return Settled(Ledger(tuple(self.calculator.finish(part) for part in parts)), gaps)
 
-    def _refuse_repeats(self, balanced: Balanced) -> None:
-        if not len(balanced.repeated):
+    def _read(self, market: Market, reader: Reader) -> Iterator[ScheduleBatch]:
+        source = self.day_ahead_source if market == "day_ahead" else self.real_time_source
+        for table in self.schedule_reader.tables(source, market, reader):
+            if market == "day_ahead":
+                table = at_hour_starts(table)
+                hour = table[TIME] // HOUR
+            else:
+                table = self.held_periods.at_period_ends(table)
+                hour = (table[TIME] - 1) // HOUR  # a row that ends on the hour is of the one before
+            yield self.schedule_reader.batch(table, market, hour, reader)
+
+    def _settle_day_ahead(self, batches: Iterable[ScheduleBatch]) -> tuple[Awards, Sums]:
+        """Pay each batch on its way into the awards, so that none has to be kept whole."""
+        payments: list[Sums] = []
+
+        def paid(batch: ScheduleBatch) -> ScheduleBatch:
+            if self.only != "real_time":
+                payments.extend(self.calculator.day_ahead_sums(batch))
+            return batch
+
+        awards = Awards.of(map(paid, batches))
+        return awards, Sums.concat(payments)
+
+    def _settle_real_time(
+        self, batches: Iterable[ScheduleBatch], awards: Awards
+    ) -> tuple[Sums, Gaps]:
+        """Settle the rows that were given, and then any that are missing and taken as zero."""
+        given = self.calculator.real_time_sums(self.spread(batches), awards)
+        self._refuse_repeats(given)
+        missing = self.missing_intervals(awards, given)
+        zeros = self.calculator.real_time_sums(missing.rows_of_zeros(), awards)
+        missing.check_unawarded_hours()
+        gaps = Gaps(
+            findings=missing.findings,
+            zero_rows=int(zeros.bits.bitwise_count_ones().sum()),
+            unawarded_hours=missing.unawarded_hours,
+            unlisted_hours=missing.unlisted_hours,
+            partly_priced=missing.partly_priced,
+        )
+        if gaps.zero_rows:
+            return Sums.concat([given.sums, zeros.sums]).grouped(), gaps
+        return given.sums, gaps
+
+    def _refuse_repeats(self, real_time: RealTimeSums) -> None:
+        """If an interval came twice, read the schedule again to name the two rows."""
+        if not len(real_time.repeated):
             return
-        key, places = balanced.repeated.min(), dict[int, str]()
-        for table in (rows.table for rows in self.select("real_time", lambda keys: keys == key)):
-            for index, time in enumerate(table[TIME]):
-                if time in places:
-                    who = shown(table["resource"][index])
+        key = real_time.repeated.min()
+        place_by_time: dict[int, str] = {}
+        for batch in self.select("real_time", lambda keys: keys == key):
+            table = batch.table
+            for row, time in enumerate(table[TIME]):
+                if time in place_by_time:
+                    who = shown(table["resource"][row])
                     raise TariffError(
-                        f"{places[time]} and {table.place(index)}: two rows for {who} in the "
+                        f"{place_by_time[time]} and {table.place(row)}: two rows for {who} in the "
                         f"interval ending {stamp(time)}"
                     )
-                places[time] = table.place(index)
+                place_by_time[time] = table.place(row)
         raise TariffError("the real-time schedule has two rows for one resource and interval")

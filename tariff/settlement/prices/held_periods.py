@@ -8,8 +8,8 @@ from attrs import define
 
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
-from tariff.settlement.inputs.schedules import Rows, scheduled
-from tariff.settlement.prices.lookup import Rates
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
+from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.parsing.time_columns import HOURLY, STAMP
@@ -17,95 +17,107 @@ from tariff.tables.table import Table
 
 Hold: TypeAlias = Literal["5min", "15min", "1h"]
 HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
-_CHUNK = 1 << 19
+_SPREAD_ROWS = 1 << 19  # about how many rows a batch may have once it is spread
 
 
-def day_ahead_hours(table: Table) -> Table:
-    """With TIME at the start of each row's hour."""
+def at_hour_starts(table: Table) -> Table:
+    """A Day-Ahead table, with TIME at the start of each row's hour."""
     table.refuse(table[TIME] % HOUR != 0, STAMP, "is not on the hour")
-    ending = table.marks in ("hour_ending", "interval_end")
-    return table.adding(**{TIME: table[TIME] - HOUR}) if ending else table
+    if table.marks in ("hour_ending", "interval_end"):
+        return table.adding(**{TIME: table[TIME] - HOUR})
+    return table
 
 
 @define
-class Holder:
-    """`seconds` is how long each row's MW holds, or None for one price interval."""
+class HeldPeriods:
+    """The period for which each real-time row's MW holds, and the price intervals within it."""
 
-    seconds: int | None
-    rates: Rates
-    _grid: int = HOUR  # the longest period on whose edges every row so far has fallen
+    seconds: int | None  # as --hold says; None if each row is for one price interval
+    real_time_prices: PriceLookup
+    _spacing: int = HOUR  # the longest period on whose edges every row so far has fallen
 
-    def ends(self, table: Table) -> Table:
-        """With TIME at the end of each row's period."""
-        time, starting = table[TIME], table.marks in ("hour_beginning", "interval_start")
+    def at_period_ends(self, table: Table) -> Table:
+        """A real-time table, with TIME at the end of each row's period."""
+        self._refuse_unclear_hours(table)
+        time = table[TIME]
+        self._narrow_spacing(time)
+        if self.seconds and self._spacing < self.seconds:
+            cause = f"is not on a {self.seconds // 60}-minute mark, as --hold needs"
+            table.refuse(time % self.seconds != 0, STAMP, cause)
+        if table.marks not in ("hour_beginning", "interval_start"):
+            return table
+        ends = time + self.seconds if self.seconds else self._ends_of_intervals(table)
+        return table.adding(**{TIME: ends})
+
+    def advice(self, time_without_row: int | None = None) -> str:
+        """The end of a message that suggests --hold, or nothing if that would not help.
+
+        It helps if the rows are regular, and the time that has no row falls between two of them.
+        """
+        hold = next((name for name, seconds in HOLDS.items() if seconds == self._spacing), None)
+        if hold is None or self._spacing == self.seconds:
+            return ""
+        if time_without_row is not None and time_without_row % self._spacing == 0:
+            return ""
+        return f"; the rows look regular, so if each one's MW held for {hold}, say --hold {hold}"
+
+    def spread(self, batch: ScheduleBatch) -> Iterator[ScheduleBatch]:
+        """A row for each part of a price interval that lies in a held period."""
+        if not self.seconds:
+            yield batch
+            return
+        size = _SPREAD_ROWS * NOMINAL_INTERVAL // self.seconds
+        for start in range(0, len(batch.table), size):
+            yield self._spread(batch.slice(start, size), self.seconds)
+
+    def _refuse_unclear_hours(self, table: Table) -> None:
+        """Hourly rows need --hold 1h, and must say whether they mark the beginning or the end."""
         if table.marks in HOURLY and self.seconds != HOUR:
             raise TariffError(
                 f"{table.name}: its rows are hours; if each MW held all hour, say --hold 1h"
             )
-        if (
-            self.seconds == HOUR
-            and "clock" in table
-            and table.marks == "interval_end"
-            and "interval_end" not in table
-        ):
+        only_taken_as_ends = table.marks == "interval_end" and "interval_end" not in table
+        if self.seconds == HOUR and "clock" in table and only_taken_as_ends:
             heading = table.headings["clock"]
             raise TariffError(
                 f"{table.name}: {heading!r} could be the hour's beginning or end; say which, like "
                 f"--column hour_beginning={heading!r}"
             )
-        while self._grid > 1 and (time % self._grid != 0).any():
-            self._grid = max((s for s in HOLDS.values() if s < self._grid), default=1)
-        if self.seconds:
-            if self._grid < self.seconds:
-                cause = f"is not on a {self.seconds // 60}-minute mark, as --hold needs"
-                table.refuse(time % self.seconds != 0, STAMP, cause)
-            return table.adding(**{TIME: time + self.seconds}) if starting else table
-        if not starting:
-            return table
-        known = self.rates.prices.times
-        interval = known.search_sorted(time, "right")
-        starts = pl.concat([known - self.rates.seconds, pl.Series([None], dtype=pl.Int64)])
+
+    def _narrow_spacing(self, time: pl.Series) -> None:
+        """Step down through the holds until one fits these times. If none does, it is a second."""
+        while self._spacing > 1 and (time % self._spacing != 0).any():
+            shorter = [seconds for seconds in HOLDS.values() if seconds < self._spacing]
+            self._spacing = max(shorter, default=1)
+
+    def _ends_of_intervals(self, table: Table) -> pl.Series:
+        """The end of the price interval that starts at each row's time."""
+        ends = self.real_time_prices.posted.times
+        interval = ends.search_sorted(table[TIME], "right")
+        past_the_last = pl.Series([None], dtype=pl.Int64)
+        starts = pl.concat([ends - self.real_time_prices.seconds, past_the_last])
         cause = f"is not the start of an interval in the real-time prices{self.advice()}"
-        table.refuse(starts.gather(interval).ne_missing(time), STAMP, cause)
-        return table.adding(**{TIME: known.gather(interval)})
+        table.refuse(starts.gather(interval).ne_missing(table[TIME]), STAMP, cause)
+        return ends.gather(interval)
 
-    def advice(self, lacking: int | None = None) -> str:
-        """To hold the rows, if they are regular and that would cover a stamp that has no row."""
-        hold = next((name for name, seconds in HOLDS.items() if seconds == self._grid), None)
-        if (
-            not hold
-            or self._grid == self.seconds
-            or (lacking is not None and not lacking % self._grid)
-        ):
-            return ""
-        return f"; the rows look regular, so if each one's MW held for {hold}, say --hold {hold}"
-
-    def spread(self, rows: Rows) -> Iterator[Rows]:
-        """A row for each part of a price interval that lies in a held period."""
-        if not self.seconds:
-            yield rows
-            return
-        size = _CHUNK * NOMINAL_INTERVAL // self.seconds
-        for start in range(0, len(rows.table), size):
-            yield self._spread(rows.slice(start, size), self.seconds)
-
-    def _spread(self, rows: Rows, held: int) -> Rows:
-        time, rates = rows.table[TIME], self.rates
-        parts = rates.periods(held, time)
-        if (short := parts["seconds"] != held).any():
+    def _spread(self, batch: ScheduleBatch, hold_seconds: int) -> ScheduleBatch:
+        """Repeat each row for each interval of its period. The table gains `interval`."""
+        lookup = self.real_time_prices
+        periods = lookup.intervals_in_periods(hold_seconds, batch.table[TIME])
+        partly_priced = periods["seconds"] != hold_seconds
+        if partly_priced.any():
+            needs_prices = has_capacity(batch.amounts, len(batch.table))
             cause = "is in a period that the real-time prices do not wholly cover"
-            rows.table.refuse(short & scheduled(rows.amounts, len(time)), STAMP, cause)
-        index = parts.select(
-            pl.int_ranges("first", pl.col("first") + pl.col("count"), dtype=pl.UInt32)
-        )
-        index = index.with_row_index().explode("first").drop_nulls()
-        rows = rows.gather(index["index"])
-        table = rows.table.adding(
-            **{TIME: rates.prices.times.gather(index["first"])}, interval=index["first"]
-        )
-        amounts = dict(rows.amounts)
-        if "movement" in amounts:  # see the reading held-periods
-            amounts["movement"] *= Column.measured(
-                rates.seconds.gather(index["first"]).fill_null(0), held
-            )
-        return Rows(rows.market, table, amounts)
+            batch.table.refuse(partly_priced & needs_prices, STAMP, cause)
+        intervals = pl.int_ranges("first", pl.col("first") + pl.col("count"), dtype=pl.UInt32)
+        pairs = periods.select(interval=intervals).with_row_index("row")
+        pairs = pairs.explode("interval").drop_nulls()
+        interval = pairs["interval"]
+        repeated = batch.gather(pairs["row"])
+        ends = lookup.posted.times.gather(interval)
+        table = repeated.table.adding(**{TIME: ends}, interval=interval)
+        amounts = dict(repeated.amounts)
+        if "movement" in amounts:  # shared out by length: see the reading held-periods
+            seconds = lookup.seconds.gather(interval).fill_null(0)
+            amounts["movement"] *= Column.measured(seconds, hold_seconds)
+        return ScheduleBatch(batch.market, table, amounts)

@@ -1,160 +1,135 @@
 """Posted prices, arranged so that millions of schedule rows can look theirs up."""
 
-from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, cast
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.findings.finding import Finding
-from tariff.findings.locations import posted_locations
-from tariff.findings.periods import Period, stretches
-from tariff.findings.reserve_prices import ISLAND, agreement, examine, posted_prices
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
-from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONE_NAMES, ZONES
-from tariff.ground.numbers import CENT
+from tariff.ground.market import ZONES
 from tariff.postings.prices import Prices
-from tariff.reserves.prices import ProductPrices
-from tariff.tables.exact.column import Column, rows_where
+from tariff.settlement.inputs.keys import MAX_INTERVALS
+from tariff.tables.exact.column import Column
 from tariff.tables.exact.sorted_lookup import Finder
 
-MAX_INTERVALS = 64  # in one hour, so that one integer can record which have been seen
+_Intervals = TypeVar("_Intervals", int, pl.Series)
+
+
+def grid_row(interval: _Intervals, zone_number: _Intervals | int) -> _Intervals:
+    """Where a zone's price for an interval lies in the grid, which lists each interval's zones."""
+    return interval * len(ZONES) + zone_number
+
+
+class _PeriodTable(NamedTuple):
+    """The intervals in each period of one length."""
+
+    by_end: Finder
+    intervals: pl.DataFrame  # as `intervals_in_periods` gives them
 
 
 @frozen(slots=False)
-class Rates:
-    """One market's prices, with each interval's length."""
+class PriceLookup:
+    """One market's prices, with each interval's length. An interval is known by its position."""
 
-    prices: Prices
+    posted: Prices
     seconds: pl.Series
     stamps: pl.Series  # NYISO's own, which differ from the times only where an interval was split
 
     @staticmethod
-    def of(prices: Prices) -> "Rates":
-        if prices.coarse and (prices.times % NOMINAL_INTERVAL != 0).any():
+    def of(posted: Prices) -> "PriceLookup":
+        if posted.coarse and (posted.times % NOMINAL_INTERVAL != 0).any():
             raise TariffError(
-                f"{prices.coarse}: the stamps have lost their seconds, as Excel does, so the "
+                f"{posted.coarse}: the stamps have lost their seconds, as Excel does, so the "
                 "intervals' lengths are unknown; use NYISO's own file"
             )
-        return Rates(prices, prices.seconds.cast(pl.Int32), prices.times)
-
-    def split(self, period: int) -> "Rates":
-        """The same prices, with each interval cut where it straddles two periods."""
-        frame = pl.DataFrame(
-            {"stamp": self.stamps, "start": self.stamps - self.seconds}
-        ).with_row_index()
-        first = (pl.col("start").fill_null(pl.col("stamp") - 1) // period + 1) * period
-        frame = frame.with_columns(
-            edge=pl.int_ranges(first, pl.col("stamp") + period, period)
-        ).explode("edge")
-        frame = frame.with_columns(
-            time=pl.min_horizontal("edge", "stamp"),
-            start=pl.when(pl.col("start").is_not_null()).then(
-                pl.max_horizontal("start", pl.col("edge") - period)
-            ),
-        )
-        cells = frame["index"].repeat_by(len(ZONES)).explode().drop_nulls() * len(ZONES)
-        cells += pl.int_range(len(cells), dtype=pl.UInt32, eager=True) % len(ZONES)
-        prices = evolve(self.regridded(cells).prices, times=frame["time"])
-        return Rates(prices, (frame["time"] - frame["start"]).cast(pl.Int32), frame["stamp"])
-
-    def periods(self, period: int, ends: pl.Series) -> pl.DataFrame:
-        """For the periods with these ends: the first of their intervals, how many, and how long."""
-        if period not in self._periods:
-            frame = pl.DataFrame(
-                {"end": -(-self.prices.times // period) * period, "seconds": self.seconds}
-            )
-            found = (
-                frame.with_row_index("first")
-                .group_by("end")
-                .agg(pl.min("first"), pl.sum("seconds"), count=pl.len())
-            )
-            found = found.sort("end")
-            self._periods[period] = Finder(found["end"], period), found.drop("end")
-        finder, found = self._periods[period]
-        return found.select(pl.all().gather(finder.find(ends)).fill_null(0))
-
-    @cached_property
-    def _periods(self) -> dict[int, tuple[Finder, pl.DataFrame]]:
-        return {}
-
-    @cached_property
-    def _finder(self) -> Finder:
-        return Finder(
-            self.prices.times, NOMINAL_INTERVAL if self.prices.market == "real_time" else HOUR
-        )
+        return PriceLookup(posted, posted.seconds.cast(pl.Int32), posted.times)
 
     def find(self, times: pl.Series) -> pl.Series:
         """The interval with each of these stamps, or null."""
         return self._finder.find(times)
 
-    def price(self, field: str, interval: pl.Series, place: pl.Series) -> Column:
-        if field not in self.prices.grid:
+    def price(self, field: str, interval: pl.Series, zone_number: pl.Series) -> Column:
+        """One kind of price, such as spinning, for each row. It is missing if none was posted."""
+        if field not in self.posted.grid:
             return Column.missing(len(interval))
-        return self.prices.grid[field].gather(interval * len(ZONES) + place)
+        return self.posted.grid[field].gather(grid_row(interval, zone_number))
 
     @cached_property
     def intervals(self) -> pl.DataFrame:
-        """Each interval with its hour, and a bit that no other interval of that hour has."""
-        frame = pl.DataFrame({"time": self.prices.times, "hour": self.prices.moments // HOUR})
-        rank = frame.select(pl.int_range(pl.len()).over("hour")).to_series()
-        if (rank >= MAX_INTERVALS).any():
+        """A row for each interval, with its `time`, `hour`, `seconds`, `bit` and `first_part`.
+
+        The first interval of an hour has the bit 1, the second 2, the third 4, and so on. So the
+        sum of the bits of one resource's rows in an hour is a single integer that says which
+        intervals had a row, and a missing or a repeated row shows without keeping the rows.
+
+        `first_part` is the position in the hour of the first part of the interval as NYISO posted
+        it. All the parts of an interval that was split have the same.
+        """
+        frame = pl.DataFrame({"time": self.posted.times, "hour": self.posted.moments // HOUR})
+        position = frame.select(pl.int_range(pl.len()).over("hour")).to_series()
+        if (position >= MAX_INTERVALS).any():
             raise TariffError(f"the prices have more than {MAX_INTERVALS} intervals in one hour")
-        bits = pl.Series([1 << i for i in range(MAX_INTERVALS)], dtype=pl.UInt64)
-        posted = rank.gather(
-            self.stamps.search_sorted(self.stamps, "left")
-        )  # its first part's rank
-        return frame.with_columns(bit=bits.gather(rank), seconds=self.seconds, posted=posted)
+        bits = pl.Series([1 << power for power in range(MAX_INTERVALS)], dtype=pl.UInt64)
+        first_with_stamp = self.stamps.search_sorted(self.stamps, "left")
+        return frame.with_columns(
+            bit=bits.gather(position),
+            seconds=self.seconds,
+            first_part=position.gather(first_with_stamp),
+        )
 
-    def regridded(self, rows: pl.Series) -> "Rates":
-        grid = {field: column.gather(rows) for field, column in self.prices.grid.items()}
-        return evolve(self, prices=evolve(self.prices, grid=grid))
+    def split(self, period_seconds: int) -> "PriceLookup":
+        """The same prices, with each interval cut where it straddles two periods."""
+        start = pl.col("start")  # null where the interval's length is unknown
+        stamp = pl.col("stamp")
+        period_end = pl.col("period_end")
+        whole = pl.DataFrame({"stamp": self.stamps, "start": self.stamps - self.seconds})
+        first_end = (start.fill_null(stamp - 1) // period_seconds + 1) * period_seconds
+        period_ends = pl.int_ranges(first_end, stamp + period_seconds, period_seconds)
+        parts = whole.with_row_index("interval").with_columns(period_end=period_ends)
+        parts = parts.explode("period_end").with_columns(
+            time=pl.min_horizontal(period_end, stamp),
+            start=pl.when(start.is_not_null()).then(
+                pl.max_horizontal(start, period_end - period_seconds)
+            ),
+        )
+        interval = parts["interval"].repeat_by(len(ZONES)).explode().drop_nulls()
+        zone_number = pl.int_range(len(interval), dtype=pl.UInt32, eager=True) % len(ZONES)
+        repeated = self.regridded(grid_row(interval, zone_number)).posted
+        seconds = (parts["time"] - parts["start"]).cast(pl.Int32)
+        return PriceLookup(evolve(repeated, times=parts["time"]), seconds, parts["stamp"])
 
-    def mistakes(self) -> Iterator[tuple[str, "Rates"]]:
-        """The prices as a biller who slipped would have used them."""
-        count = len(self.prices.times)
-        cell = pl.int_range(count * len(ZONES), eager=True)
-        interval, place = cell // len(ZONES), cell % len(ZONES)
-        nominal = (self.stamps == self.prices.times).cast(pl.Int32) * NOMINAL_INTERVAL
-        yield "every interval was taken as 300 seconds", evolve(self, seconds=nominal)
-        for zone in ("A", "F", "G", "J"):
-            rows = interval * len(ZONES) + ZONES.index(cast(Any, zone))
-            yield (
-                f"the price of another location was used, such as {ZONE_NAMES[zone]}",
-                self.regridded(rows),
-            )
-        for shift, word in ((-HOUR, "earlier"), (HOUR, "later")):
-            moved = self.prices.times.search_sorted(self.prices.times + shift, "left")
-            rows = moved.clip(upper_bound=max(count - 1, 0)).gather(interval) * len(ZONES) + place
-            yield f"the prices of an hour {word} were used", self.regridded(rows)
+    def intervals_in_periods(self, period_seconds: int, ends: pl.Series) -> pl.DataFrame:
+        """For the period with each of these ends: its `first` interval, their `count`, and their
+        `seconds` in all. A period with no prices has zeros."""
+        if period_seconds not in self._period_tables:
+            self._period_tables[period_seconds] = self._period_table(period_seconds)
+        periods = self._period_tables[period_seconds]
+        return periods.intervals.select(pl.all().gather(periods.by_end.find(ends)).fill_null(0))
 
+    def regridded(self, grid_rows: pl.Series) -> "PriceLookup":
+        """With a grid of prices that is made of these rows of the present one."""
+        grid = {field: column.gather(grid_rows) for field, column in self.posted.grid.items()}
+        return evolve(self, posted=evolve(self.posted, grid=grid))
 
-def with_long_island(rates: Rates, timeline: list[Period]) -> tuple[Rates, list[Finding]]:
-    """Where LONGIL is posted at a price that 15.4.4.2 cannot give, pay its mainland's instead."""
-    prices, findings, due = rates.prices, [], dict[int, ProductPrices]()
-    for part in (part for part in stretches(prices, timeline) if part.edition.has("zonal_prices")):
-        edition, mainland = part.edition, part.edition.zonal_prices.long_island_settles_as
-        zones = posted_locations(edition)[mainland]
-        gaps = [part.column(p, LONG_ISLAND) - part.column(p, z) for p in PRODUCTS for z in zones]
-        apart = pl.any_horizontal(rows_where(gap > CENT) | rows_where(gap < -CENT) for gap in gaps)
-        for index in pl.select(apart).to_series().arg_true():
-            first = (part.start + index) * len(ZONES)
-            posted = posted_prices(
-                [prices.grid[p].at(first + i) for i in range(len(ZONES)) for p in PRODUCTS]
-            )
-            for finding in examine(posted, prices.market, None, edition).findings:
-                if finding.check == ISLAND:
-                    paid = finding._replace(
-                        message=f"{finding.message} The mainland's is used here."
-                    )
-                    findings.append(paid.at(part.time(index), prices.market))
-                    due[first + ZONES.index(LONG_ISLAND)] = agreement(posted, edition)[1][mainland]
-    rows = pl.Series(list(due), dtype=pl.UInt32)
-    grid: dict[str, Column] = {
-        p: prices.grid[p].patched(rows, Column.of([getattr(v, p) for v in due.values()]))
-        for p in PRODUCTS
-        if due
-    }
-    return evolve(rates, prices=evolve(prices, grid={**prices.grid, **grid})), findings
+    def _period_table(self, period_seconds: int) -> _PeriodTable:
+        rounded_up = -(-self.posted.times // period_seconds) * period_seconds
+        periods = (
+            pl.DataFrame({"end": rounded_up, "seconds": self.seconds})
+            .with_row_index("first")
+            .group_by("end")
+            .agg(pl.min("first"), pl.sum("seconds"), count=pl.len())
+            .sort("end")
+        )
+        return _PeriodTable(Finder(periods["end"], period_seconds), periods.drop("end"))
+
+    @cached_property
+    def _period_tables(self) -> dict[int, _PeriodTable]:
+        """Those made so far, by the length of the period."""
+        return {}
+
+    @cached_property
+    def _finder(self) -> Finder:
+        usual_step = NOMINAL_INTERVAL if self.posted.market == "real_time" else HOUR
+        return Finder(self.posted.times, usual_step)

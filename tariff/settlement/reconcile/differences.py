@@ -1,27 +1,23 @@
-"""Comparing a settlement with a statement, and looking for the slip behind each difference."""
+"""Comparing a settlement with a statement, line by line."""
 
-from collections.abc import Iterator, Mapping
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import frozen
 
-from tariff.ground.clock import HOUR, local, stamp
+from tariff.ground.clock import local, stamp
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import PLACES, ZERO, N, decimal, dollars
-from tariff.settlement.inputs.resource_index import HOURS
-from tariff.settlement.payments.ledger import Ledger, Rounding, regroup
+from tariff.settlement.inputs.keys import NO_HOUR, hour_of, resource_of, start_of
+from tariff.settlement.payments.ledger import LINE_COLUMNS, Ledger
 from tariff.settlement.payments.settler import Settler
-from tariff.settlement.reconcile.statement import Statement
+from tariff.settlement.reconcile.mistakes import likely_causes
+from tariff.settlement.reconcile.statement import Line, Statement
 from tariff.tables.exact.column import Column, rows_where
-
-Line: TypeAlias = tuple[int, str, str]  # key, product and settlement
 
 DIAGNOSED = 10_000  # the largest differences, for which a cause is sought
 LISTED = 100_000
-_COARSER: tuple[Rounding, ...] = ("day",)
-_KEYS = ["key", "product", "settlement"]
 
 
 @frozen
@@ -42,7 +38,8 @@ class Difference:
     @property
     def message(self) -> str:
         what = " ".join(filter(None, [self.product, self.settlement, "line"])).replace("_", " ")
-        due, billed = dollars(self.expected), dollars(self.billed)
+        due = dollars(self.expected)
+        billed = dollars(self.billed)
         text = {
             "differs": f"The {what} was billed at {billed}; the tariff gives {due}.",
             "missing": f"The statement lacks the {what}, for which the tariff gives {due}.",
@@ -51,118 +48,128 @@ class Difference:
         return f"{text} Likely cause: {self.likely_cause}." if self.likely_cause else text
 
 
+class Reconciliation(NamedTuple):
+    """What came of comparing a settlement with a statement."""
+
+    statement: Statement
+    tolerance: N  # as the user gave it
+    differences: list[Difference]  # largest first
+    notes: list[str]  # that there were too many to list, if so
+
+
+class _Mismatch(NamedTuple):
+    """A line whose two amounts are too far apart."""
+
+    line: Line
+    expected: N
+    billed: N  # in all the statement's rows for it
+    times_billed: int  # how many such rows there are
+
+
 def reconcile(
     settler: Settler, ledger: Ledger, statement: Statement, tolerance: N
-) -> tuple[list[Difference], str | None]:
-    """The differences, largest first, and a note if there are too many to list."""
-    if "hour" in statement.by and settler.engine.rounding == "day":
+) -> Reconciliation:
+    """Find the lines that differ by more than the tolerance, and a likely cause for each."""
+    rounding = settler.calculator.rounding
+    if "hour" in statement.by and rounding == "day":
         raise TariffError("the statement is by hour, so it cannot be compared with rounding by day")
-    lines, ours = ledger.lines(statement.by)
-    ours, theirs = Column.aligned([ours, statement.amounts])
-    billed = statement.lines.with_columns(billed=theirs.summable(len(statement.lines)))
-    billed = billed.group_by(_KEYS).agg(pl.sum("billed"), count=pl.len())
-    both = lines.with_columns(expected=ours.numerators).join(
-        billed, on=_KEYS, how="full", coalesce=True
-    )
-    expected, paid = (
-        Column.measured(both[n].fill_null(0), ours.denominator) for n in ("expected", "billed")
-    )
-    gap = paid - expected
-    if settler.engine.rounding == "never":  # no statement can write out a third of a cent
-        tolerance = max(tolerance, N(1, 10**PLACES))
-    both = both.with_columns(size=gap.numerators.abs()).with_row_index()
+    allowed = tolerance
+    if rounding == "never":  # no statement can write out a third of a cent
+        allowed = max(tolerance, N(1, 10**PLACES))
+    mismatches, how_many = _largest_mismatches(ledger, statement, allowed)
+    largest = {mismatch.line: mismatch.billed for mismatch in mismatches[:DIAGNOSED]}
+    mistakes = likely_causes(settler, statement, largest, allowed)
+    differences = []
+    for mismatch in mismatches:
+        has_schedule = resource_of(mismatch.line.key) < len(settler.resource_index.names)
+        mistake = mistakes.get(mismatch.line) if has_schedule else "no schedule names it"
+        differences.append(_difference(mismatch, _cause(mismatch, mistake, allowed), statement))
+    notes = []
+    if how_many > LISTED:
+        notes.append(
+            f"Of {how_many:,} differences above ${decimal(allowed)}, only the largest are listed."
+        )
+    return Reconciliation(statement, tolerance, differences, notes)
+
+
+def _largest_mismatches(
+    ledger: Ledger, statement: Statement, tolerance: N
+) -> tuple[list[_Mismatch], int]:
+    """As many mismatches as can be listed, largest first, and how many there are in all."""
+    lines, denominator = _side_by_side(ledger, statement)
+    expected = Column.measured(lines["expected"].fill_null(0), denominator)
+    billed = Column.measured(lines["billed"].fill_null(0), denominator)
+    gap = billed - expected
     allowed = Column.lift(tolerance)
     if statement.by_interval:  # each line was rounded, and so was our sum for the hour
-        allowed = (
-            Column.measured(both["count"].fill_null(0) + (both["count"] > 1).fill_null(False))
-            * tolerance
-        )
-    both = both.filter(rows_where(gap > allowed) | rows_where(gap < -allowed))
-    both = both.sort("size", *_KEYS, descending=[True, False, False, False])
-
-    listed = both.head(LISTED)
-    rows = zip(listed.select(_KEYS).rows(), paid.gather(listed["index"]).values(), strict=True)
-    amounts = {line: amount or ZERO for line, amount in rows}
-    largest = {line: amounts[line] for line in list(amounts)[:DIAGNOSED]}
-    causes = _causes(settler, statement, largest, tolerance)
-    differences = []
-    for line, index, count in zip(amounts, listed["index"], listed["count"], strict=True):
-        (number, hour), due = divmod(line[0], HOURS), expected.at(index) or ZERO
-        cause = (
-            causes.get(line) if number < len(settler.engine.fleet.names) else "no schedule names it"
-        )
-        if abs(amounts[line] + due) <= tolerance:
-            cause = "the sign is reversed"
-        elif count and count > 1 and abs(amounts[line] - count * due) <= tolerance:
-            cause = f"it is on the statement {count} times"
-        differences.append(
-            Difference(
-                "missing" if not count else "differs" if due else "extra",
-                statement.names[number],
-                local(hour * HOUR) if hour else None,
-                stamp(hour * HOUR)[: None if "hour" in statement.by else 10] if hour else "",
-                line[1] or None,
-                line[2] or None,
-                due,
-                amounts[line],
-                amounts[line] - due,
-                cause if count else None,
-            )
-        )
-    beyond = (
-        f"Of {len(both):,} differences above ${decimal(tolerance)}, only the largest are listed."
+        times_billed = lines["times_billed"].fill_null(0)
+        allowed = Column.measured(times_billed + (times_billed > 1)) * tolerance
+    lines = lines.with_columns(size=gap.numerators.abs()).with_row_index("row")
+    differing = lines.filter(rows_where(gap > allowed) | rows_where(gap < -allowed))
+    differing = differing.sort("size", *LINE_COLUMNS, descending=[True, False, False, False])
+    listed = differing.head(LISTED)
+    rows = zip(
+        listed.select(LINE_COLUMNS).rows(),
+        expected.gather(listed["row"]).values(),
+        billed.gather(listed["row"]).values(),
+        listed["times_billed"],
+        strict=True,
     )
-    return differences, beyond if len(both) > LISTED else None
+    mismatches = [
+        _Mismatch(Line(*label), due or ZERO, paid or ZERO, times or 0)
+        for label, due, paid, times in rows
+    ]
+    return mismatches, len(differing)
 
 
-def _causes(
-    settler: Settler, statement: Statement, billed: Mapping[Line, N], tolerance: N
-) -> dict[Line, str]:
-    """Settle the lines again with each common mistake, and see which gives the billed amount."""
-    causes: dict[Line, str] = {}
-    for cause, amounts in _mistaken(settler, statement, billed) if billed else ():
-        for line, amount in billed.items():
-            if amount and line in amounts and abs(amounts[line] - amount) <= tolerance:
-                causes.setdefault(line, cause)
-    return causes
+def _side_by_side(ledger: Ledger, statement: Statement) -> tuple[pl.DataFrame, int]:
+    """Each line that either side has, with `expected`, `billed` and `times_billed` or else null.
+
+    The amounts are numerators, and their one denominator comes with them.
+    """
+    settled = ledger.lines(statement.by)
+    expected, billed = Column.aligned([settled.amounts, statement.amounts])
+    ours = settled.labels.with_columns(expected=expected.numerators)
+    rows = statement.labels.with_columns(billed=billed.summable(len(statement.labels)))
+    theirs = rows.group_by(LINE_COLUMNS).agg(pl.sum("billed"), times_billed=pl.len())
+    return ours.join(theirs, on=LINE_COLUMNS, how="full", coalesce=True), expected.denominator
 
 
-def _mistaken(
-    settler: Settler, statement: Statement, lines: Mapping[Line, N]
-) -> Iterator[tuple[str, dict[Line, N]]]:
-    hourly = "hour" in statement.by
-    shifts = (-1, 0, 1) if hourly else (0,)
-    near = pl.Series([line[0] + shift for line in lines for shift in shifts]).implode()
-    day_ahead, real_time = (
-        settler.select(market, lambda keys: regroup(keys, statement.by).is_in(near))
-        for market in ("day_ahead", "real_time")
+def _cause(mismatch: _Mismatch, otherwise: str | None, tolerance: N) -> str | None:
+    """A slip that the two amounts show by themselves comes before any other cause."""
+    times = mismatch.times_billed
+    if not times:
+        return None
+    if abs(mismatch.billed + mismatch.expected) <= tolerance:
+        return "the sign is reversed"
+    if times > 1 and abs(mismatch.billed - times * mismatch.expected) <= tolerance:
+        return f"it is on the statement {times} times"
+    return otherwise
+
+
+def _difference(mismatch: _Mismatch, cause: str | None, statement: Statement) -> Difference:
+    """A mismatch as the result gives it, with the name and the time that its key stands for."""
+    line = mismatch.line
+    time = None
+    period = ""
+    if hour_of(line.key) != NO_HOUR:
+        time = local(start_of(line.key))
+        period = stamp(time) if "hour" in statement.by else f"{time:%Y-%m-%d}"
+    return Difference(
+        kind=_kind(mismatch),
+        resource=statement.names[resource_of(line.key)],
+        time=time,
+        period=period,
+        product=line.product or None,
+        settlement=line.settlement or None,
+        expected=mismatch.expected,
+        billed=mismatch.billed,
+        difference=mismatch.billed - mismatch.expected,
+        likely_cause=cause,
     )
 
-    def amounts(variant: Settler) -> dict[Line, N]:
-        try:
-            keys, column = variant.settle(day_ahead, real_time).ledger.lines(statement.by)
-        except TariffError:  # the mistake needs a price that the files lack
-            return {}
-        return {
-            line: v or ZERO
-            for line, v in zip(keys.select(_KEYS).rows(), column.values(), strict=True)
-        }
 
-    engine, pricer = settler.engine, settler.engine.pricer
-    pairs = zip(pricer.day_ahead.mistakes(), pricer.real_time.mistakes(), strict=True)
-    for (cause, hourly_rates), (_, interval_rates) in pairs:
-        slipped = evolve(
-            engine, pricer=evolve(pricer, day_ahead=hourly_rates, real_time=interval_rates)
-        )
-        yield cause, amounts(evolve(settler, engine=slipped))
-    if hourly:
-        right = amounts(settler)
-        for shift, word in ((1, "before"), (-1, "after")):
-            moved = {(key + shift, product, kind): v for (key, product, kind), v in right.items()}
-            yield f"it is the amount for the hour {word}", moved
-    roundings: tuple[Rounding, ...] = ("hour", "interval", *(() if hourly else _COARSER))
-    for rounding in (r for r in roundings if r != engine.rounding):
-        yield (
-            f"it was rounded by {rounding}",
-            amounts(evolve(settler, engine=evolve(engine, rounding=rounding))),
-        )
+def _kind(mismatch: _Mismatch) -> Literal["differs", "missing", "extra"]:
+    if not mismatch.times_billed:
+        return "missing"
+    return "differs" if mismatch.expected else "extra"

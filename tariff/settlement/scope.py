@@ -1,0 +1,107 @@
+"""What a settlement checked, what it left out or assumed, and the readings that it rests on."""
+
+import re
+from collections.abc import Iterator
+from typing import cast
+
+import polars as pl
+
+from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
+from tariff.ground.edition import Edition
+from tariff.ground.errors import shown
+from tariff.ground.numbers import decimal
+from tariff.settlement.charges import BALANCING, CHARGES, MOVEMENT, PERFORMANCE
+from tariff.settlement.checks.schedule_limits import ScheduleChecker
+from tariff.settlement.payments.ledger import Ledger
+from tariff.settlement.payments.settler import Gaps, Settled, Settler
+from tariff.settlement.reconcile.differences import Reconciliation
+
+_NAME_OF_A_SUM = re.compile(
+    r"all( \w+)?|.*\b(fleet|portfolio|sum|combined(?!.cycle)|overall|total)\b.*", re.I
+)
+
+
+def checked(
+    checker: ScheduleChecker | None, reconciliation: Reconciliation | None
+) -> Iterator[str]:
+    """What was checked, besides working out the amounts."""
+    if checker:
+        yield "eligibility, maximum levels and the capacity sum"
+    if reconciliation:
+        yield f"the statement, to within ${decimal(reconciliation.tolerance)} a line"
+
+
+def caveats(
+    settler: Settler, settled: Settled, reconciliation: Reconciliation | None
+) -> Iterator[str]:
+    """What was left out or assumed, and could change the amount or hide a difference."""
+    if settler.only:
+        other = "Real-time" if settler.only == "day_ahead" else "Day-Ahead"
+        yield f"{other} payments were left out, as asked."
+    for name in filter(_NAME_OF_A_SUM.fullmatch, settler.resource_index.names):
+        yield f"{shown(name)} was paid as a resource. If its rows are sums, label them Total."
+    yield from _about_gaps(settled.gaps)
+    if file := settler.calculator.real_time_prices.posted.coarse:
+        yield f"The stamps in {file} have no seconds, so intervals may have had other lengths."
+    charges = settled.ledger.charges
+    if BALANCING["regulation"] in charges and PERFORMANCE not in charges:
+        yield "Regulation's performance charge is left out: give performance_index."
+    if BALANCING["regulation"] in charges and MOVEMENT not in charges:
+        yield "Regulation movement is left out: give movement_mw and performance_index."
+    if reconciliation:
+        yield f"The statement was compared by {reconciliation.statement.level}."
+        if settler.only and "settlement" not in reconciliation.statement.by:
+            yield "The statement has no settlement column, so may cover both markets."
+
+
+def unchecked(
+    ledger: Ledger,
+    editions: list[Edition],
+    hour_starts: pl.Series,
+    checker: ScheduleChecker | None,
+    reconciliation: Reconciliation | None,
+) -> Iterator[str]:
+    """What else the verdict does not speak for. `hour_starts` are those of the hours settled."""
+    last_hour = cast(int, hour_starts.max() or 0)
+    for edition in editions:
+        yield from later_amendments(edition, last_hour)
+    if reconciliation:
+        yield from reconciliation.notes
+    if checker:
+        yield from checker.notes
+    else:
+        yield "Eligibility and limits: give --resources."
+    if not reconciliation:
+        yield "What was billed: give --statement."
+    if _has_regulation(ledger):
+        yield AS_OF_2015
+    yield "The posted prices themselves (run `tariff audit`), and other energy payments."
+    yield "Guarantee and margin assurance payments, whose attachments we do not hold."
+
+
+def readings(settler: Settler, ledger: Ledger, checker: ScheduleChecker | None) -> Iterator[str]:
+    """The readings that the amounts, and any checks of the schedules, depend on."""
+    yield from ("time-factor", "real-time-pays-deviations", "rounding")
+    if settler.held_periods.seconds:
+        yield "held-periods"
+    if _has_regulation(ledger):
+        yield "performance-floor"
+    for charge in sorted(ledger.charges, key=CHARGES.index):
+        yield from charge.rule.readings
+    if checker:
+        yield from ("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning")
+
+
+def _about_gaps(gaps: Gaps) -> Iterator[str]:
+    if gaps.zero_rows:
+        yield f"{count(gaps.zero_rows, 'missing real-time row')} taken as zero, as asked."
+    if gaps.unawarded_hours:
+        yield f"{count(gaps.unawarded_hours, 'hour')} with no Day-Ahead row, taken as no award."
+    if gaps.unlisted_hours:
+        yield f"{count(gaps.unlisted_hours, 'more hour')} with real-time rows missing, not listed."
+    if gaps.partly_priced:
+        yield "Some hours were settled only as far as the real-time prices go."
+
+
+def _has_regulation(ledger: Ledger) -> bool:
+    return any(charge.product == "regulation" for charge in ledger.charges)
