@@ -10,7 +10,8 @@ from typing import Literal, NamedTuple
 import polars as pl
 
 from tariff import energy, regulation, reserves
-from tariff.findings.energy_bids import StepColumns, form_of_a_bid, ill_formed
+from tariff.energy.bids import form_of_a_bid
+from tariff.findings.energy_bids import StepColumns, ill_formed
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, PRODUCTS, BidMode
 from tariff.ground.numbers import ZERO

@@ -40,8 +40,3 @@ def ill_formed(steps: Sequence[StepColumns], edition: Edition) -> pl.Series:
             else:
                 rejected.scatter(rows, ~rows_where(allowed))
     return rejected
-
-
-def form_of_a_bid(edition: Edition) -> str:
-    """What the rule asks for, in words."""
-    return f"at most {edition.energy.bid_steps} steps, with MW rising and price not falling"

@@ -9,7 +9,8 @@ from typing import Any
 import polars as pl
 from attrs import frozen
 
-from tariff.findings.energy_bids import StepColumns, form_of_a_bid, ill_formed
+from tariff.energy.bids import form_of_a_bid
+from tariff.findings.energy_bids import StepColumns, ill_formed
 from tariff.ground.clock import HOUR
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
