@@ -75,10 +75,12 @@ def test_scarcity_reaches_the_called_zones_and_no_other(shadow, zones, product, 
 @given(SIGNED_PRICE, st.lists(st.tuples(PART_OF_A_REGION, POSITIVE_PRICE), min_size=1, max_size=2))
 def test_scarcity_lifts_a_bus_as_it_lifts_its_zone(bus_price, activations):
     """Scarcity adds to a bus's price under Dynamic Reserves what it adds to its zone's in 2021."""
-    called = [{"zones": zones, "shadow_price": adder} for zones, adder in activations]
+    claimed = [{"zones": zones, "shadow_price": adder} for zones, adder in activations]
+    # The scarcity demand curve stops at $500, so a higher claim counts for no more.
+    called = [{"zones": zones, "shadow_price": min(adder, 500)} for zones, adder in activations]
     slack = {each.shadow_price: 0 for each in tariff.edition("2021-07").requirements}
     for zone in "AFGJK":
-        lift = reserves.scarcity_lmorp(zone, bus_price, called, edition=DYNAMIC) - bus_price
+        lift = reserves.scarcity_lmorp(zone, bus_price, claimed, edition=DYNAMIC) - bus_price
         zonal = reserves.scarcity_clearing_price(zone, "spinning", slack, called, edition="2021-07")
         assert lift == zonal
 

@@ -16,12 +16,13 @@ from tariff.strategies import inputs
 
 
 def test_dispatch_starts_only_what_commitment_could():
-    """Dispatch starts a rested generator just when a commitment run could by its next posting."""
+    """Dispatch starts a rested generator just when it is flexible and commitment could start it."""
     for case in grid(bid_mode=BID_MODES, start_minutes=(0, 5, 10, 11, 15, 30)):
         started = energy.rtd_may_start(
             "generator", **case, minimum_down_time_met=True, mode="normal"
         )
-        assert started == energy.rtc_may_start(**case, minutes_after_posting=15)
+        committable = energy.rtc_may_start(**case, minutes_after_posting=15)
+        assert started == (committable and case["bid_mode"] != "iso_committed_fixed")
 
 
 def test_any_one_bar_stops_dispatch_from_starting_a_unit():

@@ -125,7 +125,7 @@ def test_checking_a_python_function():
         raise NotImplementedError
 
     check("balancing_payment", payment, number=Decimal)
-    with pytest.raises(AssertionError, match="departs from MST 15.4.6.3"):
+    with pytest.raises(AssertionError, match="departs from our reading of MST 15.4.6.3"):
         check("balancing_payment", in_five_minutes)
     with pytest.raises(AssertionError, match="no case"):
         check("balancing_payment", declined)
