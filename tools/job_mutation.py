@@ -1,7 +1,7 @@
 """Trying mutants of the jobs.
 
-The tests first run once with every function marked, to learn which of them each test enters. A
-mutant then meets only the tests that enter its function, the quickest first. Tests on real data are
+The tests first run once with every statement marked, to learn which of them each test reaches. A
+mutant then meets only the tests that reach its statement, the quickest first. Tests on real data are
 left out, so that the result is the same without NYISO's files.
 """
 
@@ -27,7 +27,9 @@ TESTS = [
     "tests/clearing",
     "tests/settlement",
     "tests/tables",
+    "tests/interface/test_commands.py",
     "tests/interface/test_reports.py",
+    "tests/release",
     "properties/jobs",
 ]
 _OPTIONS = [
@@ -43,10 +45,9 @@ _SECONDS = 1200  # a mutant that takes longer, or more memory, is taken to be ca
 _BYTES = 16 << 30
 
 
-class Function(NamedTuple):
+class Statement(NamedTuple):
     path: str
-    first_line: int
-    last_line: int
+    line: int
 
 
 class Observed(NamedTuple):
@@ -54,7 +55,7 @@ class Observed(NamedTuple):
 
     seconds: float
     name: str
-    entered: frozenset[Function]
+    reached: frozenset[Statement]
 
 
 def survivals(mutants: Sequence[Mutant], pool: Pool) -> Iterator[bool]:
@@ -66,33 +67,44 @@ def survivals(mutants: Sequence[Mutant], pool: Pool) -> Iterator[bool]:
 
 
 def _tests_for(mutant: Mutant, observed: Sequence[Observed]) -> list[str]:
-    """A mutant outside any function meets every test that enters its package."""
+    """A mutant outside any function's body meets every test that reaches its package."""
+    tree = ast.parse((ROOT / mutant.path).read_text())
     around = [
-        function
-        for function, _ in _functions(mutant.path, ast.parse((ROOT / mutant.path).read_text()))
-        if function.first_line <= mutant.line <= function.last_line
+        statement.lineno
+        for block in _blocks(tree)
+        for statement in block
+        if statement.lineno <= mutant.line <= (statement.end_lineno or statement.lineno)
     ]
     if around:
-        return [test.name for test in observed if min(around) in test.entered]
+        innermost = Statement(mutant.path, max(around))
+        return [test.name for test in observed if innermost in test.reached]
     package = "/".join(Path(mutant.path).parts[:2])
     return [
         test.name
         for test in observed
-        if any(function.path.startswith(package) for function in test.entered)
+        if any(statement.path.startswith(package) for statement in test.reached)
     ]
 
 
-def _functions(path: str, tree: ast.Module) -> Iterator[tuple[Function, ast.FunctionDef]]:
-    for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef):
-            yield Function(path, node.lineno, node.end_lineno or node.lineno), node
+def _blocks(node: ast.AST, in_a_function: bool = False) -> Iterator[list[ast.stmt]]:
+    """Each list of statements that runs when a function is called."""
+    in_a_function |= isinstance(node, ast.FunctionDef)
+    for _, value in ast.iter_fields(node):
+        if in_a_function and isinstance(value, list) and value and isinstance(value[0], ast.stmt):
+            yield value
+    for child in ast.iter_child_nodes(node):
+        yield from _blocks(child, in_a_function)
 
 
 def _marked(path: str, text: str) -> ast.Module:
-    """The module with each function first adding itself to the built-in set `_entered`."""
+    """The module with each statement first adding itself to the built-in set `_reached`."""
     tree = ast.parse(text)
-    for function, node in list(_functions(path, tree)):
-        node.body.insert(0, ast.parse(f"_entered.add({tuple(function)!r})").body[0])
+    for block in list(_blocks(tree)):
+        marked = []
+        for statement in block:
+            mark = ast.parse(f"_reached.add({(path, statement.lineno)!r})").body[0]
+            marked += [mark, statement]
+        block[:] = marked
     return tree
 
 
@@ -100,14 +112,14 @@ class _Observer:
     """A pytest plugin."""
 
     def __init__(self) -> None:
-        self.entered: set[tuple[str, int, int]] = set()
+        self.reached: set[tuple[str, int]] = set()
         self.tests: list[Observed] = []
 
     def pytest_runtest_logreport(self, report: Any) -> None:
         if report.when == "call":
-            functions = frozenset(Function(*each) for each in self.entered)
-            self.tests.append(Observed(report.duration, report.nodeid, functions))
-            self.entered.clear()
+            statements = frozenset(Statement(*each) for each in self.reached)
+            self.tests.append(Observed(report.duration, report.nodeid, statements))
+            self.reached.clear()
 
 
 class _Chooser:
@@ -123,7 +135,7 @@ class _Chooser:
 
 def _observe(tests: str, paths: set[str]) -> list[Observed]:
     observer = _Observer()
-    vars(builtins)["_entered"] = observer.entered
+    vars(builtins)["_reached"] = observer.reached
     rewrite(paths, _marked)
     if not _passes([tests], observer):
         raise RuntimeError(f"{tests} fails with nothing mutated")

@@ -103,6 +103,8 @@ def _put(holder: Any, key: int | str, node: ast.AST) -> None:
 
 def _places(parent: ast.AST) -> Iterator[tuple[Any, int | str, Any]]:
     """Every node that computes, leaving out citations, type annotations and messages."""
+    if isinstance(parent, ast.keyword) and ast.unparse(parent) == "strict=True":
+        return  # it tells `zip` to check its lengths, and changes no result
     for name, value in ast.iter_fields(parent):
         if name not in ("annotation", "returns", "decorator_list"):
             slots: Any = enumerate(value) if isinstance(value, list) else [(name, value)]
@@ -132,6 +134,8 @@ def _others(node: ast.AST) -> Iterator[ast.AST]:
             yield operand
         case ast.IfExp(body=body, orelse=orelse):
             yield from (body, orelse)
+        case ast.If(test=ast.Name(id="TYPE_CHECKING")):
+            pass
         case ast.If(test=test):
             yield changed(test=ast.BoolOp(ast.And(), [ast.Constant(False), test]))
         case ast.Expr(value=ast.Call(func=ast.Name(id="require"))):
