@@ -1,8 +1,8 @@
 """Trying mutants of the jobs.
 
 The tests first run once with every statement marked, to learn which of them each test reaches. A
-mutant then meets only the tests that reach its statement, the quickest first. Tests on real data are
-left out, so that the result is the same without NYISO's files.
+mutant then meets only the tests that reach its statement, the quickest first. Tests on real data
+are left out, so that the result is the same without NYISO's files.
 """
 
 import ast

@@ -17,7 +17,7 @@ from tariff.auditing.completeness import check_completeness
 from tariff.auditing.inputs import AuditInputs, read_inputs
 from tariff.auditing.result import Audit
 from tariff.findings.finding import in_order, readings_of
-from tariff.findings.periods import Stretch, periods
+from tariff.findings.timeline import Stretch, edition_timeline
 from tariff.ground.arguments import Number
 from tariff.ground.clock import local
 from tariff.ground.market import MARKETS, Market
@@ -51,7 +51,7 @@ def audit(
     values: a TOML file of values that NYISO sets outside the tariff, to replace the known ones.
     earlier: an earlier version of the prices, to list what has changed.
     """
-    timeline = periods(edition)
+    timeline = edition_timeline(edition)
     known_values = posted_values(values, multiplier)
     market = check(Market | None, "market")(market)
     reader = Reader()

@@ -8,7 +8,7 @@ from attrs import Factory, define, frozen
 from tariff.auditing import bid_rules
 from tariff.auditing.bid_rules import Complaint
 from tariff.findings.finding import MAX_FINDINGS, Finding, UndatedFinding
-from tariff.findings.periods import Period
+from tariff.findings.timeline import EditionSpan
 from tariff.ground.edition import Edition
 from tariff.ground.market import Market
 from tariff.ground.rulebook import rests_on_field
@@ -32,7 +32,7 @@ class Question:
 class BidChecker:
     """Collects the findings and questions from all the bids that it is given."""
 
-    timeline: list[Period]
+    timeline: list[EditionSpan]
     findings: list[Finding] = Factory(list)
     editions: dict[str, None] = Factory(dict)
     uncovered: int = 0  # bids for which no edition has bid rules

@@ -7,7 +7,7 @@ from tariff.auditing.activations import KnownActivations
 from tariff.auditing.reserves import Recovered, check_reserves
 from tariff.auditing.statewide import FLIPPED_CHECK, check_lbmp, check_regulation
 from tariff.findings.finding import Finding
-from tariff.findings.periods import Stretch
+from tariff.findings.timeline import Stretch
 from tariff.postings import events
 from tariff.postings.logs import Logs
 from tariff.postings.values import PostedValues

@@ -6,7 +6,7 @@ from datetime import timedelta
 from attrs import frozen
 
 from tariff.auditing.bids import BidChecker
-from tariff.findings.periods import UNCOVERED, Period, Stretch, stretches
+from tariff.findings.timeline import UNCOVERED, EditionSpan, Stretch, stretches
 from tariff.ground.clock import midnight
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
@@ -31,7 +31,7 @@ class AuditInputs:
 def read_inputs(
     sources: Source | Iterable[Source],
     market: Market | None,
-    timeline: list[Period],
+    timeline: list[EditionSpan],
     reader: Reader,
 ) -> AuditInputs:
     """Read files, or what `fetch` gave, and refuse them if they hold nothing to audit."""

@@ -11,7 +11,7 @@ from tariff.auditing.reserves import Recovered
 from tariff.auditing.statewide import REGULATION_PRICES
 from tariff.findings.finding import Finding, Kind, UndatedFinding
 from tariff.findings.locations import CalledRegions, rounding_error
-from tariff.findings.periods import Stretch
+from tariff.findings.timeline import Stretch
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.market import REGION_ZONES, ZONES, Requirement

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 
 from tariff.findings.finding import Finding, Kind, UndatedFinding
-from tariff.findings.periods import Stretch
+from tariff.findings.timeline import Stretch
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, decimal, dollars
 from tariff.postings.values import PostedValues

@@ -16,9 +16,9 @@ from tariff.findings.locations import (
     rounding_error,
     without_long_island,
 )
-from tariff.findings.periods import Stretch
 from tariff.findings.reserve_prices import examine
 from tariff.findings.shadow_prices import Examined
+from tariff.findings.timeline import Stretch
 from tariff.findings.zone_prices import cascades, zone_prices
 from tariff.ground.clock import NOMINAL_INTERVAL
 from tariff.ground.market import PRODUCTS, ZONES, Zone

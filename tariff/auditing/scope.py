@@ -9,7 +9,7 @@ from attrs import Factory, define
 
 from tariff.auditing.activations import KnownActivations
 from tariff.auditing.bids import BidChecker
-from tariff.findings.periods import Stretch
+from tariff.findings.timeline import Stretch
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
 from tariff.ground.edition import Edition
@@ -82,7 +82,7 @@ def describe(
         scope.unchecked.append(f"LBMP in {intervals}, which have one zone to compare.")
     lbmp_intervals = sum(stretch.count for stretch in audited if stretch.prices.report == "lbmp")
     for stretch in audited:
-        scope.unchecked += _missing_times(stretch.prices)
+        scope.unchecked += _incomplete_ends(stretch.prices)
         last_moment = stretch.time(stretch.count - 1) - 1
         scope.unchecked += later_amendments(stretch.edition, last_moment)
         if stretch.prices.report == "lbmp":
@@ -207,7 +207,7 @@ def _unlogged(stretch: Stretch, logged_days: Set[date], what: str, log: str) -> 
         yield f"{what}, on {count(len(lacking), 'day')} from {min(lacking)}: give {log}."
 
 
-def _missing_times(prices: Prices) -> Iterator[str]:
+def _incomplete_ends(prices: Prices) -> Iterator[str]:
     """Say so if a report starts or stops partway through a day, or has lost its seconds."""
     first = prices.times[0]
     last = prices.times[-1]
@@ -223,5 +223,5 @@ def _missing_times(prices: Prices) -> Iterator[str]:
         yield f"The part of the first day before {stamp(first)}, which the files lack."
     if stops_early:
         yield f"The part of the last day after {stamp(last)}, which the files lack."
-    if prices.coarse:
-        yield f"Exact times: the stamps in {prices.coarse} have no seconds."
+    if prices.file_without_seconds:
+        yield f"Exact times: the stamps in {prices.file_without_seconds} have no seconds."

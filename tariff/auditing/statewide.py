@@ -9,7 +9,7 @@ import polars as pl
 from tariff.energy import implied_reference_price
 from tariff.findings.finding import Finding, UndatedFinding
 from tariff.findings.locations import rounding_readings
-from tariff.findings.periods import Stretch
+from tariff.findings.timeline import Stretch
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import CENT, ZERO, N, dollars
 from tariff.regulation.offers import regulation_steps

@@ -108,7 +108,7 @@ def _clear_runs(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -
     cost = ZERO
     gap = 0.0
     notes: dict[str, None] = {}
-    for run in _runs(case, kind, chosen, effort):
+    for run in _each_run(case, kind, chosen, effort):
         intervals += [time_point_result(run, t) for t in range(run.reported_points)]
         cost += run.cost
         gap = max(gap, run.gap)
@@ -118,7 +118,12 @@ def _clear_runs(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -
     )
 
 
-def _runs(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -> Iterator[RunResult]:
+def _each_run(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -> Iterator[RunResult]:
+    """The one run of SCUC or RTC, or each RTD run in turn.
+
+    In a chain of RTD runs, each starts from the base points of the one before, and only its binding
+    time point is reported.
+    """
     with named(case.name):
         if kind != "rtd":
             problem = commitment_problem(case, kind, chosen)

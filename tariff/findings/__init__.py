@@ -1,1 +1,1 @@
-"""What audit and settlement share: findings, periods, and what went unchecked."""
+"""What audit and settlement share: findings, editions by date, and what went unchecked."""

@@ -47,7 +47,7 @@ class Prices:
     times: pl.Series
     grid: Mapping[str, Column]  # by field; the row is interval * len(places) + zone
     conflicts: tuple[Conflict, ...]
-    coarse: str | None  # a file whose stamps seem to have lost their seconds
+    file_without_seconds: str | None  # one whose stamps seem to have lost their seconds
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -126,7 +126,7 @@ class PostedReports:
             if prices.report == report and prices.market == market:
                 return prices
         no_times = pl.Series(dtype=pl.Int64)
-        return Prices(report, market, no_times, grid={}, conflicts=(), coarse=None)
+        return Prices(report, market, no_times, grid={}, conflicts=(), file_without_seconds=None)
 
 
 def read_prices(
@@ -287,8 +287,8 @@ def _merge(report: ReportKind, market: Market, batches: list[_PriceBatch]) -> Pr
             column.numerators.scatter(sorted(clashing), None)
         at_odds = repeats.filter(pl.col("slot").is_in(list(clashing)))
         conflicts = tuple(_conflicts(at_odds, batches, times, places))
-    coarse = next((batch.origins[0].name for batch in batches if batch.coarse), None)
-    return Prices(report, market, times, grid, conflicts, coarse)
+    file_without_seconds = next((batch.origins[0].name for batch in batches if batch.coarse), None)
+    return Prices(report, market, times, grid, conflicts, file_without_seconds)
 
 
 def _slots(batches: list[_PriceBatch], place_count: int) -> tuple[pl.Series, pl.Series]:

@@ -15,7 +15,7 @@ from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
 from tariff.settlement.inputs.keys import pack_key
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.payments.awards import Awards
-from tariff.settlement.payments.batch_sums import ChargedBatch, PaymentCalculator
+from tariff.settlement.payments.calculator import ChargedBatch, PaymentCalculator
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.self_supply import SelfSupply
 from tariff.tables.parsing.instants import TIME, instant

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import polars as pl
 
-from tariff.findings.periods import Period
+from tariff.findings.timeline import EditionSpan
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONES
@@ -85,7 +85,7 @@ def _frame(lines: Lines, by: Sequence[Grouping], settler: Settler, *, typed: boo
     return pl.DataFrame(columns)
 
 
-def _sections(timeline: list[Period]) -> pl.Series:
+def _sections(timeline: list[EditionSpan]) -> pl.Series:
     """The section of each of CHARGES, as the last edition of the timeline numbers it."""
     edition = timeline[-1].edition
     if edition is None:

@@ -41,7 +41,7 @@ def caveats(
     for name in filter(_NAME_OF_A_SUM.fullmatch, settler.resource_index.names):
         yield f"{shown(name)} was paid as a resource. If its rows are sums, label them Total."
     yield from _about_gaps(settled.gaps)
-    if file := settler.calculator.real_time_prices.posted.coarse:
+    if file := settler.calculator.real_time_prices.posted.file_without_seconds:
         yield f"The stamps in {file} have no seconds, so intervals may have had other lengths."
     charges = settled.ledger.charges
     if BALANCING["regulation"] in charges and PERFORMANCE not in charges:

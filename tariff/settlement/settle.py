@@ -6,7 +6,7 @@ from typing import Literal
 import polars as pl
 
 from tariff.findings.finding import Finding, in_order, readings_of
-from tariff.findings.periods import Period, periods
+from tariff.findings.timeline import EditionSpan, edition_timeline
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
 from tariff.ground.market import Market
@@ -22,7 +22,7 @@ from tariff.settlement.inputs.resources import read_listed_resources
 from tariff.settlement.inputs.schedules import ScheduleReader
 from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.settlement.listing import totals_by
-from tariff.settlement.payments.batch_sums import PaymentCalculator
+from tariff.settlement.payments.calculator import PaymentCalculator
 from tariff.settlement.payments.capacity_arguments import ChargeBuilder
 from tariff.settlement.payments.energy_arguments import EnergyChargeBuilder
 from tariff.settlement.payments.ledger import Ledger, Rounding
@@ -75,7 +75,7 @@ def settle(
     columns: your own headings in any table, as {"regulation_mw": "Reg Award"}.
     market: "day_ahead" or "real_time", for price files that do not show which they are.
     """
-    timeline = periods(edition)
+    timeline = edition_timeline(edition)
     require(statement is not None or not statement_columns, "statement columns need a statement")
     tolerance_dollars = check(Price, "tolerance")(tolerance)
     scaling_factor = check(Share | None, "payment scaling factor")(payment_scaling_factor)
@@ -207,7 +207,7 @@ def _result(
     )
 
 
-def _editions_in_force(timeline: list[Period], hour_starts: pl.Series) -> list[Edition]:
+def _editions_in_force(timeline: list[EditionSpan], hour_starts: pl.Series) -> list[Edition]:
     """The edition of each period that holds any of these hours."""
     return [
         period.edition

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pytest
 
 import tariff
-from tariff.settlement.payments import batch_sums
+from tariff.settlement.payments import calculator
 from tariff.tables.files import delimited
 from tests.blind import settlement_by_hand
 from tests.support.common import REAL, price_text, real_data, stamps, varied, write
@@ -40,7 +40,7 @@ def compare(tmp_path, early, late, rounding="hour"):
 )
 def test_made_up_days_match_the_separate_calculation(tmp_path, monkeypatch, day, hours, rounding):
     monkeypatch.setattr(delimited, "BLOCK", 20_000)
-    monkeypatch.setattr(batch_sums, "CHUNK", 8)
+    monkeypatch.setattr(calculator, "CHUNK", 8)
     ends = stamps(f"{day} 00:05", hours * 12)
     ends = [*ends[:100], ends[99] + timedelta(seconds=17), *ends[101:]]
     early = price_text(stamps(f"{day} 00:00", hours, 60), varied, day_ahead=True)

@@ -1,4 +1,7 @@
-"""One thing that the resources must meet together, and what falling short of it costs."""
+"""One thing that the resources must meet together, and what falling short of it costs.
+
+A co-located site's limits may never be broken, so they are plain rows in `formulation.py`.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise

@@ -160,9 +160,8 @@ def add_start_and_stop_limits(
         cuts_mw[switches.stop[t + 1]] = top_mw - float(trajectory.stop_mw(t + 1))
     cuts_mw = {column: mw for column, mw in cuts_mw.items() if mw > 0}
     below_top = {energy: 1.0, switches.on[t]: -top_mw}
-    cannot_stop_at_once = (
-        ramps_next and trajectory.must_be_on[t + 1] is None and trajectory.minimum_run_minutes > 60
-    )
+    outlasts_any_point = trajectory.minimum_run_minutes > 60  # no time point is over an hour long
+    cannot_stop_at_once = ramps_next and trajectory.must_be_on[t + 1] is None and outlasts_any_point
     if cuts_mw and cannot_stop_at_once:  # then one row holds both, and is tighter
         program.at_most(below_top | cuts_mw, 0)
         return

@@ -1,4 +1,7 @@
-"""What one RTD run hands to the next about each resource."""
+"""What one RTD run hands to the next about each resource.
+
+`Dispatcher.hand_over` in `rtd.py` keeps these, and with them what concerns the whole system.
+"""
 
 from enum import Enum, auto
 from typing import NamedTuple

@@ -9,7 +9,7 @@ from attrs import Factory, define, evolve
 
 from tariff.energy import wind_bid_allowed
 from tariff.findings.finding import MAX_FINDINGS, Finding, Kind, UndatedFinding
-from tariff.findings.periods import Period
+from tariff.findings.timeline import EditionSpan
 from tariff.ground.edition import Edition
 from tariff.ground.errors import named
 from tariff.ground.market import PRODUCT_NAMES, PRODUCTS, SELECTION, ZONES, Product
@@ -55,7 +55,7 @@ class ScheduleChecker:
     """Collects the findings on schedules as they are read, and notes what it could not check."""
 
     resource_index: ResourceIndex
-    timeline: list[Period]
+    timeline: list[EditionSpan]
     findings: list[Finding] = Factory(list)
     notes: dict[str, None] = Factory(dict)
     _wind_reported: set[str] = Factory(set)

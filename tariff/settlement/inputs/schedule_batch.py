@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.findings.periods import UNCOVERED, Period
+from tariff.findings.timeline import UNCOVERED, EditionSpan
 from tariff.ground.edition import Edition
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
@@ -50,7 +50,7 @@ class ScheduleBatch:
         table = evolve(self.table, frame=self.table.frame[rows])
         return ScheduleBatch(self.market, table, amounts)
 
-    def by_edition(self, timeline: list[Period]) -> Iterator[tuple[Edition, "ScheduleBatch"]]:
+    def by_edition(self, timeline: list[EditionSpan]) -> Iterator[tuple[Edition, "ScheduleBatch"]]:
         """The rows under each edition. A row that no edition covers is refused."""
         if not len(self.table):
             return

@@ -93,13 +93,18 @@ class EnergyChargeBuilder:
         return facts.join(distinct, on=facts.columns, how="left", maintain_order="left")["due"]
 
     def lbmp(self, resource_number: pl.Series, zone_number: pl.Series, stamp: pl.Series) -> Column:
-        """Each row's LBMP: at its own bus if the files have it, and otherwise in its zone."""
+        """Each row's real-time LBMP, which is missing where the files lack that interval.
+
+        A resource whose bus is in the generator files always takes that bus's price. Any other
+        takes its zone's, and the settlement says so.
+        """
         buses = [self._bus(number) for number in range(len(self.resource_index.names))]
         bus = pl.Series(buses, dtype=pl.Int64).gather(resource_number)
         in_zone = Column.missing(len(resource_number))
         if bus.has_nulls() and self.zonal_lbmp.grid:
             self.warn("Energy is at zonal LBMPs where no generator file has the resource's PTID.")
             interval = Finder(self.zonal_lbmp.times).find(stamp)
+            # This grid lists the proxy buses too, after the zones of each interval.
             grid_rows = interval * len(self.zonal_lbmp.places) + zone_number
             in_zone = self.zonal_lbmp.grid["lbmp"].gather(grid_rows)
         return Mask(bus.is_null()).choose(in_zone, self.generator_lbmp.at(bus, stamp))

@@ -18,7 +18,7 @@ from tariff.settlement.inputs.keys import hour_of, resource_of, start_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
 from tariff.settlement.payments.awards import Awards
-from tariff.settlement.payments.batch_sums import CHUNK, RealTimeSums
+from tariff.settlement.payments.calculator import CHUNK, RealTimeSums
 from tariff.settlement.payments.capacity_arguments import ChargeBuilder
 from tariff.settlement.prices.held_periods import HeldPeriods
 from tariff.tables.exact.column import Column

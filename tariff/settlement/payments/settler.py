@@ -13,7 +13,7 @@ from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.settlement.inputs.schedules import ScheduleReader
 from tariff.settlement.payments.awards import Awards
-from tariff.settlement.payments.batch_sums import PaymentCalculator, RealTimeSums
+from tariff.settlement.payments.calculator import PaymentCalculator, RealTimeSums
 from tariff.settlement.payments.ledger import Ledger, Sums
 from tariff.settlement.payments.missing_intervals import MissingIntervals
 from tariff.settlement.prices.held_periods import HeldPeriods, at_hour_starts

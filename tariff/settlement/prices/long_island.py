@@ -7,8 +7,8 @@ from attrs import evolve
 
 from tariff.findings.finding import Finding, hour_of_finding
 from tariff.findings.locations import posted_locations
-from tariff.findings.periods import HOURS_IN_LONGEST_DAY, Period, Stretch, stretches
 from tariff.findings.reserve_prices import examine
+from tariff.findings.timeline import HOURS_IN_LONGEST_DAY, EditionSpan, Stretch, stretches
 from tariff.findings.zone_prices import ISLAND_CHECK, ZonePrices, agreement, zone_prices
 from tariff.ground.market import LONG_ISLAND, PRODUCTS, ZONES
 from tariff.ground.numbers import CENT
@@ -29,8 +29,12 @@ class CorrectedPrices(NamedTuple):
     findings: list[Finding]
 
 
-def with_mainland_price(lookup: PriceLookup, timeline: list[Period]) -> CorrectedPrices:
-    """Where LONGIL is posted at a price that 15.4.4.2 cannot give, pay its mainland's instead."""
+def with_mainland_price(lookup: PriceLookup, timeline: list[EditionSpan]) -> CorrectedPrices:
+    """Replace LONGIL's reserve prices wherever they should equal the mainland's and do not.
+
+    They must differ by more than a cent, and the audit's own check must find no lawful cause, such
+    as scarcity on Long Island. The price used is the median of the mainland location's zones.
+    """
     posted = lookup.posted
     findings = []
     due_by_interval: dict[int, ProductPrices] = {}
@@ -42,7 +46,7 @@ def with_mainland_price(lookup: PriceLookup, timeline: list[Period]) -> Correcte
         for index in _apart_from_mainland(stretch).arg_true():
             interval = stretch.start + index
             prices = _prices_in(posted, interval)
-            for finding in examine(prices, posted.market, None, edition).findings:
+            for finding in examine(prices, posted.market, called=None, edition=edition).findings:
                 if finding.check == ISLAND_CHECK:
                     message = f"{finding.message} The mainland's is used here."
                     explained = finding._replace(message=message)

@@ -39,10 +39,10 @@ class PriceLookup:
 
     @staticmethod
     def of(posted: Prices) -> "PriceLookup":
-        if posted.coarse and (posted.times % NOMINAL_INTERVAL != 0).any():
+        if posted.file_without_seconds and (posted.times % NOMINAL_INTERVAL != 0).any():
             raise TariffError(
-                f"{posted.coarse}: the stamps have lost their seconds, as Excel does, so the "
-                "intervals' lengths are unknown; use NYISO's own file"
+                f"{posted.file_without_seconds}: the stamps have lost their seconds, as Excel "
+                "does, so the intervals' lengths are unknown; use NYISO's own file"
             )
         return PriceLookup(posted, posted.seconds.cast(pl.Int32), posted.times)
 
@@ -80,12 +80,19 @@ class PriceLookup:
         )
 
     def split(self, period_seconds: int) -> "PriceLookup":
-        """The same prices, with each interval cut where it straddles two periods."""
+        """The posted prices, with each interval cut where it straddles two periods.
+
+        A period is the time that one row of a schedule holds for (`--hold`). If that is 15 minutes,
+        an interval from 14:12 to 14:17 becomes two with the same prices, which end at 14:15 and
+        14:17. Each part then has one schedule. Call this only on intervals that are still whole.
+        """
         start = pl.col("start")  # null where the interval's length is unknown
         stamp = pl.col("stamp")
         period_end = pl.col("period_end")
         whole = pl.DataFrame({"stamp": self.stamps, "start": self.stamps - self.seconds})
-        first_end = (start.fill_null(stamp - 1) // period_seconds + 1) * period_seconds
+        # An interval of unknown length stays whole, in the period that holds its last second.
+        first_period = start.fill_null(stamp - 1) // period_seconds
+        first_end = (first_period + 1) * period_seconds
         period_ends = pl.int_ranges(first_end, stamp + period_seconds, period_seconds)
         parts = whole.with_row_index("interval").with_columns(period_end=period_ends)
         parts = parts.explode("period_end").with_columns(

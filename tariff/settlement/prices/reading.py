@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from attrs import frozen
 
 from tariff.findings.finding import Finding
-from tariff.findings.periods import Period
+from tariff.findings.timeline import EditionSpan
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.postings.generators import GeneratorPrices
@@ -29,7 +29,7 @@ class SettlementPrices:
 def read_settlement_prices(
     sources: Source | Iterable[Source],
     market: Market | None,
-    timeline: list[Period],
+    timeline: list[EditionSpan],
     hold_seconds: int | None,
     reader: Reader,
 ) -> SettlementPrices:

@@ -5,7 +5,7 @@ from typing import cast
 import polars as pl
 
 from tariff.findings.finding import STATEMENT_CHECK, Finding, UndatedFinding
-from tariff.findings.periods import edition_at
+from tariff.findings.timeline import edition_at
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.market import PRODUCTS, Market
 from tariff.ground.numbers import CENT

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.findings.periods import HOURS_IN_LONGEST_DAY
+from tariff.findings.timeline import HOURS_IN_LONGEST_DAY
 from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, shown, unknown

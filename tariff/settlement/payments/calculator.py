@@ -1,4 +1,4 @@
-"""Running the payment rules over whole schedules, one batch at a time."""
+"""Running the payment rules over whole schedules, batch by batch, and rounding to the cent."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -6,7 +6,7 @@ from itertools import pairwise
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.findings.periods import Period
+from tariff.findings.timeline import EditionSpan
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import BatchCharge, Charge
@@ -59,7 +59,7 @@ class PaymentCalculator:
     """Turns schedule rows into amounts by resource and hour, and rounds them when it should."""
 
     builder: ChargeBuilder
-    timeline: list[Period]
+    timeline: list[EditionSpan]
     rounding: Rounding
 
     @property

@@ -24,7 +24,7 @@ _EVER = 1 << 40  # seconds: further from 1970 than any date
 
 
 @frozen
-class Period:
+class EditionSpan:
     """The time from `start` up to `end`, in seconds since 1970, and the edition in force."""
 
     start: int
@@ -32,11 +32,11 @@ class Period:
     edition: Edition | None  # None before the first edition
 
 
-def periods(chosen: EditionLike) -> list[Period]:
+def edition_timeline(chosen: EditionLike) -> list[EditionSpan]:
     """Editions by date, or one throughout. One with an end date replaces only its own days."""
     forced = rulebook.edition(chosen) if chosen is not None else None
     if forced and not forced.in_force_until:
-        return [Period(-_EVER, _EVER, forced)]
+        return [EditionSpan(-_EVER, _EVER, forced)]
     starts: dict[int, Edition | None] = {-_EVER: None}
     for edition in rulebook.in_force():
         if edition.in_force_from:
@@ -48,10 +48,10 @@ def periods(chosen: EditionLike) -> list[Period]:
         starts = {time: edition for time, edition in starts.items() if not start <= time <= end}
         starts |= {start: forced, end: resumed}
     edges = [*sorted(starts), _EVER]
-    return [Period(start, end, starts[start]) for start, end in pairwise(edges)]
+    return [EditionSpan(start, end, starts[start]) for start, end in pairwise(edges)]
 
 
-def edition_at(timeline: list[Period], moment: int) -> Edition | None:
+def edition_at(timeline: list[EditionSpan], moment: int) -> Edition | None:
     """The edition in force at an instant, or None before the first."""
     return next(period.edition for period in timeline if moment < period.end)
 
@@ -89,7 +89,7 @@ class Stretch:
         return int(self.prices.times[self.start + index])
 
 
-def stretches(prices: Prices, timeline: list[Period]) -> Iterator[Stretch]:
+def stretches(prices: Prices, timeline: list[EditionSpan]) -> Iterator[Stretch]:
     """A report's intervals under each edition. Those that none covers are left out."""
     for period in timeline:
         start = prices.moments.search_sorted(period.start, "left")
