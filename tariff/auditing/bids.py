@@ -6,6 +6,7 @@ import polars as pl
 from attrs import Factory, define, frozen
 
 from tariff.auditing import bid_rules
+from tariff.auditing.bid_changes import KeptBids, doubtful_changes
 from tariff.auditing.bid_rules import Complaint
 from tariff.findings.finding import MAX_FINDINGS, Finding, UndatedFinding
 from tariff.findings.timeline import EditionSpan
@@ -38,12 +39,13 @@ class BidChecker:
     uncovered: int = 0  # bids for which no edition has bid rules
     unlisted: int = 0  # violations past MAX_FINDINGS
     _bids_in_doubt: dict[Complaint, Counter[str]] = Factory(dict)  # counted by generator
-    _kept: list[pl.DataFrame] = Factory(list)  # to compare each hour's two markets at the end
+    _kept: list[KeptBids] = Factory(list)  # to compare each hour's two markets at the end
 
     @property
     def times(self) -> pl.Series:
         """The hour of each bid that was checked."""
-        return pl.concat([pl.Series(TIME, dtype=pl.Int64), *(kept[TIME] for kept in self._kept)])
+        by_batch = (kept.costs[TIME] for kept in self._kept)
+        return pl.concat([pl.Series(TIME, dtype=pl.Int64), *by_batch])
 
     def add(self, bids: Bids) -> None:
         """Check a batch, each bid under the edition of its hour."""
@@ -60,7 +62,7 @@ class BidChecker:
     def questions(self) -> tuple[Question, ...]:
         """To be asked once, after the last batch, as it compares each hour's two markets."""
         if self._kept:
-            for complaint, generators in bid_rules.doubtful_changes(pl.concat(self._kept)):
+            for complaint, generators in doubtful_changes(self._kept):
                 self._ask(complaint, generators)
         return tuple(
             Question(doubt.section, doubt.message, counts.total(), len(counts), doubt.readings)
@@ -73,7 +75,7 @@ class BidChecker:
             self._record(bids, complaint.cited_by(edition), (rows & inside).arg_true())
         for complaint, rows in bid_rules.doubts(bids, edition):
             self._ask(complaint.cited_by(edition), bids.table["resource"].filter(rows & inside))
-        self._kept.append(bid_rules.for_comparing(bids).filter(inside))
+        self._kept.append(KeptBids.of(bids, inside))
 
     def _record(self, bids: Bids, complaint: Complaint, rows: pl.Series) -> None:
         """Make a finding of each of these rows, as far as there is room."""

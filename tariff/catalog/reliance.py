@@ -74,6 +74,7 @@ ONLY_WHERE: dict[tuple[str, str], Condition] = {
     ("economic_operating_point", "bid-below-minimum"): (
         lambda step, _: step.values["bid"][0].up_to_mw <= step.values["minimum_mw"]
     ),
+    ("energy_bid_well_formed", "bid-form"): _never,
     ("energy_bid_well_formed", "rising-bids"): _two_steps_tie,
     ("energy_payment_due", "regulating-energy"): (
         lambda step, _: step.result == "regulating_energy" and step.values["directed"]

@@ -89,7 +89,7 @@ def iso_committed_fixed_eligible(
     return iso_approved and (only_fixed_day_ahead or not can_follow_five_minute_dispatch)
 
 
-@rule("4.4.1.2.4", reading="rising-bids", needs="energy")
+@rule("4.4.1.2.4", reading=("rising-bids", "bid-form"), needs="energy")
 def energy_bid_well_formed(bid: tuple[BidStep, ...], *, edition: Edition) -> bool:
     """An Energy Bid has a limited number of steps, and its price never falls as output rises."""
     rising = 1 <= len(bid) <= edition.energy.bid_steps

@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import NamedTuple, get_args
 
+from attrs import evolve
+
 from tariff.ground.edition import Edition
-from tariff.ground.market import Product
+from tariff.ground.market import PRODUCTS, Product
 from tariff.ground.numbers import ZERO, N, require
 from tariff.ground.resources import Eligibility, Resource
 from tariff.reserves.eligibility import Reserve, reserve_eligibility
@@ -55,6 +57,20 @@ def _ways(resource: Resource, product: Product) -> tuple[Reserve, ...]:
 
 def product_eligibility(resource: Resource, product: Product, edition: Edition) -> Eligibility:
     answers = [_eligibility(resource, way, edition) for way in _ways(resource, product)]
+    return max(answers, key=lambda answer: answer.eligible)
+
+
+def best_eligibility(resource: Resource, edition: Edition) -> Eligibility:
+    """Whether it could supply any reserve at all, on line or off. If not, the first reason.
+
+    A start time that is not known is taken to be quick enough.
+    """
+    known = evolve(resource, start_minutes=resource.start_minutes or ZERO)
+    answers = [
+        product_eligibility(evolve(known, online=online), product, edition)
+        for online in (True, False)
+        for product in PRODUCTS
+    ]
     return max(answers, key=lambda answer: answer.eligible)
 
 

@@ -42,18 +42,28 @@ def reserve_eligibility(resource: Resource, reserve: Reserve, *, edition: Editio
         bar = _non_synchronized_bar(resource, edition.reserves.thirty_minute_start, edition)
     else:
         bar = _synchronized_bar(resource, reserve == "spinning", edition)
-    readings = _readings_relied_on(resource, clause, edition)
+    readings = _readings_relied_on(resource, bar is None, clause, edition)
     reason = bar or "it meets every condition"
     return Eligibility(bar is None, edition.cite(clause), reason, readings)
 
 
-def _readings_relied_on(resource: Resource, clause: str, edition: Edition) -> tuple[str, ...]:
-    """The text is plain about an ordinary generator, and about the bars that hold for everyone."""
+def _readings_relied_on(
+    resource: Resource, eligible: bool, clause: str, edition: Edition
+) -> tuple[str, ...]:
+    """The text is plain about the kinds that it names, and the bars that hold for everyone."""
     if clause == "15.4.1.2.4":
         both_modes_named = edition.has("energy")  # a text without 4.4 knows only one fixed mode
         return () if resource.kind == "generator" and both_modes_named else ("fixed-modes",)
-    ordinary = resource.kind == "generator" and resource.meets_iso_procedures
-    return () if ordinary or clause not in _CLAUSES.values() else ("resource-kinds",)
+    if clause not in _CLAUSES.values():
+        return ()
+    named_by_the_text = {
+        "generator": True,
+        "storage": False,
+        "btm_aggregate": edition.reserves.aggregates_are_non_synchronized,
+        "demand_side": resource.start_minutes is not None or not eligible,
+    }
+    plain = named_by_the_text[resource.kind] and resource.meets_iso_procedures
+    return () if plain else ("resource-kinds",)
 
 
 def _needs_procedures(resource: Resource, reserve: Reserve, edition: Edition) -> bool:

@@ -11,13 +11,13 @@ from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import ZERO, N, rounded, total
+from tariff.reserves import self_supply_charge
 from tariff.settlement.charges import CHARGES, SELF_SUPPLY, Charge
 from tariff.settlement.inputs.keys import pack_key
-from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.calculator import ChargedBatch, PaymentCalculator
 from tariff.settlement.payments.settler import Settler
-from tariff.settlement.self_supply import SelfSupply
+from tariff.settlement.self_supply import may_self_supply
 from tariff.tables.parsing.instants import TIME, instant
 
 
@@ -58,8 +58,9 @@ def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[E
         if charge.product in PRODUCTS:
             reserve_value += amount
         if charge is SELF_SUPPLY:
-            number = resource_index.numbers[resource]
-            terms = [_netted(term, reserve_value, resource_index, number) for term in terms]
+            listed = resource_index.listed_resource(resource_index.numbers[resource])
+            qualifies = may_self_supply(listed, [charged.edition for charged in charged_batches])
+            terms = [_netted(term, reserve_value, qualifies) for term in terms]
         yield Explanation(
             resource=resource,
             hour_beginning=local(start),
@@ -147,8 +148,8 @@ def _readings(charge: Charge, settler: Settler) -> tuple[str, ...]:
     return tuple(readings)
 
 
-def _netted(term: Term, market_value: N, resource_index: ResourceIndex, number: int) -> Term:
+def _netted(term: Term, market_value: N, qualifies: bool) -> Term:
     """The charge beside the hour's reserve lines, and what is left of it after them."""
     charge = term.inputs["charge"]
-    net = SelfSupply.of(resource_index, number, charge, market_value).net_charge
+    net = self_supply_charge(charge, market_value, qualifies)
     return evolve(term, inputs={"charge": charge, "market_value": market_value, "net_charge": net})

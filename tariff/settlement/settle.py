@@ -200,7 +200,7 @@ def _result(
         unchecked=(*caveats, *reader_notes, *unchecked),
         readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
-        self_supply=tuple(self_supply(ledger, resource_index)),
+        self_supply=tuple(self_supply(ledger, resource_index, editions)),
         settler=settler,
         ledger=ledger,
         compared_by=reconciliation.statement.level if reconciliation else None,

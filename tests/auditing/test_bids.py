@@ -44,7 +44,7 @@ def test_a_bad_cell_is_named(tmp_path):
 def test_december_2019():
     result = tariff.audit(nyiso_files.BIDS)
     assert (result.bids, result.findings) == (195_107, ())
-    assert [question.bids for question in result.questions] == [5985, 192, 2233, 239 + 513]
+    assert [question.bids for question in result.questions] == [5985, 192, 2233, 239 + 513, 2]
 
 
 def test_a_row_that_is_cut_short_is_refused(tmp_path):

@@ -63,3 +63,37 @@ def test_an_hourly_transaction_may_not_vary_its_bid(hourly, changes_at, reported
     case["intervals"] = [{"transactions": [bid]} for bid in bids]
     notes = [note for point in tariff.clear(case).intervals for note in point.notes]
     assert ["4.4.1.2.2" in note for note in notes] == ([True] if reported else [])
+
+
+@pytest.mark.parametrize("kind", [None, "rtc", "rtd"])
+@pytest.mark.parametrize(
+    "fault",
+    [
+        {"fixed_block": True},
+        {"bid_mode": "self_committed_fixed", "minimum_mw": 45},
+        {"bid_mode": "iso_committed_fixed", "scheduled_mw": 45},
+        {"bid_mode": "self_committed_fixed", "minimum_mw": 5, "operating_by_2002": True},
+    ],
+    ids=str,
+)
+def test_wind_keeps_to_its_forecast_whatever_it_bids(kind, fault):
+    """17.1.2.1.2.1.2: never above the forecast, and a small old plant is held at it."""
+    wind = WIND | {"uol_n_mw": 12 if "operating_by_2002" in fault else 50, "forecast_mw": 10}
+    case = CASE | {"run": kind, "resources": [STEAM, wind | fault]}
+    result = tariff.clear(case).to_json()
+    first = result["intervals"][0] if kind else result
+    assert first["schedules"]["WIND"]["energy_mw"] == "10"
+    if kind == "rtd":
+        assert set(first["base_points"]["WIND"].values()) == {"10"}
+    assert any("4.4.1.2.1" in note for note in first["notes"])
+    assert tariff.verify(case, result).ok
+
+
+def test_wind_above_its_forecast_breaks_the_plain_text():
+    case = CASE | {"run": "rtd", "resources": [STEAM, WIND | {"forecast_mw": 10}]}
+    solution = tariff.clear(case).to_json()
+    schedules = solution["intervals"][0]["schedules"]
+    schedules["WIND"]["energy_mw"] = 11
+    schedules["STEAM"]["energy_mw"] = 89
+    (objection,) = tariff.verify(case, solution).findings
+    assert (objection.section, objection.readings) == ("17.1.2.1.2.1.2", ())

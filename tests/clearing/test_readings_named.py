@@ -42,7 +42,7 @@ def objections(case, name, **schedule):
         ("ON", {"thirty_minute_mw": 41}, ("thirty-on-top-of-spinning",)),
         ("OFF", {"thirty_minute_mw": 1}, ("one-non-synchronized-product",)),
         ("ON", {"regulation_mw": 21}, ("regulation-in-clearing",)),
-        ("ON", {"spinning_mw": 1}, ("schedule-cap",)),
+        ("ON", {"spinning_mw": 1}, ()),
     ],
 )
 def test_one_schedule_too_high(name, schedule, readings):

@@ -277,10 +277,17 @@ def test_a_unit_that_comes_on_line_is_handed_on_at_its_minimum():
 
 
 @pytest.mark.parametrize(
-    ("mode", "mw"), [("iso_committed_flexible", 20), ("iso_committed_fixed", 0)]
+    ("mode", "from_rtc", "mw"),
+    [
+        ("iso_committed_flexible", None, 20),
+        ("iso_committed_fixed", 0, 0),
+        ("iso_committed_fixed", None, 20),
+        ("self_committed_flexible", None, 0),
+    ],
 )
-def test_rtd_leaves_a_fixed_unit_to_rtc(mode, mw):
+def test_rtd_leaves_a_fixed_unit_to_rtc_if_rtc_has_scheduled_it(mode, from_rtc, mw):
     quick = unit("QUICK", 40, 30, online=False, start_minutes=10, bid_mode=mode)
+    quick["scheduled_mw"] = from_rtc
     assert energy(tariff.clear(case("rtd", 120, CHEAP, quick, DEAR)), "QUICK")[0] == mw
 
 

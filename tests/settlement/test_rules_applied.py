@@ -27,6 +27,8 @@ def test_self_supply_is_netted_only_over_the_hours_that_are_charged(tmp_path):
         ("under_iso_control", "yes", "380", 0),
         ("under_iso_control", "no", "500", 1),
         ("meets_iso_procedures", "no", "500", 1),
+        ("disqualified", "yes", "500", 1),
+        ("in_nyca", "no", "500", 1),
     ],
 )
 def test_only_a_generator_that_qualifies_reduces_the_charge(tmp_path, column, cell, net, status):
@@ -121,3 +123,61 @@ def test_a_billing_difference_names_its_readings(tmp_path, day_ahead, balancing,
     (finding,) = run_json(*one_hour(tmp_path, statement=statement), status=1)["findings"]
     assert finding["readings"] == readings
     assert all(reading in finding["rests_on"] for reading in readings)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mode", "status"),
+    [("generator", "self_committed_fixed", 1), ("wind", FLEXIBLE, 1), ("demand_side", FLEXIBLE, 0)],
+)
+def test_self_supply_takes_a_generator_that_can_supply_reserve(tmp_path, kind, mode, status):
+    listed = f"{HEAD}\nU,{kind},{mode},5,100\n"
+    words = one_hour(tmp_path, with_columns(DAY_AHEAD, reserve_charge=500), resources=listed)
+    result = run_json(*words, "--explain", "U", "2022-03-01 10:00", status=status)
+    assert result["self_supply"][0]["net_charge"] == "500"
+    assert result["explanation"][-1]["terms"][0]["inputs"]["net_charge"] == "500"
+
+
+def regulating_hour(tmp_path, top_mw, step_count, **more):
+    """AGC holds it 10 MW above its base point, on steps of 10 MW at $42. The LBMP is $40."""
+    steps = {}
+    for number in range(1, step_count + 1):
+        steps |= {f"bid_{number}_mw": 10 * number, f"bid_{number}_price": 42}
+        steps[f"bid_{number}_reference"] = 42
+    points = {"actual_mw": top_mw, "agc_base_point_mw": top_mw, "rtd_base_point_mw": top_mw - 10}
+    return one_hour(
+        tmp_path,
+        with_columns(DAY_AHEAD, regulation_mw=20, energy_mw=70),
+        with_columns(REAL_TIME, regulation_mw=20, **points, **steps, **more),
+        prices=lbmp_text(ENDS, lambda: 40),
+    )
+
+
+@pytest.mark.parametrize(
+    "twelfth",
+    [
+        {"bid_12_mw": 0, "bid_12_price": 0, "bid_12_reference": 0},
+        {"bid_12_mw": 120, "bid_12_price": 42, "bid_12_reference": ""},
+        {"bid_12_mw": 120},
+    ],
+    ids=str,
+)
+def test_a_twelfth_step_need_be_right_only_if_a_base_point_reaches_it(tmp_path, twelfth):
+    result = run_json(*regulating_hour(tmp_path, 110, 11, **twelfth))
+    assert result["totals"]["U"]["revenue_adjustment"] == "20.00"
+    assert "4.4.1.2.4" in result["verdict"]
+    assert "bid_12" in run(*regulating_hour(tmp_path, 111, 11, **twelfth)).stderr
+
+
+def test_a_bid_that_is_too_long_to_read_is_not_called_too_short(tmp_path):
+    refused = run(*regulating_hour(tmp_path, 210, 21))
+    assert "last step that is read, which is number 20" in " ".join(refused.stderr.split())
+
+
+def test_a_long_island_price_that_needs_an_activation_is_paid_but_pointed_out(tmp_path):
+    """Scarcity in A to J would lift all three products there by $30, and leave K alone."""
+    late = price_text(ENDS, lambda _, zone: (0, 0, 0) if zone == "K" else (30, 30, 30))
+    books = [book.replace("U,F", "U,K") for book in (DAY_AHEAD, REAL_TIME)]
+    result = run_json(*one_hour(tmp_path, *books, late=late))
+    assert result["totals"]["U"]["balancing"] == "0.00"
+    assert {finding["kind"] for finding in result["findings"]} == {"data"}
+    assert "activation" in result["findings"][0]["message"]

@@ -100,6 +100,9 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, in_a_run: bool) ->
     if reserve_bids is None:
         return _rejected(offer, limit_mw)
 
+    bid_faults = _wind_bid_faults(offer, edition)
+    if offer.forecast_mw is not None:  # wind cannot be blocked on above its forecast
+        offer = evolve(offer, fixed_block=False)
     resource = offer.resource
     allowed: dict[Service, Allowance] = {
         product: _reserve_allowance(offer, resource, product, limit_mw, reserve_bids, edition)
@@ -134,9 +137,9 @@ def _unit(offer: Offer, interval: Interval, edition: Edition, in_a_run: bool) ->
         level_readings={service: each.level_readings for service, each in allowed.items()},
         running_cost=(offer.minimum_generation_bid or ZERO) if offer.online else ZERO,
         notes=_regulation_notes(offer, allowed[REGULATION], pinned),
-        bid_faults=_wind_bid_faults(offer, edition),
+        bid_faults=bid_faults,
     )
-    return _within_wind_forecast(unit, edition)
+    return within_wind_forecast(unit, edition)
 
 
 def _check(offer: Offer, limit_mw: N, edition: Edition) -> None:
@@ -259,8 +262,9 @@ def _wind_bid_faults(offer: Offer, edition: Edition) -> tuple[str, ...]:
     if offer.kind != "wind" or not edition.has("energy"):
         return ()
     minimum_cost = offer.minimum_generation_bid or ZERO
+    minimum_mw = offer.uol_n_mw if offer.fixed_block else offer.minimum_mw
     if energy.wind_bid_allowed(
-        offer.bid_mode, offer.minimum_mw, minimum_cost, offer.start_up_bid, edition=edition
+        offer.bid_mode, minimum_mw, minimum_cost, offer.start_up_bid, edition=edition
     ):
         return ()
     return (
@@ -269,7 +273,8 @@ def _wind_bid_faults(offer: Offer, edition: Edition) -> tuple[str, ...]:
     )
 
 
-def _within_wind_forecast(unit: DispatchableUnit, edition: Edition) -> DispatchableUnit:
+def within_wind_forecast(unit: DispatchableUnit, edition: Edition) -> DispatchableUnit:
+    """Wind keeps to the limits of 17.1.2.1.2.1.2, whatever else it has bid or been scheduled."""
     offer = unit.offer
     if offer.forecast_mw is None or not offer.online:
         return unit

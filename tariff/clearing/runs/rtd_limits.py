@@ -13,6 +13,7 @@ from tariff import energy
 from tariff.clearing.case import Offer
 from tariff.clearing.model.time_point import Ramp
 from tariff.clearing.model.unit import DispatchableUnit
+from tariff.clearing.model.unit_from_offer import within_wind_forecast
 from tariff.clearing.runs.rtd_history import PriorOutput
 from tariff.clearing.runs.timing import rtd_lead_minutes
 from tariff.energy.corrective import RtdMode
@@ -54,7 +55,7 @@ def within_dispatch_limits(
         scheduled_mw = fixed_schedule_mw(offer)
         if offer.online and scheduled_mw is not None:
             fixed_mw = _fixed_base_point(offer, scheduled_mw, None if starts else fixed_mw, length)
-            yield unit.within(fixed_mw, fixed_mw)
+            yield within_wind_forecast(unit.within(fixed_mw, fixed_mw), edition)
             continue
         if not _follows_ramps(offer):
             first_limits = None
@@ -151,8 +152,11 @@ def as_pass_treats_it(
     is_free_block = offer.fixed_block and fixed_schedule_mw(offer) is None
     if offer.online and not is_free_block:
         return unit
+    bid_mode = offer.bid_mode
+    if bid_mode == "iso_committed_fixed" and fixed_schedule_mw(offer) is None:
+        bid_mode = "iso_committed_flexible"  # with no schedule from RTC, RTD stands in for it
     may_start = not offer.online and energy.rtd_may_start(
-        offer.kind, offer.bid_mode, offer.start_minutes or ZERO, rested, mode, edition=edition
+        offer.kind, bid_mode, offer.start_minutes or ZERO, rested, mode, edition=edition
     )
     base_points_mw = [max(ZERO, mw) for mw in earlier_base_points_mw] if rtd_pass == 3 else []
     treatment = energy.fixed_block_treatment(

@@ -85,6 +85,8 @@ def base_point_signal(
     if not offer.online or min(physical_mw, output_mw) < 0:
         return physical_mw
     scheduled_mw = fixed_schedule_mw(offer)
+    if scheduled_mw is not None and offer.forecast_mw is not None:  # wind follows its forecast
+        return physical_mw
     if scheduled_mw is not None and not _fixed_unit_must_move(offer, binding):
         prior_signal_mw = prior.base_point_mw if prior else scheduled_mw
         return energy.fixed_base_point_signal(

@@ -47,7 +47,8 @@ def beyond_caps(
     if reserve_mw > needed_mw + tolerance_of_sum(theirs, tolerance_mw, *PRODUCTS):
         section = point.edition.curve("NYCA", "thirty_minute").section
         message = f"It schedules {in_mw(reserve_mw)} of reserve, above the cap of {in_mw(cap_mw)}."
-        yield objection("feasible", section, message, ["schedule-cap"])
+        readings = ["schedule-cap"] if needed_mw > cap_mw else []
+        yield objection("feasible", section, message, readings)
     over_mw = -regulation_short_mw(point, theirs)
     if over_mw > tolerance_of_sum(theirs, tolerance_mw, REGULATION):
         regulation_mw = point.interval.regulation_target_mw + over_mw
@@ -80,6 +81,10 @@ def _energy_out_of_range(
     if low_mw - tolerance_mw <= energy_mw <= high_mw + tolerance_mw:
         return
     cause = f"{in_mw(energy_mw)} of energy is outside {in_mw(low_mw)} to {in_mw(high_mw)}"
+    forecast_mw = unit.offer.forecast_mw
+    if forecast_mw is not None and energy_mw > forecast_mw + tolerance_mw:
+        yield _to_unit(unit, "17.1.2.1.2.1.2", f"{cause}, and above its forecast")
+        return
     readings = list(unit.readings_for("energy"))
     if energy_mw <= max(unit.offer.uol_n_mw, unit.upper_limit_mw):  # no reading allows more
         readings += range_readings

@@ -165,7 +165,7 @@ class _EnergyArguments:
             for name in ("rtd_base_point", "agc_base_point", "actual")
         }
         if "bid_1_mw" in self.batch.amounts:
-            bid = self._stepped_bid(where, outputs)
+            bid = self._stepped_bid(where, outputs, edition)
             self._warn_of_ill_formed_bids(where, edition)
         else:
             bid = self._flat_bid(where, outputs)
@@ -220,9 +220,16 @@ class _EnergyArguments:
         highest_mw = Column.lift(greatest(*(mw.number for mw in outputs.values())))
         return [self._step(1, highest_mw + 1, where)]
 
-    def _stepped_bid(self, where: pl.Series, outputs: Mapping[str, Column]) -> list[dict[str, Any]]:
-        """A step that a row leaves blank is given no width."""
+    def _stepped_bid(
+        self, where: pl.Series, outputs: Mapping[str, Column], edition: Edition
+    ) -> list[dict[str, Any]]:
+        """A step that a row leaves blank is given no width.
+
+        A step past the number that the tariff allows is read only where a base point reaches it.
+        """
         table = self.batch.table
+        base_points_mw = (outputs["rtd_base_point_mw"].number, outputs["agc_base_point_mw"].number)
+        highest_mw = Column.lift(greatest(*base_points_mw))
         bid = []
         reached_mw = Column.missing(len(table)).filled()
         for number in self._step_numbers():
@@ -230,15 +237,21 @@ class _EnergyArguments:
             given = where
             if number > 1:
                 given = where & self.batch.amounts[name].numerators.is_not_null()
+            if edition.has("energy") and number > edition.energy.bid_steps:
+                given &= rows_where(highest_mw > reached_mw)
+                if not given.any():
+                    continue
             up_to_mw = self._given(name, given, signed=False)
             if number > 1:
                 not_rising = given & rows_where(up_to_mw <= reached_mw)
                 table.refuse(not_rising, name, "is not above the step before")
             reached_mw = Mask(given).choose(up_to_mw, reached_mw)
             bid.append(self._step(number, reached_mw, given))
+        cause = "is beyond the bid's last step"
+        if BID_COLUMN_SETS[-1] in self._step_numbers():
+            cause += f" that is read, which is number {BID_COLUMN_SETS[-1]}"
         for name in ("rtd_base_point", "agc_base_point"):
-            beyond = where & rows_where(outputs[f"{name}_mw"] > reached_mw)
-            table.refuse(beyond, name, "is beyond the bid's last step")
+            table.refuse(where & rows_where(outputs[f"{name}_mw"] > reached_mw), name, cause)
         return bid
 
     def _step_numbers(self) -> list[int]:
@@ -253,8 +266,9 @@ class _EnergyArguments:
 
     def _warn_of_ill_formed_bids(self, where: pl.Series, edition: Edition) -> None:
         amounts = self.batch.amounts
+        no_price = Column.missing(len(where))
         steps = [
-            StepColumns(amounts[f"bid_{number}_mw"], amounts[f"bid_{number}_price"])
+            StepColumns(amounts[f"bid_{number}_mw"], amounts.get(f"bid_{number}_price", no_price))
             for number in self._step_numbers()
         ]
         if edition.has("energy") and (where & ill_formed(steps, edition)).any():

@@ -20,10 +20,14 @@ from tariff.settlement.prices.lookup import PriceLookup, grid_row
 from tariff.tables.exact.column import Column, rows_where
 
 _ZONE_NUMBER = ZONES.index(LONG_ISLAND)
+_UNCONFIRMED = (
+    "LONGIL's price differs from the mainland's, as only an EDRP/SCR activation allows. It is used "
+    "as posted; `tariff audit` with that day's OperMessages can confirm the activation."
+)
 
 
 class CorrectedPrices(NamedTuple):
-    """The prices to pay, and a finding for each interval in which LONGIL's was replaced."""
+    """The prices to pay, and a finding for each interval in which LONGIL's stood apart."""
 
     lookup: PriceLookup
     findings: list[Finding]
@@ -52,6 +56,9 @@ def with_mainland_price(lookup: PriceLookup, timeline: list[EditionSpan]) -> Cor
                     explained = finding._replace(message=message)
                     findings.append(explained.at(stretch.time(index), posted.market))
                     due_by_interval[interval] = agreement(prices, edition).by_location[mainland]
+                elif finding.kind == "scarcity":
+                    in_doubt = finding._replace(kind="data", message=_UNCONFIRMED)
+                    findings.append(in_doubt.at(stretch.time(index), posted.market))
     return CorrectedPrices(evolve(lookup, posted=_patched(posted, due_by_interval)), findings)
 
 

@@ -23,7 +23,7 @@ class SettlementPrices:
     real_time: PriceLookup
     zonal_lbmp: Prices
     generator_lbmp: GeneratorPrices
-    long_island_findings: list[Finding]  # for each interval in which LONGIL's price was replaced
+    long_island_findings: list[Finding]  # for each interval in which LONGIL's price stood apart
 
 
 def read_settlement_prices(
