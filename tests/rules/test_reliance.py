@@ -86,7 +86,7 @@ def test_a_reading_is_named_only_where_it_decides(rule, reading, plain, corner):
         ({"kind": "btm_aggregate"}, "2021-07", ()),
         ({"kind": "btm_aggregate"}, "2016-06", ("resource-kinds",)),
         ({"kind": "demand_side", "start_minutes": 5}, "2021-07", ()),
-        ({"kind": "demand_side", "local_generator": "other"}, "2021-07", ()),
+        ({"kind": "demand_side", "local_generator": "conventional"}, "2021-07", ()),
         ({"kind": "demand_side", "start_minutes": None}, "2021-07", ("resource-kinds",)),
         (FIXED, "2021-07", ()),
         (FIXED, "draft-2003", ("fixed-modes",)),

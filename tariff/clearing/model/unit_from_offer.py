@@ -86,7 +86,7 @@ def _transaction_unit(trade: Transaction) -> DispatchableUnit:
         upper_limit_mw=high_mw,
         minimum_mw=low_mw,
         floor_mw=low_mw,
-        steps=(BidStep(high_mw, trade.price),) if trade.mw else (),
+        steps=(BidStep(high_mw, trade.price),),
         eligibility=dict.fromkeys(ANCILLARY, _EXTERNAL),
         running_cost=low_mw * trade.price,
     )
