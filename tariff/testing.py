@@ -46,7 +46,8 @@ def check(
     the outcome is then `partial`. With `refusals`, it must raise for what the tariff forbids.
     """
     __tracebackhide__ = True
-    entry, parameters = find(rule), inspect.signature(function).parameters
+    entry = find(rule)
+    parameters = inspect.signature(function).parameters
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
     unwanted = set() if takes_any else entry.inputs.keys() - parameters.keys()
     if needed := [n for n in unwanted if entry.inputs[n].default is inspect.Parameter.empty]:
@@ -78,7 +79,15 @@ def check(
         words = ["tariff", "eval", rule, "--edition", name, "--explain"]
         return line_of([*words, "--input", json.dumps(plain(given))])
 
-    trial = Trial(ask, again, reader(Factor, "tolerance")(tolerance), examples, seed, (), refusals)
+    trial = Trial(
+        ask=ask,
+        reproduce=again,
+        tolerance=reader(Factor, "tolerance")(tolerance),
+        examples=examples,
+        seed=seed,
+        known=(),
+        refusals=refusals,
+    )
     outcome = trial.run(entry, editions if "edition" in parameters else editions[:1])
     if outcome and outcome.failures:
         raise AssertionError(describe(rule, outcome.failures[0]))

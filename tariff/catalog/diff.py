@@ -21,10 +21,12 @@ class EditionChange:
 
 def diff(old: EditionLike, new: EditionLike) -> tuple[EditionChange, ...]:
     """The values and provisions that differ between two editions."""
-    before, after = rulebook.edition(old), rulebook.edition(new)
+    before = rulebook.edition(old)
+    after = rulebook.edition(new)
     changes = []
     for key in sorted({*before.settings, *after.settings}):
-        a, b = before.settings.get(key), after.settings.get(key)
+        a = before.settings.get(key)
+        b = after.settings.get(key)
         values = [_amounts(setting.value) if setting else None for setting in (a, b)]
         if key[-1] != "section" and (a and a.value) != (b and b.value):
             source = after if b else before

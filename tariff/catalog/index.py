@@ -46,9 +46,11 @@ def section_order(section: str) -> list[tuple[int, str]]:
 
 def rulebook_index(name: str | None = None, edition: rulebook.EditionLike = None) -> dict[str, Any]:
     """Everything that `tariff rules` shows, or what concerns one rule or section."""
-    index, names = sections(), rules(edition)
+    index = sections()
+    names = rules(edition)
     if name in RULES:
-        index, names = {}, (str(name),)
+        index = {}
+        names = (str(name),)
     elif name:
         index = {n: s for n, s in index.items() if f"{n}.".startswith(f"{name.split('(')[0]}.")}
         if not index:

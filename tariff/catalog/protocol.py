@@ -31,7 +31,8 @@ def answer(line: str | bytes, edition: rulebook.EditionLike = None) -> dict[str,
         reply["id"] = request.get("id")
         if stray := [key for key in request if key not in _FIELDS]:
             raise unknown("field", stray[0], _FIELDS)
-        name, named = request.get("rule"), request.get("edition")
+        name = request.get("rule")
+        named = request.get("edition")
         if not isinstance(name, str) or not isinstance(named, str | None):
             raise TariffError("rule and edition: expected text")
         if name not in RULES:

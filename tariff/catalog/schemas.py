@@ -19,7 +19,8 @@ def schema(kind: Any, closed: bool = True) -> dict[str, Any]:
         case "list" | "set", inner:
             return {"type": "array", "items": schema(inner, closed)}
         case "map", (key, value):
-            names, values = schema(key), schema(value, closed)
+            names = schema(key)
+            values = schema(value, closed)
             return {"type": "object", "propertyNames": names, "additionalProperties": values}
         case "record", fields:
             return {

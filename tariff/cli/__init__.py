@@ -26,7 +26,9 @@ COMMANDS = (
     "vectors",
     "examples",
 )
-UNUSABLE, INTERRUPTED, PIPE_CLOSED = 2, 130, 141
+UNUSABLE = 2
+INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 class _Commands(click.Group):

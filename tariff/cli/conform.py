@@ -75,7 +75,8 @@ def _show(result: "Conformance", named: bool, left_out: str | None) -> None:
     from tariff.oracle.outcome import describe
 
     rows: list[Sequence[object]] = []
-    untried, statuses = [], ("passed", "partial", "failed", "known", "unsupported")
+    untried = []
+    statuses = ("passed", "partial", "failed", "known", "unsupported")
     for section, group in groupby(result.outcomes, lambda outcome: outcome.section):
         outcomes = list(group)
         counts = Counter[str](outcome.status for outcome in outcomes)
@@ -93,7 +94,8 @@ def _show(result: "Conformance", named: bool, left_out: str | None) -> None:
         elif counts["unsupported"] == len(outcomes):
             untried.append(section)
         else:
-            whole, cases = sum(o.exhaustive for o in outcomes), sum(o.passed for o in outcomes)
+            whole = sum(o.exhaustive for o in outcomes)
+            cases = sum(o.passed for o in outcomes)
             rows.append((section, *(counts[s] or "" for s in statuses), whole or "", f"{cases:,}"))
     if named:
         terminal.table(("", "Section", "Result", ">Cases agreed", "Coverage"), rows)

@@ -7,7 +7,8 @@ from tariff.cli import options, terminal
 if TYPE_CHECKING:
     from tariff.catalog.curve import DrawnCurve
 
-_HEIGHT, _WIDTH = 10, 64
+_HEIGHT = 10
+_WIDTH = 64
 
 
 @click.command("curve")
@@ -84,7 +85,8 @@ def _show(found: "DrawnCurve") -> None:
     terminal.table((">Above MW", ">Up to MW", ">Price"), rows)
 
     # A long first step is cut short, so that the others can be seen.
-    first, end = found.steps[0].up_to_mw, found.steps[-1].up_to_mw
+    first = found.steps[0].up_to_mw
+    end = found.steps[-1].up_to_mw
     start = max(0, int(first - (end - first) / 4)) if first < end else 0
     top = max(step.price for step in found.steps) or CENT
     samples = [start + (end - start) * (2 * i + 1) / (2 * _WIDTH) for i in range(_WIDTH)]

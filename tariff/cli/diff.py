@@ -20,7 +20,8 @@ def command(old: str, new: str, as_json: bool) -> None:
     elif changes:
         terminal.say(f"From {old} to {new}", "bold")
         for change in changes:
-            before, after = _brief(change.old), _brief(change.new)
+            before = _brief(change.old)
+            after = _brief(change.new)
             short = len(before + after) < 30
             shown = f": {before} -> {after}" if short else ""
             terminal.say(f"{change.section:<12}{change.key}{shown}", indent=2, hang=14)

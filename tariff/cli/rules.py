@@ -38,7 +38,7 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
     else:
         listed = index["rules"]
         for rule in listed:
-            used = f"  (used by {', '.join(rule['commands'])})" * bool(rule["commands"])
+            used = f"  (used by {', '.join(rule['commands'])})" if rule["commands"] else ""
             terminal.say(f"{rule['sections'][0]:<16}{rule['name']}{used}", "bold", hang=16)
             terminal.say(rule["summary"], indent=16)
         counts = Counter(section["status"] for section in index["sections"])

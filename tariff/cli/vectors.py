@@ -22,6 +22,5 @@ def command(out: str, as_json: bool, **given: Any) -> None:
     if as_json:
         terminal.print_json({"format": FORMAT, "files": list(map(str, written))})
     else:
-        terminal.say(
-            f"Wrote {len(written):,} files to {out}{', 2 of them schemas' * (not given['system'])}."
-        )
+        schemas = "" if given["system"] else ", 2 of them schemas"
+        terminal.say(f"Wrote {len(written):,} files to {out}{schemas}.")

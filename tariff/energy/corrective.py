@@ -20,7 +20,8 @@ CamMode: TypeAlias = Literal[
 RtdMode: TypeAlias = Literal["normal", CamMode]
 
 _RESERVE_PICKUPS = ("small_reserve_pickup", "large_reserve_pickup")
-_COMMITMENT_MINUTES, _RESPONSE_MINUTES = 10, 5
+_COMMITMENT_MINUTES = 10
+_RESPONSE_MINUTES = 5
 
 
 @frozen

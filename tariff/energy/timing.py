@@ -12,7 +12,8 @@ from tariff.ground.numbers import Minutes, require
 from tariff.ground.rule import rule
 
 RtdMinute: TypeAlias = Literal[0, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 55]
-_RTD, _RTC = 5, 15  # minutes between runs
+_RTD = 5  # minutes between runs
+_RTC = 15  # minutes between runs
 
 
 @frozen

@@ -22,7 +22,8 @@ class Inequality(NamedTuple):
         kept = sorted((name, Fraction(factor)) for name, factor in terms.items() if factor)
         scale = abs(kept[0][1]) if kept else 1
         if scale != 1:
-            kept, constant = [(name, factor / scale) for name, factor in kept], constant / scale
+            kept = [(name, factor / scale) for name, factor in kept]
+            constant = constant / scale
         return Inequality(tuple(kept), constant, strict)
 
     def negated(self) -> "Inequality":

@@ -92,7 +92,8 @@ def zone_set(text: str) -> frozenset[Zone]:
     found: set[Zone] = set()
     for part in re.split(r"[\s,;+&/]+", re.sub(r"\s*[-\u2013]\s*", "-", words.strip())):
         first, dash, last = part.partition("-")
-        low, high = ZONE_ALIASES.get(first), ZONE_ALIASES.get(last if dash else first)
+        low = ZONE_ALIASES.get(first)
+        high = ZONE_ALIASES.get(last if dash else first)
         if low is None or high is None or low > high:
             raise TariffError(f"{shown(text)} is not a set of zones like F, or J K, or A-K")
         found.update(zone for zone in ZONES if low <= zone <= high)

@@ -205,7 +205,8 @@ def _flatten(table: Any, path: Key) -> Iterator[tuple[Key, Any, str]]:
         raise TariffError(f"{'.'.join(path)}: expected a table, got {shown(table)}")
     curve = path[:1] == ("curves",)
     for name, value in table.items():
-        key, section = (*path, name), table.get("section", "")
+        key = (*path, name)
+        section = table.get("section", "")
         if len(path) < (3 if curve else 1):
             yield from _flatten(value, key)
         elif isinstance(value, dict) and "value" in value and set(value) <= {"value", "section"}:

@@ -46,7 +46,8 @@ def _annotated(kind: Any) -> Hook:
 
 
 def _number(unit: Unit) -> Hook:
-    low, high = unit.low, unit.high
+    low = unit.low
+    high = unit.high
 
     def read(value: Any, _: Any) -> Any:
         number = value if type(value) is Fraction else exact(value)
@@ -73,7 +74,8 @@ def _literal(kind: Any) -> Hook:
 
 
 def _collection(kind: Any) -> Hook:
-    container, item = get_origin(kind), get_args(kind)[0]
+    container = get_origin(kind)
+    item = get_args(kind)[0]
     inner = list_structure_factory(list[item], _converter)  # type: ignore[valid-type]
     return lambda value, _: container(inner(_expect(value, _LISTS, "a list"), None))
 

@@ -48,7 +48,8 @@ def conform(
 
     With `system`, test instead a program that reads and writes files, on whole scenarios.
     """
-    words, slack = words_of(command), reader(Factor, "tolerance")(tolerance)
+    words = words_of(command)
+    slack = reader(Factor, "tolerance")(tolerance)
     require(bool(words), "give the command that starts your program")
     system = reader(System | None, "system")(system)
     require(
@@ -71,7 +72,15 @@ def conform(
     if examples is None:
         examples = FOCUSED_EXAMPLES if rules else EXAMPLES
     with running(words, timeout) as ask:
-        trial = Trial(ask, partial(paste_line, words), slack, examples, seed, listed, refusals)
+        trial = Trial(
+            ask=ask,
+            reproduce=partial(paste_line, words),
+            tolerance=slack,
+            examples=examples,
+            seed=seed,
+            known=listed,
+            refusals=refusals,
+        )
         outcomes = []
         for done, rule in enumerate(chosen):
             logging.getLogger("tariff").info(

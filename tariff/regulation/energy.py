@@ -106,7 +106,8 @@ def regulation_revenue_adjustment(
     """Return to a generator the margin that following AGC cost it, or take back what it gained."""
     if kind != "generator":
         return ZERO
-    rtd, limit = rtd_base_point_mw, edition.regulation.reference_bid_margin
+    rtd = rtd_base_point_mw
+    limit = edition.regulation.reference_bid_margin
     top = greatest(rtd, least(agc_base_point_mw, actual_mw))
     bottom = least(rtd, greatest(agc_base_point_mw, actual_mw))
     require(bool(bid), "bid: give at least one step")

@@ -42,7 +42,13 @@ def content_of_clearing(result: Clearing) -> Content:
     caption = "Prices; commitment, darker as a resource nears its highest output; and MW held."
     title = "Replay of a real day" if replayed else "Market clearing"
     return Content(
-        title, result.verdict, True, facts, notes, [(_chart(points, posted), caption)], listings
+        title=title,
+        verdict=result.verdict,
+        ok=True,
+        facts=facts,
+        unchecked=notes,
+        pictures=[(_chart(points, posted), caption)],
+        listings=listings,
     )
 
 

@@ -87,7 +87,13 @@ def content_of(result: Audit | Settlement) -> Content:
         _readings(result.readings),
     ]
     return Content(
-        job.title, result.verdict, result.ok, facts, result.unchecked, job.pictures, listings
+        title=job.title,
+        verdict=result.verdict,
+        ok=result.ok,
+        facts=facts,
+        unchecked=result.unchecked,
+        pictures=job.pictures,
+        listings=listings,
     )
 
 

@@ -71,7 +71,8 @@ def scarcity_within(
 ) -> tuple[tuple[N, ...], tuple[N, ...]]:
     """15.4.7, before (a): scarcity raises the 30-minute target of each region that holds all of
     its zones. Gives the MW called in the whole region, and in parts of it."""
-    zones, called = REGION_ZONES[region], scarcity if product == "thirty_minute" else ()
+    zones = REGION_ZONES[region]
+    called = scarcity if product == "thirty_minute" else ()
     return (
         tuple(each.requirement_mw for each in called if each.zones == zones),
         tuple(each.requirement_mw for each in called if each.zones < zones),

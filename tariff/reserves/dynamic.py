@@ -49,7 +49,8 @@ class Lmorp:
 
 def _two_largest(contingencies_mw: tuple[N, ...]) -> tuple[N, N]:
     require(len(contingencies_mw) >= 2, "contingencies_mw: give at least two")
-    largest, second = ZERO, ZERO
+    largest = ZERO
+    second = ZERO
     for mw in contingencies_mw:
         largest, second = greatest(largest, mw), greatest(second, least(largest, mw))
     return largest, second
@@ -104,10 +105,13 @@ def dynamic_steps(
     largest, second = _two_largest(contingencies_mw)
     first_mw = largest + second * text.second_contingency_share
     maximum_mw = largest + second + greatest(ZERO, forecast_load_mw - bid_load_mw)
-    floor, added_mw = ZERO, ZERO
+    floor = ZERO
+    added_mw = ZERO
     if scarcity_mw is not None:
-        floor, added_mw = edition.curve("NYCA", "thirty_minute").scarcity_floor or ZERO, scarcity_mw
-    steps, share = [CurveStep(first_mw, max(text.first_price, floor))], ZERO
+        floor = edition.curve("NYCA", "thirty_minute").scarcity_floor or ZERO
+        added_mw = scarcity_mw
+    steps = [CurveStep(first_mw, max(text.first_price, floor))]
+    share = ZERO
     for step in text.steps:
         share += step.share
         steps.append(CurveStep(first_mw + share * (maximum_mw - first_mw), max(step.price, floor)))

@@ -116,7 +116,8 @@ def _non_synchronized_bar(resource: Resource, limit: N, edition: Edition) -> str
 
 
 def _too_slow(resource: Resource, limit: N, edition: Edition) -> str | None:
-    demand, quick = resource.kind == "demand_side", resource.responds_in_ten_minutes
+    demand = resource.kind == "demand_side"
+    quick = resource.responds_in_ten_minutes
     if demand and not quick and limit == edition.reserves.ten_minute_start:
         return "it cannot reduce demand within ten minutes"
     if resource.start_minutes is not None:

@@ -113,9 +113,11 @@ def implied_shadow_prices(
 ) -> Mapping[str, SignedPrice]:
     """Recover shadow prices from the prices of locations, each given with the one around it."""
     found: dict[str, N] = {}
-    for region, own in prices.items():
+    for region, posted in prices.items():
         name = {p: edition.requirement(region, p).shadow_price for p in PRODUCTS}
-        thirty, ten, spinning = own.thirty_minute, own.ten_minute, own.spinning
+        thirty = posted.thirty_minute
+        ten = posted.ten_minute
+        spinning = posted.spinning
         for outer in edition.enclosing(REGION_ZONES[region])[-2:-1]:
             if outer not in prices:
                 raise TariffError(f"prices: {region} needs the prices of {outer} too")

@@ -139,7 +139,8 @@ def _on_curve(
 
 
 def _posted_target(requirement: Requirement, interval: Interval, edition: Edition) -> _PostedTarget:
-    region, product = requirement.region, requirement.product
+    region = requirement.region
+    product = requirement.product
     target_mw = interval.targets_mw.get(region, {}).get(product, ZERO)
     supplemental_mw = interval.supplemental_mw.get(region, {}).get(product, ZERO)
     southeastern = (region, product) == ("SENY", "thirty_minute")

@@ -50,26 +50,36 @@ class SettlementTrial:
             try:
                 compared = self._compared(scenario)
             except NotImplementedError:
-                yield Outcome(scenario.name, scenario.section, "unsupported", 0, 0, 1, (), ())
+                yield Outcome(
+                    rule=scenario.name,
+                    section=scenario.section,
+                    status="unsupported",
+                    passed=0,
+                    known=0,
+                    unsupported=1,
+                    unsupported_editions=(),
+                    failures=(),
+                )
                 continue
             failures = (self._failure(scenario, compared),) if _fails(compared) else ()
             status = status_of(Counter(["failed" if failures else "passed"]))
-            editions, covered = tuple[str, ...](), ""
+            editions: tuple[str, ...] = ()
+            covered = ""
             if isinstance(compared, Settlement):
                 editions = compared.editions
                 covered = f"by {compared._compared_by}; rounding: {compared.rounding}"
             yield Outcome(
-                scenario.name,
-                scenario.section,
-                status,
-                int(not failures),
-                0,
-                0,
-                (),
-                failures,
-                editions,
-                False,
-                covered,
+                rule=scenario.name,
+                section=scenario.section,
+                status=status,
+                passed=int(not failures),
+                known=0,
+                unsupported=0,
+                unsupported_editions=(),
+                failures=failures,
+                editions=editions,
+                exhaustive=False,
+                coverage=covered,
             )
 
     def _compared(self, scenario: SettlementScenario) -> Settlement | str:
@@ -97,17 +107,20 @@ class SettlementTrial:
 
     def _failure(self, scenario: SettlementScenario, compared: Settlement | str) -> Failure:
         """Narrow it down to one resource, and then by halves to one hour."""
-        rows, given = scenario.schedules["day-ahead.csv"], dict[str, Any]()
+        rows = scenario.schedules["day-ahead.csv"]
+        given: dict[str, Any] = {}
         first = compared.differences[0].resource if isinstance(compared, Settlement) else None
         resource = first if any(row.resource == first for row in rows) else rows[0].resource
         hours = sorted({row.hour for row in rows})
         parts = [hours]
         while parts:
-            smaller = scenario.only(resource or "", part := parts.pop(0))
+            part = parts.pop(0)
+            smaller = scenario.only(resource or "", part)
             if _fails(found := self._compared(smaller)):
-                scenario, compared = smaller, found
+                scenario = smaller
+                compared = found
                 given = {"resource": resource, "hours_beginning": [local(hour) for hour in part]}
-                parts = [part[: len(part) // 2], part[len(part) // 2 :]] * (len(part) > 1)
+                parts = [part[: len(part) // 2], part[len(part) // 2 :]] if len(part) > 1 else []
         folder = Path(tempfile.mkdtemp(prefix=f"tariff-{scenario.name}-"))
         write_files(folder, scenario.files())
         if isinstance(compared, str):
@@ -129,14 +142,14 @@ class SettlementTrial:
         cause = cause or f"in this scenario, look at: {scenario.trap}"
         answer = {"result": decimal(line.billed, 2)}
         return Failure(
-            compared.editions[0],
-            (finding.section,),
-            given,
-            line.expected,
-            answer,
-            self.reproduce(folder),
-            cause,
-            finding.readings,
+            edition=compared.editions[0],
+            sections=(finding.section,),
+            input=given,
+            expected=line.expected,
+            answer=answer,
+            reproduce=self.reproduce(folder),
+            likely_cause=cause,
+            readings=finding.readings,
         )
 
 
@@ -167,7 +180,8 @@ def _as_csv(lines: Any) -> bytes:
         lines = lines.to_dicts() if hasattr(lines, "to_dicts") else lines.to_dict("records")
     elif isinstance(lines, Mapping):
         lines = [{"resource": name, "amount": amount} for name, amount in lines.items()]
-    rows, text = [{k: _cell(v) for k, v in line.items()} for line in lines], io.StringIO()
+    rows = [{k: _cell(v) for k, v in line.items()} for line in lines]
+    text = io.StringIO()
     writer = csv.DictWriter(text, list(rows[0]) if rows else ["resource", "amount"])
     writer.writeheader()
     writer.writerows(rows)

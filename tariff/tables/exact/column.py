@@ -135,7 +135,8 @@ class Column(Columnar):
     def rounded(self, places: int = 2) -> "Column":
         """Round half away from zero."""
         scaled = self * 10**places
-        half, whole = scaled.denominator // 2, scaled.denominator
+        half = scaled.denominator // 2
+        whole = scaled.denominator
         tops = scaled.numerators.cast(integer_type(scaled.bound + whole))
         units = (tops.abs() + _like(tops, half)) // _like(tops, whole)
         return Column.measured(units * tops.sign(), 10**places)
@@ -177,7 +178,8 @@ class Column(Columnar):
             product = self.numerators.cast(dtype) * other.numerators.cast(dtype)
             return Column(product, self.denominator * other.denominator, bound)
         common = gcd(other.numerator, self.denominator)
-        scale, denominator = other.numerator // common, self.denominator // common
+        scale = other.numerator // common
+        denominator = self.denominator // common
         bound = self.bound * abs(scale)
         numerators = self.numerators.cast(integer_type(max(bound, self.bound, abs(scale))))
         return Column(_times(numerators, scale), denominator * other.denominator, bound)

@@ -18,7 +18,7 @@ from tests.support.claims_and_days import (
 from tests.support.common import write
 
 STEAM = bid_rows(1, {})
-TARGETS = {"spinning_mw": 5, "ten_minute_mw": 10, "thirty_minute_mw": 25, "regulation_mw": 3}
+TARGETS = {"spinning_mw": 5, "ten_minute_mw": 10, "thirty_minute_mw": 18, "regulation_mw": 3}
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,7 @@ def test_ucdata_may_come_in_several_files(tmp_path):
 
 def test_assumed_targets_replace_the_posted_ones(tmp_path):
     result = replayed(tmp_path, STEAM, assume=TARGETS | {"movement_multiplier": 2})
-    assert [each.target_mw for each in result.intervals[0].requirements] == [25, 10, 5, 3]
+    assert [each.target_mw for each in result.intervals[0].requirements] == [18, 10, 5, 3]
     assert written_case(result, tmp_path)["movement_multiplier"] == 2
 
 
@@ -78,7 +78,7 @@ def test_dynamic_reserves_gets_two_contingencies_that_add_up_to_the_thirty_minut
     case = written_case(
         replayed(tmp_path, STEAM, assume=TARGETS, edition="draft-dynamic"), tmp_path
     )
-    assert (case["edition"], case["contingencies_mw"]) == ("draft-dynamic", ["10", "15"])
+    assert (case["edition"], case["contingencies_mw"]) == ("draft-dynamic", ["10", "8"])
     assert "targets_mw" not in case
 
 
