@@ -103,3 +103,17 @@ def test_regulation_under_an_edition_without_it_names_the_file_and_the_line():
 def test_a_column_of_zeros_for_regulation_needs_no_rule():
     awards, rows = sold(spinning_mw=10, regulation_mw=0), held(spinning_mw=12, regulation_mw=0)
     assert list(settle(awards, rows, edition="draft-2003").by_product()) == ["spinning"]
+
+
+def test_storage_self_supplies_if_any_edition_in_force_admits_it(tmp_path):
+    edition = tmp_path / "one-day.toml"
+    edition.write_text(
+        'format = 1\nextends = "2021-06"\ndescription = "No storage for a day"\n'
+        f"in_force_from = {EVE}\nin_force_until = {EVE}\n"
+        "[reserves]\ninverter_storage_is_eligible = false\n"
+    )
+    cells = {"spinning_mw": 10, "reserve_charge": 100}
+    rows = sold("U", 23, EVE, **cells) + sold("U", 0, CHANGE, **cells)
+    given = {"prices": AROUND_THE_CHANGE, "resources": listed(kind="storage"), "edition": edition}
+    assert not settle(rows[:1], **given).self_supply[0].qualifies
+    assert settle(rows, **given).self_supply[0].qualifies

@@ -210,3 +210,28 @@ def test_a_regulating_generator_cannot_withdraw(column):
 def test_a_column_that_energy_needs_is_asked_for(left_out, asked_for):
     with refused(f"rt.csv: to settle energy, it needs the column {asked_for} too"):
         settle(REGULATING, lacking(held(**FLAT), left_out), PRICES)
+
+
+def test_a_bid_that_is_too_short_is_not_said_to_be_cut_off():
+    with refused("is beyond the bid's last step$"):
+        settle(REGULATING, held(**STEPS | {"agc_base_point_mw": 31}), PRICES)
+
+
+def test_the_eleventh_step_must_rise_even_if_no_base_point_reaches_it():
+    eleventh = {"bid_11_mw": 5, "bid_11_price": 60, "bid_11_reference": 60}
+    with refused("row 2: bid_11_mw '5' is not above the step before"):
+        settle(REGULATING, held(**STEPS, **eleventh), PRICES)
+
+
+def test_an_edition_with_no_rule_for_a_bid_s_form_takes_a_falling_price(tmp_path):
+    edition = tmp_path / "mine.toml"
+    edition.write_text('format = 1\nextends = "2021-07"\ndescription = "M"\nwithout = ["energy"]\n')
+    result = settle(REGULATING, held(**STEPS | {"bid_2_price": 40}), PRICES, edition=edition)
+    assert energy(result)["revenue_adjustment"] == 4
+    assert not said(result.caveats, "4.4.1.2.4")
+
+
+def test_energy_at_a_stamp_that_the_prices_lack_is_refused():
+    rows = held(ends=[at("10:07")], spinning_mw=0, actual_mw=1)
+    with refused("rt.csv, row 2: .* is not an interval of the real-time prices"):
+        settle(sold(spinning_mw=0), rows, PRICES, listed(**FLYWHEEL))

@@ -264,3 +264,11 @@ def test_an_hour_may_have_64_intervals_and_no_more():
 def test_lbmps_alone_are_no_prices_for_reserve():
     with refused("no Day-Ahead spinning price"):
         settle(SOLD, prices=[lbmps()])
+
+
+def test_a_folder_s_advisory_prices_are_refused_unless_final_ones_come_with_them(tmp_path):
+    for day in ("20220301", "20220302"):
+        (tmp_path / f"{day}hamasp.csv").write_bytes(BY_INTERVAL.data)
+    with refused("20220301hamasp.csv.* hour-ahead prices, which are advisory"):
+        settle(SOLD, prices=tmp_path)
+    assert settle(SOLD, prices=[tmp_path, HOURLY]).total == 60

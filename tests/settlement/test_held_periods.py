@@ -165,3 +165,11 @@ def test_rows_spread_a_few_at_a_time_are_each_paid_once(monkeypatch, rows_at_onc
     result = settle(sold(spinning_mw=0), rows, hold="15min")
     assert result.total == 30 * (1 + 2 + 4 + 8)
     assert not said(result.caveats, "only intervals with rows")
+
+
+def test_a_split_interval_with_a_part_taken_as_zero_is_paid_for_its_other_part():
+    """The first quarter has no row, so 10 MW is bought back at $30; the rest earns $15 each."""
+    rows = held(ends=QUARTERS[1:], spinning_mw=12)
+    options = {"hold": "15min", "rounding": "interval", "missing_is_zero": True}
+    result = settle(SOLD, rows, IRREGULAR_PRICES, **options)
+    assert result.lines(["hour"]).rows() == [(f"{DAY}T10:00:00-05:00", "30.00")]
