@@ -267,8 +267,8 @@ def test_lbmps_alone_are_no_prices_for_reserve():
 
 
 def test_a_folder_s_advisory_prices_are_refused_unless_final_ones_come_with_them(tmp_path):
-    for day in ("20220301", "20220302"):
-        (tmp_path / f"{day}hamasp.csv").write_bytes(BY_INTERVAL.data)
-    with refused("20220301hamasp.csv.* hour-ahead prices, which are advisory"):
+    (tmp_path / "20220301hamasp.csv").write_bytes(BY_INTERVAL.data)
+    (tmp_path / "notes.txt").write_text("made up\n")
+    with refused("20220301hamasp.csv: these are RTC's hour-ahead prices, which are advisory"):
         settle(SOLD, prices=tmp_path)
     assert settle(SOLD, prices=[tmp_path, HOURLY]).total == 60

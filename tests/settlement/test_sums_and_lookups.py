@@ -8,12 +8,15 @@ import pytest
 from tariff.findings.timeline import edition_timeline
 from tariff.settlement.charges import BALANCING, DAY_AHEAD
 from tariff.settlement.inputs import keys
-from tariff.settlement.inputs.schedule_batch import has_capacity
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
 from tariff.settlement.payments import calculator
 from tariff.settlement.payments.ledger import Ledger, Sums, regroup
+from tariff.settlement.prices import held_periods
 from tariff.settlement.prices.reading import read_settlement_prices
 from tariff.tables.exact.column import Column
 from tariff.tables.files.reader import Reader
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.table import Origin, Table
 from tests.support.small_settlements import at, ends_of, held, interval_prices, settle, sold
 
 SOLD, BALANCED = DAY_AHEAD["spinning"], BALANCING["spinning"]
@@ -140,3 +143,13 @@ def test_an_interval_is_cut_at_each_period_s_end_that_it_straddles():
 def test_an_interval_of_unknown_length_is_not_cut(clock):
     split = lookup([clock], 900)
     assert (split.posted.times.to_list(), split.seconds.to_list()) == ([seconds(clock)], [None])
+
+
+@pytest.mark.parametrize(("most_rows", "sizes"), [(3, [3, 3, 3, 3]), (9, [9, 3]), (12, [12])])
+def test_held_rows_are_spread_in_batches_of_bounded_size(monkeypatch, most_rows, sizes):
+    monkeypatch.setattr(held_periods, "_SPREAD_ROWS", most_rows)
+    prices = lookup([f"{end:%H:%M}" for end in ends_of()], 900)
+    quarters = pl.DataFrame({TIME: [int(end.timestamp()) for end in ends_of()[2::3]]})
+    batch = ScheduleBatch("real_time", Table(quarters, {}, (Origin("rt.csv"),)), {})
+    spread = held_periods.HeldPeriods(900, prices).spread(batch)
+    assert [len(part.table) for part in spread] == sizes
