@@ -211,7 +211,8 @@ def test_with_blank_negative_or_no_ucdata_a_unit_starts_freely(offers, name):
 
 def test_in_an_hour_with_no_bid_a_unit_has_no_capacity(by_hour):
     for offer in (by_hour[0]["late"], by_hour[1]["early"]):
-        assert fields(offer, "uol_n_mw", "online", "disqualified") == (0, False, True)
+        assert fields(offer, "uol_n_mw", "response_rate") == (0, 0)
+        assert fields(offer, "online", "disqualified") == (False, True)
 
 
 @pytest.mark.parametrize(
