@@ -98,7 +98,7 @@ def _result(
     """Put together the findings, the shortages, and what was and was not checked."""
     bids = inputs.bids
     intervals = _interval_count(inputs.stretches)
-    not_audited = _interval_count(inputs.reports) - intervals if inputs.stretches else 0
+    not_audited = _interval_count(inputs.reports) - intervals
     covered = scope.describe(
         inputs.stretches, checker.activations, inputs.logs, checker.counts, not_audited, bids
     )

@@ -86,8 +86,11 @@ def _allowing_for_activations(
         is_the_floor = band.price == floor and band.next_price is None
         bands.append(band._replace(least_short_mw=ZERO) if is_the_floor else band)
     when_called = curve_prices(region, requirement.product, (REGION_ZONES[region],), edition)
-    for price in set(when_called) - {ZERO, *(band.price for band in usual)}:
+    for price in sorted(set(when_called) - {ZERO, *(band.price for band in usual)}):
         bands = [part for band in bands for part in _split(band, price)]
+        dearest = max((band.price for band in bands), default=price)
+        if price > dearest:
+            bands.append(Band(dearest, price, None, None))
         bands.append(Band(price, None, None, None))
     return bands
 

@@ -5,7 +5,7 @@ from attrs import Factory, define, evolve
 from tariff.auditing import logged, regulation, scope, shortages
 from tariff.auditing.activations import KnownActivations
 from tariff.auditing.reserves import Recovered, check_reserves
-from tariff.auditing.statewide import FLIPPED_CHECK, check_lbmp, check_regulation
+from tariff.auditing.statewide import FLIPPED_CHECK, REGULATION_PRICES, check_lbmp, check_regulation
 from tariff.findings.finding import Finding
 from tariff.findings.timeline import Stretch
 from tariff.postings import events
@@ -25,6 +25,7 @@ class PriceChecker:
     findings: list[Finding] = Factory(list)
     recovered: list[Recovered] = Factory(list)
     counts: scope.CheckCounts = Factory(scope.CheckCounts)
+    _counted: set[events.Span] = Factory(set)
 
     def check(self, stretch: Stretch) -> None:
         """Run the checks that suit the stretch's report and that its edition has rules for."""
@@ -40,7 +41,7 @@ class PriceChecker:
         self.recovered.append(self._with_regulation(reserves) if has_regulation else reserves)
         if stretch.market != "real_time":
             return
-        if has_regulation:
+        if has_regulation and REGULATION_PRICES.keys() & stretch.prices.grid.keys():
             self._check_pickups(stretch)
         if reserves.shadow_prices:
             self._check_alerts(reserves)
@@ -70,7 +71,7 @@ class PriceChecker:
             if not logged.touches(span, stretch):
                 continue
             inside = logged.pickup_intervals(stretch, span)
-            self.counts.add_event(scope.PICKUP, checked=inside is not None)
+            self._count(scope.PICKUP, span, checked=inside is not None)
             if not logged.has_exact_times(span):
                 self.counts.pickup_without_seconds = True
             if inside:
@@ -81,8 +82,14 @@ class PriceChecker:
             if not logged.touches(span, reserves.stretch):
                 continue
             inside = logged.alert_intervals(reserves.stretch, span)
-            self.counts.add_event(scope.ALERT, checked=inside is not None)
+            self._count(scope.ALERT, span, checked=inside is not None)
             if inside:
                 self.findings += logged.check_alert(
                     reserves, span, inside, self.activations, self.values
                 )
+
+    def _count(self, kind: scope.EventKind, span: events.Span, *, checked: bool) -> None:
+        """Once for each event, though it may touch the stretches of two editions."""
+        if span not in self._counted:
+            self._counted.add(span)
+            self.counts.add_event(kind, checked=checked)

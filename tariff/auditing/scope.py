@@ -83,7 +83,7 @@ def describe(
     lbmp_intervals = sum(stretch.count for stretch in audited if stretch.prices.report == "lbmp")
     for stretch in audited:
         scope.unchecked += _incomplete_ends(stretch.prices)
-        last_moment = stretch.time(stretch.count - 1) - 1
+        last_moment = stretch.prices.moments[stretch.start + stretch.count - 1]
         scope.unchecked += later_amendments(stretch.edition, last_moment)
         if stretch.prices.report == "lbmp":
             any_compared = lbmp_intervals > counts.single_zone_intervals

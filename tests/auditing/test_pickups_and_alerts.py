@@ -150,3 +150,14 @@ def test_a_price_in_an_alert_of_over_six_hours_is_only_a_data_finding(tmp_path, 
     (finding,) = audit(tmp_path, at_1615(lifted(SENY, 9)) | log).findings
     assert finding.kind == kind
     assert ("may be two" in finding.message) is (kind == "data")
+
+
+def test_a_pickup_beside_a_change_of_edition_is_counted_once(tmp_path):
+    prices = real_time(["2021-07-12 23:55", "2021-07-13 00:00", "2021-07-13 00:05"])
+    log = events(PICKUP, ("2021-07-12 23:52:00", "2021-07-12 23:54:00"))
+    assert says(audit(tmp_path, prices | log).checked, "1 pickup")
+
+
+def test_a_pickup_is_not_called_checked_without_regulation_prices(tmp_path):
+    result = audit(tmp_path, without_last_columns(at_1615({}), 2) | ONE_PICKUP)
+    assert not says(result.checked, "pickup") and says(result.unchecked, "Regulation, where")

@@ -6,7 +6,17 @@ from fractions import Fraction
 import pytest
 
 from tariff.auditing.shortages import Shortage, short_mw
-from tests.support.audits import EAST, EVERY, SENY, audit, day_ahead, lifted, real_time, regulation
+from tests.support.audits import (
+    EAST,
+    EVERY,
+    SENY,
+    audit,
+    calls,
+    day_ahead,
+    lifted,
+    real_time,
+    regulation,
+)
 from tests.support.common import write
 
 
@@ -130,3 +140,12 @@ def test_a_blank_curve_has_no_shortage(tmp_path):
 )
 def test_the_mw_short_in_words(least, most, words):
     assert short_mw(Shortage("SP1", Fraction(40), 1, "NYCA 30-minute", 0, least, most)) == words
+
+
+def test_a_price_between_the_usual_curve_and_its_scarcity_step_is_short(tmp_path):
+    """The city's 30-minute curve is $25, and gains a step of $500 when the city is called."""
+    prices = real_time({"16:10": lifted("J", 200)})
+    result = audit(tmp_path, prices, activations=calls(tmp_path, ("J", "16:00", "17:00")))
+    assert result.ok and result.intervals_short["SP10"] == 1
+    assert steps(result.between_steps) == [("SP10", 25, 1)]
+    assert mw(result.between_steps[0]) == (None, None)
