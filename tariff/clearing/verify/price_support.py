@@ -51,8 +51,8 @@ def off_their_curves(point: TimePoint, theirs: Solution, tolerance_mw: N) -> Ite
             price += total(theirs.shadow_prices[each.name] for each in including)
         if price < low - CENT or (high is not None and price > high + CENT):
             state = f"{in_mw(short_mw)} short"
-            if not is_short:
-                state = f"met with {in_mw(abs(short_mw))} to spare"
+            if short_mw <= 0:
+                state = f"met with {in_mw(-short_mw)} to spare"
             fitting = _price_range(low, high)
             message = f"{constraint.label} is {state}, which gives {fitting}, not {dollars(price)}."
             yield objection("prices", constraint.section, message, constraint.readings)
