@@ -178,15 +178,20 @@ def _result(
     findings = list(settled.gaps.findings)
     if checker:
         findings += checker.findings
-    findings += long_island.in_hours_paid(
+    on_long_island = long_island.in_hours_paid(
         long_island_findings, keys, resource_index, keys_are_days=rounding == "day"
     )
+    findings += (finding for finding in on_long_island if finding.kind != "scarcity")
     findings = list(in_order(findings))
     if reconciliation:  # these come last, and largest first
         findings += findings_for(reconciliation, settler, ledger, hour_starts)
 
     reader_caveats, reader_notes = reader.remarks()
-    caveats = (*reader_caveats, *scope.caveats(settler, settled, reconciliation))
+    caveats = (
+        *reader_caveats,
+        *scope.caveats(settler, settled, reconciliation),
+        *long_island.unconfirmed_scarcity(on_long_island),
+    )
     unchecked = scope.unchecked(ledger, editions, hour_starts, checker, reconciliation)
     readings = (*scope.readings(settler, ledger, checker), *readings_of(findings))
     return Settlement(

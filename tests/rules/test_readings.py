@@ -2,6 +2,7 @@
 
 from datetime import datetime
 from functools import cache
+from itertools import pairwise
 
 import polars as pl
 
@@ -166,6 +167,14 @@ def test_real_time_bid_increases():
     )
     assert (len(fixed), len(fixed.filter(raised))) == (7703, 0)
     assert len(flexible.filter(raised)) > len(flexible) * 0.3
+
+
+@real_data
+def test_bid_form():
+    bids = nyiso_files.bids()
+    steps = [pl.col(f"Dispatch $/MW{i}") for i in range(1, 13)]
+    assert (len(bids), bids.select(steps[11].count()).item()) == (195107, 0)
+    assert bids.filter(pl.any_horizontal(a > b for a, b in pairwise(steps))).is_empty()
 
 
 @real_data

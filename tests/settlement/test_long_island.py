@@ -8,6 +8,7 @@ from tests.support.small_settlements import (
     DAY,
     HOURLY,
     at,
+    ends_of,
     held,
     hourly_prices,
     interval_prices,
@@ -89,3 +90,15 @@ def test_the_right_hour_is_mended_after_a_change_of_edition():
 def test_an_edition_without_zonal_prices_pays_what_is_posted():
     result = settle(on_the_island(), prices=posted((9, 4, 1)), edition="draft-dynamic")
     assert (result.total, result.findings) == (941, ())
+
+
+@pytest.mark.parametrize(("hour", "is_in_doubt"), [(10, True), (11, False)])
+def test_a_price_that_needs_an_activation_is_paid_with_a_caveat(hour, is_in_doubt):
+    def price(time, zone):
+        return (130, 104, 101) if zone in "JK" and time == at("10:30") else (30, 4, 1)
+
+    awards = sold("U", hour, zone="K", spinning_mw=10)
+    rows = held("U", ends_of(hour), zone="K", spinning_mw=10)
+    result = settle(awards, rows, [HOURLY, interval_prices(price=price)])
+    assert result.findings == ()
+    assert any("EDRP/SCR activation" in caveat for caveat in result.caveats) == is_in_doubt

@@ -1,5 +1,6 @@
 """Long Island is paid its mainland's price (15.4.4.2), even where LONGIL is posted at another."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import polars as pl
@@ -20,10 +21,6 @@ from tariff.settlement.prices.lookup import PriceLookup, grid_row
 from tariff.tables.exact.column import Column, rows_where
 
 _ZONE_NUMBER = ZONES.index(LONG_ISLAND)
-_UNCONFIRMED = (
-    "LONGIL's price differs from the mainland's, as only an EDRP/SCR activation allows. It is used "
-    "as posted; `tariff audit` with that day's OperMessages can confirm the activation."
-)
 
 
 class CorrectedPrices(NamedTuple):
@@ -57,8 +54,7 @@ def with_mainland_price(lookup: PriceLookup, timeline: list[EditionSpan]) -> Cor
                     findings.append(explained.at(stretch.time(index), posted.market))
                     due_by_interval[interval] = agreement(prices, edition).by_location[mainland]
                 elif finding.kind == "scarcity":
-                    in_doubt = finding._replace(kind="data", message=_UNCONFIRMED)
-                    findings.append(in_doubt.at(stretch.time(index), posted.market))
+                    findings.append(finding.at(stretch.time(index), posted.market))
     return CorrectedPrices(evolve(lookup, posted=_patched(posted, due_by_interval)), findings)
 
 
@@ -81,6 +77,16 @@ def in_hours_paid(
         if hours_paid.intersection(range(hour - hours_in_a_key + 1, hour + 1)):
             kept.append(finding)
     return kept
+
+
+def unconfirmed_scarcity(findings: list[Finding]) -> Iterator[str]:
+    """A caveat, if LONGIL was paid a price that only an activation allows."""
+    if scarce := [finding for finding in findings if finding.kind == "scarcity"]:
+        yield (
+            f"LONGIL's price is paid as posted, though it stands apart from the mainland's, first "
+            f"on {scarce[0].time:%Y-%m-%d}. Only an EDRP/SCR activation allows that: `tariff "
+            "audit` with the OperMessages can confirm one."
+        )
 
 
 def _apart_from_mainland(stretch: Stretch) -> pl.Series:

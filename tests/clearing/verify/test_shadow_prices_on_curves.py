@@ -26,8 +26,8 @@ def test_a_price_more_than_a_cent_outside_that_range_is_faulted(price, shown):
     assert found.readings == ("run-together-numbers",)
 
 
-def test_a_requirement_short_by_no_more_than_the_tolerance_counts_as_met():
-    sole(spinning(29.9, 800), "15.4.7(a)", "met", "$0.00 to $775.00,")
+def test_a_requirement_short_by_no_more_than_the_tolerance_may_be_priced_as_met():
+    sole(spinning(29.9, 800), "15.4.7(a)", "0.1 MW short", "$0.00 to $775.00,")
 
 
 def test_a_requirement_that_is_short_has_its_curves_price():
