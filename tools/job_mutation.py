@@ -138,7 +138,7 @@ def _observe(tests: str, paths: set[str]) -> list[Observed]:
     vars(builtins)["_reached"] = observer.reached
     rewrite(paths, _marked)
     if not _passes([tests], observer):
-        raise RuntimeError(f"{tests} fails with nothing mutated")
+        raise RuntimeError(f"A test fails with nothing mutated. `pytest {tests}` shows which.")
     return observer.tests
 
 

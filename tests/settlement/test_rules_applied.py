@@ -179,5 +179,4 @@ def test_a_long_island_price_that_needs_an_activation_is_paid_but_pointed_out(tm
     books = [book.replace("U,F", "U,K") for book in (DAY_AHEAD, REAL_TIME)]
     result = run_json(*one_hour(tmp_path, *books, late=late))
     assert result["totals"]["U"]["balancing"] == "0.00"
-    assert {finding["kind"] for finding in result["findings"]} == {"data"}
-    assert "activation" in result["findings"][0]["message"]
+    assert "Only an EDRP/SCR activation allows that" in " ".join(result["caveats"])
