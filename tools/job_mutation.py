@@ -12,7 +12,7 @@ import os
 import resource
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -109,16 +109,24 @@ def _marked(path: str, text: str) -> ast.Module:
 
 
 class _Observer:
-    """A pytest plugin."""
+    """A pytest plugin. What a shared fixture reaches counts for every test that uses it."""
 
     def __init__(self) -> None:
         self.reached: set[tuple[str, int]] = set()
+        self.by_fixture: dict[str, set[tuple[str, int]]] = {}
         self.tests: list[Observed] = []
 
-    def pytest_runtest_logreport(self, report: Any) -> None:
-        if report.when == "call":
-            statements = frozenset(Statement(*each) for each in self.reached)
-            self.tests.append(Observed(report.duration, report.nodeid, statements))
+    @pytest.hookimpl(wrapper=True)
+    def pytest_fixture_setup(self, fixturedef: Any) -> Generator[None, object, object]:
+        value = yield
+        self.by_fixture[fixturedef.argname] = set(self.reached)
+        return value
+
+    def pytest_runtest_makereport(self, item: Any, call: Any) -> None:
+        if call.when == "call":
+            by_fixtures = (self.by_fixture.get(name, ()) for name in item.fixturenames)
+            statements = frozenset(Statement(*each) for each in self.reached.union(*by_fixtures))
+            self.tests.append(Observed(call.duration, item.nodeid, statements))
             self.reached.clear()
 
 

@@ -95,7 +95,7 @@ class Dispatcher:
             history.follow(unit.offer, schedule["energy"], run.pricing.energy_mw(0, index))
         self._clock += run.physical.horizon.minutes[0]
         self._recent_modes.append(point.interval.mode)
-        del self._recent_modes[: -point.edition.energy.supplemental_event_intervals - 1]
+        del self._recent_modes[: -point.edition.energy.supplemental_event_intervals]
         if point.interval.mode == "normal":
             self._last_normal = _Dispatched(point, schedules)
 

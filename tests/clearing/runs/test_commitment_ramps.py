@@ -183,3 +183,9 @@ def test_a_self_committed_fixed_unit_has_no_ramp():
     own = HEAVY | {"bid_mode": "self_committed_fixed", "metered_mw": 150}
     result = scuc([40, 0], own, each=changed("SLOW", [1], online=False))
     assert energy(result, "SLOW") == [40, 0]
+
+
+def test_storage_that_may_withdraw_only_later_has_to_ramp_down_to_it():
+    store = unit("STORE", 20, 20, kind="storage", response_rate=0.5)
+    steady = unit("STEADY", 100, 0, bid_mode="self_committed_fixed", minimum_mw=100)
+    assert_limit(store, [110, 80], 0, steady, each=changed("STORE", [1], minimum_mw=-50))

@@ -194,6 +194,12 @@ def test_a_reserve_pickup_may_hold_each_signal_at_output(mode, holds, sent):
     assert signal(rtd([120], FALLING, DEAR, mode=mode, holds_output=holds), "UNIT") == sent
 
 
+def test_a_pickup_holds_the_signal_of_wind_too():
+    wind = unit("WIND", 50, 0, kind="wind", availability_bids={}, forecast_mw=30, metered_mw=30)
+    result = rtd([10], wind, mode=LARGE, holds_output=True)
+    assert (energy(result, "WIND")[0], signal(result, "WIND")) == (10, 30)
+
+
 def test_a_held_signal_is_the_output_on_posting():
     moving = FALLING | {"prior_base_point_mw": 30}
     assert signal(rtd([120], moving, DEAR, mode=LARGE, holds_output=True), "UNIT") == 45
