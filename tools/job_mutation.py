@@ -42,7 +42,7 @@ _OPTIONS = [
     "mutation",
 ]
 _SECONDS = 1200  # a mutant that takes longer, or more memory, is taken to be caught in a loop
-_BYTES = 16 << 30
+_BYTES = 8 << 30
 
 
 class Statement(NamedTuple):
@@ -155,7 +155,6 @@ def _survives(trial: tuple[Mutant, list[str]]) -> bool:
     if not tests:
         return True
     rewrite({mutant.path}, lambda _path, _text: mutant.text)
-    resource.setrlimit(resource.RLIMIT_DATA, (_BYTES, _BYTES))
     signal.signal(signal.SIGALRM, lambda *_: sys.exit("too slow"))
     signal.alarm(_SECONDS)
     files = list(dict.fromkeys(name.partition("::")[0] for name in tests))
@@ -166,5 +165,6 @@ def _survives(trial: tuple[Mutant, list[str]]) -> bool:
 
 
 def _passes(files: Sequence[str], plugin: object) -> bool:
+    resource.setrlimit(resource.RLIMIT_DATA, (_BYTES, _BYTES))
     with Path(os.devnull).open("w") as quiet, contextlib.redirect_stdout(quiet):
         return pytest.main([*_OPTIONS, *files], plugins=[plugin]) == 0
