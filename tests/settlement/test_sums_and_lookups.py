@@ -114,6 +114,13 @@ def test_rows_in_no_order_are_merged_in_pieces_without_loss(monkeypatch, chunk):
     assert [amounts["total"] for amounts in result.totals.values()] == [n * 7.5 for n in mw]
 
 
+def test_the_pieces_to_merge_hold_every_key_once_from_the_lowest_there_is(monkeypatch):
+    monkeypatch.setattr(calculator, "CHUNK", 1)
+    pieces = list(calculator._by_key_range(sums([*range(10)] * 2, [1] * 20)))
+    assert len(pieces) > 1
+    assert [key for piece in pieces for key in sorted(piece.keys)] == sorted([*range(10)] * 2)
+
+
 def test_capacity_is_any_reserve_or_regulation_but_not_energy():
     amounts = {
         "spinning": column([1, 0, None, 0]),
