@@ -82,6 +82,12 @@ def test_a_transmission_limit_separates_lbmps():
     assert short.lbmp["J"] - short.lbmp["A"] == 4000
 
 
+def test_a_limit_with_room_to_spare_changes_no_lbmp():
+    loose = LINE | {"name": "LOOSE", "limit_mw": 10_000}
+    result = cleared("ordinary", transmission_limits=[LINE, loose])
+    assert (result.lbmp["A"], result.lbmp["J"]) == (22, 35)
+
+
 def test_a_requirement_met_exactly_takes_the_lowest_price_that_supports_it():
     assert cleared("ordinary", targets_mw={"NYCA": {"spinning": 50}}).shadow_prices["SP3"] == 4
 

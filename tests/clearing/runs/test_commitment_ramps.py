@@ -189,3 +189,9 @@ def test_storage_that_may_withdraw_only_later_has_to_ramp_down_to_it():
     store = unit("STORE", 20, 20, kind="storage", response_rate=0.5)
     steady = unit("STEADY", 100, 0, bid_mode="self_committed_fixed", minimum_mw=100)
     assert_limit(store, [110, 80], 0, steady, each=changed("STORE", [1], minimum_mw=-50))
+
+
+def test_a_stop_that_is_given_may_follow_a_start_within_the_minimum_run_time():
+    slow = SLOW | OFF | {"minimum_run_minutes": 180, "start_up_bid": 1}
+    each = changed("SLOW", [2], bid_mode="self_committed_flexible")
+    assert energy(scuc([0, 100, 100], slow, DEAR, each=each), "SLOW") == [0, 30, 0]

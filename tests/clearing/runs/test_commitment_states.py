@@ -55,7 +55,8 @@ def test_a_unit_that_costs_nothing_to_run_still_finishes_its_down_time():
 
 
 @pytest.mark.parametrize(
-    ("point", "minutes", "first"), [(3, 20, 3), (3, 21, 2), (3, 30, 2), (3, 31, 1), (3, 36, 0)]
+    ("point", "minutes", "first"),
+    [(3, 20, 3), (3, 21, 2), (3, 30, 2), (3, 31, 1), (3, 36, 0), (3, 600, 0)],
 )
 def test_a_minimum_time_counts_each_time_point_at_its_own_length(point, minutes, first):
     problem = CommitmentProblem(points=[], minutes=[5, 10, 20, 60], trajectories=[])

@@ -108,3 +108,10 @@ def test_a_later_run_gets_ready_for_an_activation_that_it_can_size():
 def test_rtc_sizes_an_activation_from_the_capacity_that_it_is_given():
     result = rtc([100], CHEAP, activations=[CALL | {"available_mw": 30}])
     assert scarcity_targets(result) == [40] * 10
+
+
+def test_a_down_time_goes_on_counting_in_runs_that_do_not_state_it():
+    """It has been off for 10 of its 25 minutes, so may start three runs later."""
+    resting = unit("QUICK", 30, 30, online=False, start_minutes=10, minimum_down_minutes=25)
+    each = changed("QUICK", [0], minutes_in_state=10)
+    assert energy(rtd([120] * 4, CHEAP, resting, DEAR, each=each), "QUICK") == [0, 0, 0, 20]

@@ -18,6 +18,7 @@ from tariff.clearing.solver.linear_program import Program, WarmStart, rational
         (0.1 + 0.2, "3/10"),
         (2.999999999, "3"),
         (123.456789, "123456789/1000000"),
+        (0.500001005, "500001/1000000"),
         (1 / 3, "1/3"),
         (-500_000 / 999_983, "-500000/999983"),
         (1e-9, "0"),
@@ -106,6 +107,15 @@ def test_a_search_is_within_its_gap_of_trying_everything(seed, gap):
     cost = total(costs, found.values)
     assert total(sizes, found.values) >= 100 and not found.timed_out
     assert (cost - least) / cost - 1e-9 <= found.gap <= (gap or 0) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_few_decisions_are_settled_exactly_even_beside_a_far_larger_cost(seed):
+    chance = Random(seed)
+    sizes = [chance.randrange(10, 60) for _ in range(8)]
+    program, columns = covering([size + chance.randrange(15) for size in sizes], sizes, 100)
+    program.column(1_000_000, 1, 1)
+    assert search(program, columns, Effort()).gap == pytest.approx(0, abs=1e-9)
 
 
 def test_a_search_finds_nothing_if_only_fractions_fit():
