@@ -10,8 +10,6 @@ import builtins
 import contextlib
 import os
 import resource
-import signal
-import sys
 from collections.abc import Generator, Iterator, Sequence
 from multiprocessing.pool import Pool
 from pathlib import Path
@@ -21,6 +19,7 @@ import pytest
 
 from tools.mutants import Mutant
 from tools.rewriting import ROOT, rewrite
+from tools.time_limit import passes_within
 
 TESTS = [
     "tests/auditing",
@@ -155,13 +154,8 @@ def _survives(trial: tuple[Mutant, list[str]]) -> bool:
     if not tests:
         return True
     rewrite({mutant.path}, lambda _path, _text: mutant.text)
-    signal.signal(signal.SIGALRM, lambda *_: sys.exit("too slow"))
-    signal.alarm(_SECONDS)
     files = list(dict.fromkeys(name.partition("::")[0] for name in tests))
-    try:
-        return _passes(files, _Chooser(tests))
-    except (Exception, SystemExit):
-        return False
+    return passes_within(_SECONDS, lambda: _passes(files, _Chooser(tests)))
 
 
 def _passes(files: Sequence[str], plugin: object) -> bool:

@@ -4,7 +4,6 @@ import contextlib
 import importlib
 import os
 import shutil
-import signal
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -13,7 +12,9 @@ from pathlib import Path
 
 from tools.mutants import Mutant
 from tools.rewriting import ROOT
+from tools.time_limit import passes_within
 
+_SECONDS = 600
 _COPIED = ("tariff", "rules", "tests", "properties", "tools")
 _THEN = [
     "tests/rules/test_rulebook.py",
@@ -43,15 +44,9 @@ def survives(mutant: Mutant | None) -> bool:
         if mutant:
             Path(mutant.path).write_text(mutant.text)
         sys.path.insert(0, folder)
-        signal.signal(signal.SIGALRM, lambda *_: sys.exit("too slow"))
-        signal.alarm(600)
-        try:
-            with Path(os.devnull).open("w") as quiet, contextlib.redirect_stdout(quiet):
-                return _passes(
-                    "-".join(Path(mutant.path).with_suffix("").parts[1:]) if mutant else ""
-                )
-        except (Exception, SystemExit):
-            return False
+        module = "-".join(Path(mutant.path).with_suffix("").parts[1:]) if mutant else ""
+        with Path(os.devnull).open("w") as quiet, contextlib.redirect_stdout(quiet):
+            return passes_within(_SECONDS, lambda: _passes(module))
 
 
 def _passes(module: str) -> bool:

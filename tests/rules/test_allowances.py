@@ -6,7 +6,12 @@ import pytest
 
 import tariff
 from tariff.ground.resources import Resource
-from tariff.reserves.allowances import allowance, product_eligibility, wind_eligibility
+from tariff.reserves.allowances import (
+    allowance,
+    best_eligibility,
+    product_eligibility,
+    wind_eligibility,
+)
 
 EDITION = tariff.edition("2021-07")
 BOTH = ("ten_minute", "thirty_minute")
@@ -53,6 +58,18 @@ def test_a_refusal_gives_the_reason_for_the_resource_s_state(online, said):
     unit = resource(online, 45, in_dispatchable_range=False)
     assert said in product_eligibility(unit, "thirty_minute", EDITION).reason
     assert product_eligibility(resource(online, 30), "thirty_minute", EDITION).eligible
+
+
+@pytest.mark.parametrize("online", [True, False])
+@pytest.mark.parametrize(
+    ("start", "in_range", "eligible"),
+    [(31, True, True), (30, False, True), (None, False, True), (31, False, False)],
+)
+def test_a_resource_could_supply_reserve_if_it_could_in_either_state(
+    online, start, in_range, eligible
+):
+    unit = resource(online, start, in_dispatchable_range=in_range)
+    assert best_eligibility(unit, EDITION).eligible == eligible
 
 
 def test_wind_supplies_neither_reserve_nor_regulation():

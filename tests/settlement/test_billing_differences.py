@@ -120,6 +120,11 @@ def test_lines_by_interval_have_a_tolerance_each_and_one_for_their_sum():
     assert set(causes(settle(fleet(*"ABCD"), statement=statement, tolerance=1))) == {"B", "D"}
 
 
+def test_a_small_line_that_a_statement_by_interval_lacks_has_no_cause():
+    statement = bill({"interval_end": f"{DAY} 10:05"}, A=60)
+    assert causes(settle(fleet("A", "B"), statement=statement, tolerance=100)) == {"B": None}
+
+
 def test_rows_for_one_hourly_line_share_one_tolerance():
     statement = bill(TEN, A=30, B=30) + bill(TEN, A=31, B=31.01)
     assert list(causes(settle(fleet("A", "B"), statement=statement, tolerance=1))) == ["B"]
