@@ -37,7 +37,7 @@ _Options: TypeAlias = Mapping[Leaf, Sequence[Any]]  # the values to try for each
 _Assignment: TypeAlias = dict[int, int]
 
 EXHAUSTED = 2100  # a rule with no more combinations of choices than this gets them all
-_FEW = 250  # and with no more than this, each with every number at nothing, little and much
+_FEW = 1000  # and with no more than this, each with every number at nothing, little and much
 _CORNERS = (Fraction(0), Fraction(7, 10), Fraction(730))
 
 
