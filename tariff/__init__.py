@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from tariff.ground.edition import Edition
     from tariff.ground.errors import TariffError
     from tariff.ground.rulebook import edition, editions
+    from tariff.inspection.inspect import inspect
     from tariff.oracle.conform import conform
     from tariff.oracle.vectors import vectors
     from tariff.postings.fetch import fetch
@@ -46,6 +47,7 @@ _HOMES = {
     "editions": "ground.rulebook",
     "evaluate": "catalog.rules",
     "fetch": "postings.fetch",
+    "inspect": "inspection.inspect",
     "prove": "proofs.prove",
     "replay": "clearing.replay.replay",
     "rulebook_index": "catalog.index",
@@ -70,6 +72,7 @@ __all__ = [
     "editions",
     "evaluate",
     "fetch",
+    "inspect",
     "prove",
     "replay",
     "rulebook_index",

@@ -14,12 +14,12 @@ from tariff.postings import events
 from tariff.postings.events import Activation
 from tariff.postings.logs import Logs
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import Layout
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 from tariff.tables.table import Table
 
-_LAYOUT = Layout(
+_KIND = TableKind(
     "a list of activations (zones,start,end)",
     {
         "zones": ("zones", "zone"),
@@ -68,8 +68,8 @@ def _instants(table: Table, column: str, clock: Clock) -> pl.Series:
 def _listed(source: Source, reader: Reader) -> list[Activation]:
     """The activations in the user's own list."""
     activations = []
-    for table in reader.tables(source, _LAYOUT):
-        reader.note_ignored(table)
+    for table in reader.tables(source, _KIND):
+        reader.note(table)
         clock = Clock()
         starts = _instants(table, "start", clock)
         ends = _instants(table, "end", clock)

@@ -13,7 +13,7 @@ from tariff.auditing import marked_hours, scope, shortages
 from tariff.auditing.activations import read_activations
 from tariff.auditing.changes import Change, changes
 from tariff.auditing.checks import PriceChecker
-from tariff.auditing.completeness import check_completeness
+from tariff.auditing.completeness import check_completeness, doubts_about
 from tariff.auditing.inputs import AuditInputs, read_inputs
 from tariff.auditing.result import Audit
 from tariff.findings.finding import in_order, readings_of
@@ -28,6 +28,9 @@ from tariff.postings.fetched import Fetched
 from tariff.postings.prices import Prices, read_prices
 from tariff.postings.values import posted_values
 from tariff.tables.files.reader import Reader, Source
+from tariff.tables.layout import Columns, LayoutLike, read_layout
+from tariff.tables.sheets.account import Account
+from tariff.tables.sheets.guide import refuse_unused_headings
 
 
 def audit(
@@ -39,6 +42,8 @@ def audit(
     multiplier: Number | None = None,
     values: str | os.PathLike[str] | None = None,
     earlier: Source | Iterable[Source] = None,
+    layout: LayoutLike = None,
+    columns: Columns | None = None,
 ) -> Audit:
     """Check posted prices against the tariff. Each table is a path, or a pandas or Polars frame.
 
@@ -50,12 +55,19 @@ def audit(
     multiplier: the Regulation Movement Multiplier; by default the one known for each day.
     values: a TOML file of values that NYISO sets outside the tariff, to replace the known ones.
     earlier: an earlier version of the prices, to list what has changed.
+    layout: a layout file, or the same as a dict, which says what each sheet and column is.
+    columns: your own headings for prices, as {"spinning": "spin_10"}.
     """
     timeline = edition_timeline(edition)
     known_values = posted_values(values, multiplier)
     market = check(Market | None, "market")(market)
-    reader = Reader()
+    of_prices = {f"prices.{name.removeprefix('prices.')}": h for name, h in (columns or {}).items()}
+    if ignored := of_prices.pop("prices.ignore", None):  # which serves the activations too
+        of_prices["ignore"] = ignored
+    described = read_layout(layout).with_headings(of_prices)
+    reader = Reader(Account(described))
     inputs = read_inputs(prices, market, timeline, reader)
+    refuse_unused_headings(reader.account)
 
     logging.getLogger("tariff").info("Checking prices")
     checker = PriceChecker(
@@ -75,7 +87,9 @@ def audit(
         earlier = list(prices._earlier) or None
     changed = None
     if earlier is not None:
-        earlier_prices = read_prices(earlier, Reader(inputs=reader.inputs), market=market)
+        earlier_prices = read_prices(
+            earlier, Reader(Account(described), reader.inputs), market=market
+        )
         changed = tuple(changes(earlier_prices, inputs.reports))
     return _result(inputs, checker, marked, changed, reader)
 
@@ -102,8 +116,7 @@ def _result(
     covered = scope.describe(
         inputs.stretches, checker.activations, inputs.logs, checker.counts, not_audited, bids
     )
-    reader_caveats, reader_notes = reader.remarks()
-    caveats = (*reader_caveats, *covered.caveats)
+    caveats = (*reader.doubts(), *covered.caveats, *doubts_about(checker.findings))
 
     findings = in_order([*marked_hours.with_warnings(checker.findings, marked), *bids.findings])
     questions = bids.questions()
@@ -130,7 +143,7 @@ def _result(
         changes=changed,
         caveats=caveats,
         checked=tuple(covered.checked),
-        unchecked=(*caveats, *reader_notes, *covered.unchecked),
+        unchecked=(*caveats, *reader.passed_over(), *covered.unchecked),
         readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
         recovered=tuple(checker.recovered),

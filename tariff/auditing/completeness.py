@@ -1,11 +1,13 @@
 """What the files lack or contradict: missing zones, gaps and conflicting rows."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 import polars as pl
 
 from tariff.findings.finding import Finding, UndatedFinding
+from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, stamp
 from tariff.ground.market import FORMULA, ZONES, zone_list
 from tariff.postings.prices import Prices
@@ -17,6 +19,18 @@ def check_completeness(prices: Prices) -> Iterator[Finding]:
     yield from _conflicts(prices, section)
     yield from _missing_zones(prices, section)
     yield from _gaps(prices, section)
+
+
+def doubts_about(findings: Iterable[Finding]) -> Iterator[str]:
+    """Prices that are missing or in conflict could not be checked."""
+    counts = Counter(finding.check for finding in findings if finding.kind == "data")
+    for check, noun, what in (
+        ("conflict", "interval", "with conflicting rows went partly unchecked"),
+        ("missing zone", "interval", "with no price for some zone went partly unchecked"),
+        ("gap", "gap", "in the prices went unchecked"),
+    ):
+        if counts[check]:
+            yield f"{count(counts[check], noun)} {what}; see the findings."
 
 
 def _conflicts(prices: Prices, section: str) -> Iterator[Finding]:

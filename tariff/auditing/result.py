@@ -15,6 +15,7 @@ from tariff.auditing.changes import Change
 from tariff.auditing.reserves import Recovered
 from tariff.auditing.shortages import REGULATION, Shortage, TimeShort
 from tariff.findings.finding import Finding
+from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
 from tariff.findings.unchecked import count
 from tariff.ground.values import document
 from tariff.postings.events import Activation, MarkedHour
@@ -42,7 +43,7 @@ class Audit(Tabular):
     time_short_by_month: tuple[TimeShort, ...]
     marked_hours: tuple[MarkedHour, ...]
     changes: tuple[Change, ...] | None  # None without an earlier version to compare
-    caveats: tuple[str, ...]  # what was guessed or left out, and could change the verdict
+    caveats: tuple[str, ...]  # the doubts: what was guessed or left out, and could matter
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
     readings: tuple[str, ...]
@@ -56,6 +57,11 @@ class Audit(Tabular):
         return not any(finding.kind == "violation" for finding in self.findings)
 
     @property
+    def outcome(self) -> Outcome:
+        """It is incomplete if nothing is wrong, but there are caveats."""
+        return outcome_of(self.ok, self.caveats)
+
+    @property
     def verdict(self) -> str:
         return " ".join([self._headline, *self.caveats])
 
@@ -63,10 +69,10 @@ class Audit(Tabular):
     def _headline(self) -> str:
         """The verdict without its caveats."""
         kinds = Counter(finding.kind for finding in self.findings)
-        if not self.checked:
-            outcome = "Nothing could be checked"
+        if not self.checked and self.ok:
+            outcome = "Incomplete: nothing could be checked"
         elif self.ok:
-            outcome = "No violation"
+            outcome = INCOMPLETE if self.caveats else "No violation"
         else:
             outcome = count(kinds["violation"], "violation")
 
@@ -90,7 +96,7 @@ class Audit(Tabular):
         return f"{outcome} in {' and '.join(sizes)}{rest}."
 
     def to_json(self) -> dict[str, Any]:
-        return document(self, ok=self.ok, verdict=self.verdict)
+        return document(self, ok=self.ok, outcome=self.outcome, verdict=self.verdict)
 
     def shadow_prices(self) -> pl.DataFrame:
         """The recovered shadow prices as exact decimal text, one row for each interval."""

@@ -74,12 +74,10 @@ def describe(
         scope.readings.append("cent-rounding")
     if not_audited:
         intervals = count(not_audited, "interval")
-        scope.unchecked.append(
-            f"{intervals} not audited, as no edition covers them; see --edition."
-        )
+        scope.caveats.append(f"{intervals} not audited, as no edition covers them; see --edition.")
     if counts.single_zone_intervals:
         intervals = count(counts.single_zone_intervals, "interval")
-        scope.unchecked.append(f"LBMP in {intervals}, which have one zone to compare.")
+        scope.caveats.append(f"LBMP in {intervals} went unchecked, with one zone to compare.")
     lbmp_intervals = sum(stretch.count for stretch in audited if stretch.prices.report == "lbmp")
     for stretch in audited:
         scope.unchecked += _incomplete_ends(stretch.prices)
@@ -97,7 +95,7 @@ def describe(
 
 def _add_lbmp(scope: Scope, edition: Edition, *, any_compared: bool) -> None:
     if not edition.has("energy"):
-        scope.unchecked.append(f"LBMP: edition {edition.name} has no rules for it.")
+        scope.caveats.append(f"LBMP went unchecked: edition {edition.name} has no rules for it.")
         return
     if any_compared:
         scope.checked.append("one reference price (17.1.5)")
@@ -173,7 +171,7 @@ def _add_events(scope: Scope, counts: CheckCounts) -> None:
         scope.checked.append(f"{count(number, kind.noun)} ({kind.section})")
     for kind, number in sorted(counts.doubtful_events.items()):
         events = count(number, kind.noun)
-        scope.unchecked.append(f"{events} whose first or last line the log may lack.")
+        scope.caveats.append(f"{events} went unchecked, as the log may lack a first or last line.")
     if counts.pickup_without_seconds:
         scope.unchecked.append("The first and last interval of a pickup whose log has no seconds.")
 

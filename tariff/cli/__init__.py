@@ -14,6 +14,7 @@ COMMANDS = (
     "audit",
     "fetch",
     "settle",
+    "inspect",
     "clear",
     "replay",
     "eval",
@@ -27,8 +28,14 @@ COMMANDS = (
     "examples",
 )
 UNUSABLE = 2
+INCOMPLETE = 3
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+
+def exit_status(outcome: str, *, strict: bool) -> int:
+    """For the outcome of an audit or a settlement."""
+    return {"pass": 0, "fail": 1, "incomplete": INCOMPLETE if strict else 0}[outcome]
 
 
 class _Commands(click.Group):
@@ -68,7 +75,7 @@ def main() -> None:
     """NYISO's Operating Reserves tariff as an executable specification.
 
     Exit status: 0 nothing wrong, 1 the tariff is contradicted or an answer differs, 2 unusable
-    input. Start with: tariff audit --example
+    input, 3 incomplete under --strict. Start with: tariff audit --example
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tariff.cli import options, terminal
+from tariff.cli import UNUSABLE, exit_status, options, terminal
 
 if TYPE_CHECKING:
     from tariff.auditing.bids import Question
@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from tariff.auditing.shortages import Shortage, TimeShort
 
 _CHANGES_SHOWN = 8
-_FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 
 
 @click.command("audit")
@@ -26,6 +25,9 @@ _FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 @click.option("--multiplier", metavar="N", help="For regulation movement; by default by date.")
 @click.option("--values", metavar="FILE", help="Your own targets and multipliers, as TOML.")
 @options.market
+@options.layout
+@options.strict
+@options.wanted_reports
 @options.fetching
 @options.edition("the one in force for each interval")
 @options.report
@@ -39,6 +41,7 @@ def command(
     wanted: list[str] | None,
     reports: tuple[str, ...],
     example: str | None,
+    strict: bool,
     as_json: bool,
     **given: Any,
 ) -> None:
@@ -49,10 +52,7 @@ def command(
     """
     if [bool(files), bool(period), bool(example)].count(True) != 1:
         raise click.UsageError("give price files, --period or --example, but only one")
-    fetching = _take_fetch_options(given)
-    if fetching and not period:
-        first_option = next(iter(fetching)).replace("_", "-")
-        raise click.UsageError(f"--{first_option} goes with --period")
+    fetching = options.take_fetch_options(given, fetches=bool(period), flag="--period")
     if wanted and not period:
         raise click.UsageError("--reports goes with --period")
     options.keep_inputs([shadow_prices, *reports], [*files, *earlier, *given.values()])
@@ -81,13 +81,9 @@ def command(
         terminal.print_json(result.to_json())
     else:
         _show(result, made_up=bool(example))
-    raise SystemExit(0 if result.ok else 1)
-
-
-def _take_fetch_options(given: dict[str, Any]) -> dict[str, Any]:
-    """Remove the options that are for `fetch`, and return those of them that were set."""
-    taken = {name: given.pop(name) for name in _FETCH_OPTIONS}
-    return {name: value for name, value in taken.items() if value is not None}
+    if result.ok and not result.checked:
+        raise SystemExit(UNUSABLE)
+    raise SystemExit(exit_status(result.outcome, strict=strict))
 
 
 def _show(result: "Audit", made_up: bool) -> None:

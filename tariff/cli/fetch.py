@@ -7,6 +7,7 @@ from tariff.cli import UNUSABLE, options, terminal
 
 @click.command("fetch")
 @click.argument("period")
+@options.wanted_reports
 @options.fetching
 @options.output_format
 def command(period: str, wanted: list[str] | None, as_json: bool, **given: Any) -> None:

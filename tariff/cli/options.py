@@ -25,6 +25,34 @@ market: Decorator = click.option(
 report: Decorator = click.option(
     "--report", "reports", metavar="FILE", multiple=True, help="Write a report: .html or .xlsx."
 )
+strict: Decorator = click.option(
+    "--strict", is_flag=True, help="Exit with 3, not 0, if the result is incomplete."
+)
+
+
+def layout(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options that say how files are read."""
+    column = click.option(
+        "--column",
+        "columns",
+        metavar="FIELD=HEADING",
+        multiple=True,
+        callback=lambda _context, _option, texts: headings_by_field(texts),
+        help="Name a heading of your own, or ignore=HEADING.",
+    )
+    file = click.option("--layout", metavar="FILE", help="Says what each sheet and column is.")
+    return file(column(command))
+
+
+def headings_by_field(texts: Iterable[str]) -> dict[str, list[str]]:
+    """Split each FIELD=HEADING at its first equals sign."""
+    headings: dict[str, list[str]] = {}
+    for text in texts:
+        field, equals, heading = text.partition("=")
+        if not equals:
+            raise click.BadParameter('write it like amount="Net $"')
+        headings.setdefault(field, []).append(heading)
+    return headings
 
 
 def edition(default: str, *, multiple: bool = False) -> Decorator:
@@ -55,7 +83,7 @@ def keep_inputs(outputs: Iterable[str | None], inputs: Iterable[object]) -> None
 
 
 def fetching(command: Callable[..., Any]) -> Callable[..., Any]:
-    """The options of `fetch`, which `audit --period` takes too."""
+    """The options of `fetch`, which `audit --period` and `settle --fetch` take too."""
     for option in (
         click.option("--timeout", type=float, metavar="SECONDS", help="For a silent host; 15."),
         click.option(
@@ -63,16 +91,27 @@ def fetching(command: Callable[..., Any]) -> Callable[..., Any]:
         ),
         click.option("--base-url", metavar="URL", help="A mirror of both of NYISO's hosts."),
         click.option("--to", metavar="FOLDER", help="Where to keep files; by default your cache."),
-        click.option(
-            "--reports",
-            "wanted",
-            metavar="LIST",
-            callback=lambda _context, _option, value: value and value.split(","),
-            help="Among rtasp,damasp,realtime_zone,damlbmp_zone,RealTimeEvents,OperMessages.",
-        ),
     ):
         command = option(command)
     return command
+
+
+wanted_reports: Decorator = click.option(
+    "--reports",
+    "wanted",
+    metavar="LIST",
+    callback=lambda _context, _option, value: value and value.split(","),
+    help="Among rtasp,damasp,realtime_zone,damlbmp_zone,RealTimeEvents,OperMessages.",
+)
+
+
+def take_fetch_options(given: dict[str, Any], *, fetches: bool, flag: str) -> dict[str, Any]:
+    """Remove the options that `fetching` added, and return those of them that were set."""
+    taken = {name: given.pop(name) for name in ("to", "base_url", "refresh", "timeout")}
+    options = {name: value for name, value in taken.items() if value is not None}
+    if options and not fetches:
+        raise click.UsageError(f"--{next(iter(options)).replace('_', '-')} goes with {flag}")
+    return options
 
 
 def system(text: str) -> Decorator:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tariff.cli import options, terminal
+from tariff.cli import exit_status, options, terminal
 
 if TYPE_CHECKING:
     import polars as pl
@@ -25,6 +25,7 @@ _OPTIONAL_TABLES = ("resources", "statement")
 @click.option("--day-ahead", metavar="FILE", help="The Day-Ahead schedule.")
 @click.option("--real-time", metavar="FILE", help="The real-time schedule.")
 @click.option("--prices", metavar="FILE", multiple=True, help="Posted prices; may be repeated.")
+@click.option("--fetch", is_flag=True, help="Download the prices of the book's own days.")
 @click.option("--resources", metavar="FILE", help="Check eligibility and limits against this.")
 @click.option("--statement", metavar="FILE", help="Reconcile against what was billed.")
 @click.option(
@@ -32,10 +33,14 @@ _OPTIONAL_TABLES = ("resources", "statement")
     type=click.Choice(["5min", "15min", "1h"]),
     help="Each real-time row's MW holds for this whole period.",
 )
+@options.layout
 @click.option(
-    "--column", metavar="FIELD=HEADING", multiple=True, help="Name a heading of your own."
+    "--statement-column",
+    metavar="FIELD=HEADING",
+    multiple=True,
+    callback=lambda _context, _option, texts: options.headings_by_field(texts),
+    help="Name a heading of the statement.",
 )
-@click.option("--statement-column", metavar="OURS=THEIRS", multiple=True, help="The same, there.")
 @click.option("--tolerance", default="0.005", metavar="DOLLARS", help="Per line; half a cent.")
 @click.option(
     "--rounding",
@@ -49,15 +54,18 @@ _OPTIONAL_TABLES = ("resources", "statement")
 @click.option("--explain", nargs=2, metavar="RESOURCE HOUR", help="Show one hour's intervals.")
 @click.option("--out", metavar="FILE", help="Write the line items as CSV.")
 @click.option("--by", metavar="LIST", help="List lines by resource,day,hour,product,settlement.")
+@options.strict
 @options.market
-@options.edition("the one in force for each interval")
+@options.fetching
+@options.edition("the one in force for each interval. Posted prices stay as they are")
 @options.report
 @options.example("clean", "faulty")
 @options.output_format
 def command(
     book: str | None,
-    column: tuple[str, ...],
-    statement_column: tuple[str, ...],
+    statement_column: dict[str, list[str]],
+    fetch: bool,
+    strict: bool,
     only: str | None,
     explain: tuple[str, str] | None,
     out: str | None,
@@ -75,16 +83,15 @@ def command(
     \b
     day-ahead: resource,zone,hour_beginning,spinning_mw,ten_minute_mw,thirty_minute_mw
     real-time: resource,zone,interval_end,spinning_mw,ten_minute_mw,thirty_minute_mw
-    `tariff examples FOLDER` writes a sample of every file.
+    `tariff examples FOLDER` writes a sample of every file, and `tariff inspect BOOK` shows how
+    yours would be read.
     """
-    _check_sources(given, book, example, only)
+    _check_sources(given, book, example, only, fetch)
+    fetching = options.take_fetch_options(given, fetches=fetch, flag="--fetch")
     if explain and by and not (out or as_json):
         raise click.UsageError("--explain and --by each take the whole terminal; choose one")
-    columns: dict[str, list[str]] = {}
-    for field, heading in _pairs(column, "--column"):
-        columns.setdefault(field, []).append(heading)
-    statement_columns = dict(_pairs(statement_column, "--statement-column"))
-    other_files = [given[name] for name in (*_SCHEDULES, *_OPTIONAL_TABLES, "edition")]
+    statement_columns = {field: headings[-1] for field, headings in statement_column.items()}
+    other_files = [given[name] for name in (*_SCHEDULES, *_OPTIONAL_TABLES, "edition", "layout")]
     options.keep_inputs([out, *reports], [book, *given["prices"], *other_files])
     grouping = [part.strip() for part in by.split(",")] if by else None
     only_market: Any = only.replace("-", "_") if only else None
@@ -100,7 +107,10 @@ def command(
         if book:
             given |= _tables_in_book(book, given)
         result = settle(
-            **given, columns=columns, statement_columns=statement_columns, only=only_market
+            **given,
+            statement_columns=statement_columns,
+            only=only_market,
+            fetch=fetching if fetch else False,
         )
         explained = result.explain(*explain) if explain else None
         lines = result.lines(grouping) if grouping and not out else None
@@ -113,47 +123,36 @@ def command(
     elif explained is not None:
         _show_explanation(explained)
         terminal.say()
-        terminal.verdict(result._headline, result.ok, result.caveats)
+        terminal.verdict(result._headline, result.ok, result.caveats, result.remarks)
     elif lines is not None:
-        terminal.verdict(result._headline, result.ok, result.caveats)
+        terminal.verdict(result._headline, result.ok, result.caveats, result.remarks)
         headings = [">amount" if name == "amount" else name for name in lines.columns]
         terminal.table(headings, lines.rows())
     else:
         _show(result, made_up=bool(example))
-    raise SystemExit(0 if result.ok else 1)
+    raise SystemExit(exit_status(result.outcome, strict=strict))
 
 
 def _check_sources(
-    given: dict[str, Any], book: str | None, example: str | None, only: str | None
+    given: dict[str, Any], book: str | None, example: str | None, only: str | None, fetch: bool
 ) -> None:
     """The schedules and prices must come from the example, or else from a book or their options."""
-    needed = ["day_ahead", "prices"]
-    if only != "day-ahead":
-        needed.append("real_time")
-    if example and (book or any(given[name] for name in needed)):
+    needed = [only.replace("-", "_")] if only else list(_SCHEDULES)
+    if not fetch:
+        needed.append("prices")
+    if example and (book or fetch or any(given[name] for name in (*_SCHEDULES, "prices"))):
         raise click.UsageError("give schedules and prices, or --example, but not both")
     missing = [name for name in needed if not given[name]]
     if missing and not example and not book:
         raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
 
 
-def _pairs(texts: Sequence[str], flag: str) -> list[tuple[str, str]]:
-    """Split each FIELD=HEADING at its first equals sign."""
-    pairs = []
-    for text in texts:
-        field, equals, heading = text.partition("=")
-        if not equals:
-            raise click.BadParameter('write it like amount="Net $"', param_hint=flag)
-        pairs.append((field, heading))
-    return pairs
-
-
 def _tables_in_book(book: str, given: dict[str, Any]) -> dict[str, Any]:
     """Look in the book for each table that has no option. It must have the schedules."""
-    from tariff.tables.files.reader import IfPresent
+    from tariff.tables.files.reader import Book, IfPresent
 
     return {
-        **{name: given[name] or book for name in _SCHEDULES},
+        **{name: given[name] or Book(book) for name in _SCHEDULES},
         **{name: given[name] or IfPresent(book) for name in _OPTIONAL_TABLES},
         "prices": [IfPresent(book), *given["prices"]],
     }
@@ -177,7 +176,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     from tariff.cli.findings import show_findings
     from tariff.findings.finding import STATEMENT_CHECK
 
-    terminal.verdict(result._headline, result.ok, result.caveats)
+    terminal.verdict(result._headline, result.ok, result.caveats, result.remarks)
     rounding = "not rounded" if result.rounding == "never" else f"rounded by {result.rounding}"
     editions = ", ".join(result.editions) or "none"
     lead = "Made-up fleet and prices. " if made_up else ""
@@ -191,6 +190,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     not_billing = [finding for finding in result.findings if finding.check != STATEMENT_CHECK]
     show_findings(not_billing, most=3)
     _show_differences(result)
+    _show_revisions(result)
     if result.checked:
         terminal.say()
         terminal.say(f"Checked: {'; '.join(result.checked)}.")
@@ -227,7 +227,6 @@ def _show_self_supply(result: "Settlement") -> None:
 
 
 def _show_differences(result: "Settlement") -> None:
-    """Each difference has a finding, and the two are in the same order."""
     from tariff.cli.findings import show_message
     from tariff.findings.finding import STATEMENT_CHECK
 
@@ -235,10 +234,34 @@ def _show_differences(result: "Settlement") -> None:
     if not billing:
         return
     terminal.heading("Billing differences, largest first")
-    for finding, difference in zip(billing[:_DIFFERENCES_SHOWN], result.differences, strict=False):
-        terminal.say(f"{finding.section}  {finding.resource}  {difference.period}", "red", indent=2)
+    for finding in billing[:_DIFFERENCES_SHOWN]:
+        alone = (
+            difference.period
+            for difference in result.differences
+            if (difference.message, difference.resource) == (finding.message, finding.resource)
+            and difference.time in (finding.time, None)
+        )
+        when = next(alone, f"from {finding.time:%Y-%m-%d}")
+        who = finding.resource or "several resources"
+        terminal.say(f"{finding.section}  {who}  {when}", "red", indent=2)
         show_message(finding)
     terminal.more(len(billing) - _DIFFERENCES_SHOWN, "--report or --format json lists all")
+
+
+def _show_revisions(result: "Settlement") -> None:
+    from tariff.ground.numbers import dollars
+
+    if not result.revisions:
+        return
+    rows = []
+    for revision in result.revisions[:_ROWS_SHOWN]:
+        line = (revision.resource, revision.period, revision.product, revision.settlement)
+        amounts = map(dollars, (revision.before, revision.after, revision.expected))
+        versions = f"{revision.earlier_version} to {revision.version}"
+        rows.append((" ".join(filter(None, line)), versions, *amounts, revision.moved))
+    terminal.heading("Changed by a rebill")
+    terminal.table(("Line", "Versions", ">Before", ">After", ">Tariff", "Moved"), rows)
+    terminal.more(len(result.revisions) - _ROWS_SHOWN, "--report or --format json lists all")
 
 
 def _show_explanation(lines: "Sequence[Explanation]") -> None:

@@ -84,11 +84,15 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def verdict(text: str, ok: bool, caveats: Sequence[str] = ()) -> None:
+def verdict(text: str, ok: bool, caveats: Sequence[str] = (), remarks: Sequence[str] = ()) -> None:
+    """The verdict, then each doubt after a `!`, and then what is only worth knowing."""
     say(text, "bold red" if not ok else "bold yellow" if caveats else "bold green")
     for caveat in caveats[:8]:
         say(f"! {caveat}", "yellow", 2, 4)
     more(len(caveats) - 8)
+    for remark in remarks[:8]:
+        say(remark, "dim", 2)
+    more(len(remarks) - 8)
 
 
 @contextmanager

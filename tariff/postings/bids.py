@@ -10,10 +10,11 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import BidMode
 from tariff.tables.exact.column import Column
 from tariff.tables.files.batches import Batcher
-from tariff.tables.layout import Layout
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import TIME, Clock
 from tariff.tables.parsing.numbers import numbers
+from tariff.tables.sheets.guide import Guide
 from tariff.tables.table import Table
 
 POINTS = range(1, 13)
@@ -46,7 +47,7 @@ _AMOUNTS = {
 _KEYS = {"resource": "Masked Gen ID", "stamp": "Date Time", "market": "Market"}
 _OPTIONAL = ("movement_bid", "mw_12", "price_12")
 _is_real_time = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
-GENBIDS = Layout(
+GENBIDS = TableKind(
     "NYISO's generator bids",
     {},
     required=[(name,) for name in (*_KEYS, *_AMOUNTS) if name not in _OPTIONAL],
@@ -58,11 +59,12 @@ _UCDATA = {
     "down_hours": "Min Down Time",
     "start_up_bid": "Start Up bid Cost 1",
 }
-UCDATA = Layout(
+UCDATA = TableKind(
     "NYISO's start-up data",
     {"resource": ("Masked Gen ID",), **{name: (heading,) for name, heading in _UCDATA.items()}},
     required=[("resource",), *((name,) for name in _UCDATA)],
     telltale=("run_hours",),
+    harmless=".",
 )
 
 
@@ -105,7 +107,7 @@ def is_genbids(start: bytes) -> bool:
 def bid_tables(name: str, first: bytes, rest: Iterator[bytes]) -> Iterator[Table]:
     """A genbids file, from its blocks."""
     blocks = _whole_rows(chain([first], rest), name)
-    return map(_timed, Batcher(GENBIDS).add(blocks, name))
+    return map(_timed, Batcher(Guide(GENBIDS)).add(blocks, name))
 
 
 def _whole_rows(blocks: Iterable[bytes], name: str) -> Iterator[bytes]:

@@ -69,7 +69,8 @@ def _whole_prices(data: bytes, day: date, report: Report) -> bool:
     width = len(_cells(header))
     if not rows:
         return False
-    last_rows = [_cells(row) for row in rows[-len(ZONES) :]]  # which should be of one interval
+    in_one_interval = 1 if report.by_generator else len(ZONES)
+    last_rows = [_cells(row) for row in rows[-in_one_interval:]]
     stamps = {cells[0] for cells in last_rows}
     if len(last_rows[-1]) != width or len(stamps) > 1 or not data.endswith(b"\n"):
         raise Failed("the reply was cut short")

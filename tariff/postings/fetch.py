@@ -13,7 +13,7 @@ from attrs import Factory, define
 from platformdirs import user_cache_path
 
 from tariff.ground.clock import NEW_YORK
-from tariff.ground.errors import TariffError, shown, unknown
+from tariff.ground.errors import TariffError, unknown
 from tariff.postings.cache import Cache, days_in
 from tariff.postings.download import CONNECTIONS, Downloader, Failed, base_of
 from tariff.postings.fetched import Fetched, Missing
@@ -34,18 +34,34 @@ def fetch(
     """Download whatever of a period's prices and logs is not yet held.
 
     period: 2024, 2024-07, 2024-07-16 or FIRST..LAST.
-    reports: among rtasp, damasp, realtime_zone, damlbmp_zone, RealTimeEvents and OperMessages.
+    reports: among rtasp, damasp, realtime_zone, damlbmp_zone, RealTimeEvents and OperMessages,
+        which are the default, and realtime_gen.
     to: the folder; by default your user cache.
     base_url: a mirror, which stands in for both of NYISO's hosts.
     refresh: download again, and keep the earlier copy of whatever has changed.
     timeout: the seconds for which a host may stay silent.
     """
+    return fetch_days(
+        days_of(period), reports, to=to, base_url=base_url, refresh=refresh, timeout=timeout
+    )
+
+
+def fetch_days(
+    asked: Sequence[date],
+    reports: Iterable[str] | None,
+    *,
+    to: str | os.PathLike[str] | None = None,
+    base_url: str | None = None,
+    refresh: bool = False,
+    timeout: float = 15,
+) -> Fetched:
+    """The same for any days, in order."""
     base = base_of(base_url)
     wanted = _reports_named(reports)
     today = datetime.now(NEW_YORK).date()
-    days = [day for day in days_of(period) if day <= today]
+    days = [day for day in asked if day <= today]
     if not days:
-        raise TariffError(f"{shown(period)} has not begun")
+        raise TariffError(f"{asked[0]} has not begun")
     if not 0 < timeout < 1e6:
         raise TariffError("timeout: must be a number of seconds above zero")
     folder = Path(to) if to else user_cache_path("nyiso-tariff", appauthor=False)
@@ -70,11 +86,12 @@ def fetch(
 
 
 def _reports_named(names: Iterable[str] | None) -> list[Report]:
-    """The reports with these names, in any letter case. No names at all means every report."""
+    """The reports with these names, in any letter case. No names means the usual ones."""
     if isinstance(names, str):
         names = [names]
     known = {name.lower(): report for name, report in REPORTS.items()}
-    asked = dict.fromkeys(name.strip().lower() for name in names or known)
+    usual = [name for name, report in known.items() if not report.by_generator]
+    asked = dict.fromkeys(name.strip().lower() for name in names or usual)
     if stray := asked.keys() - known.keys():
         raise unknown("report", min(stray), REPORTS)
     return [known[name] for name in asked]

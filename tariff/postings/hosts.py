@@ -19,9 +19,10 @@ class Report(NamedTuple):
 
     name: str
     monthly_folder: str
-    daily_folder: str | None  # the daily host has no known folder for the operator messages
+    daily_folder: str | None  # None where we know of none on the daily host
     last_stamp: str | None = None  # of a whole day; a log has none
     is_lbmp: bool = False
+    by_generator: bool = False  # it is large, so is fetched only when asked for
 
     @property
     def is_log(self) -> bool:
@@ -52,6 +53,7 @@ REPORTS = {
         Report("damasp", "damasp", "DAM_ASP", _LAST_HOUR),
         Report("realtime_zone", "realtime", "RT_LBMP_ZONE", _LAST_INTERVAL, is_lbmp=True),
         Report("damlbmp_zone", "damlbmp", "DAM_LBMP_ZONE", _LAST_HOUR, is_lbmp=True),
+        Report("realtime_gen", "realtime", None, _LAST_INTERVAL, is_lbmp=True, by_generator=True),
         Report("RealTimeEvents", "RealTimeEvents", "REAL_TIME_EVENT"),
         Report("OperMessages", "OperMessages", None),
     )

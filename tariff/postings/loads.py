@@ -8,13 +8,13 @@ from tariff.ground.market import ZONES, Zone
 from tariff.ground.numbers import ZERO, N
 from tariff.postings.zones import load_zone
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import Layout
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing import cells, time_columns
 from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, timed
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import Table
 
-_LAYOUT = Layout(
+_KIND = TableKind(
     "a table of load (hour_beginning,load_mw)",
     {
         **time_columns.HEADINGS,
@@ -34,10 +34,10 @@ def read_load(source: Source, hours: range, reader: Reader) -> dict[int, dict[Zo
     name = "the load"
     stamped = (
         time_columns.with_stamp(table, time_columns.HOURLY)
-        for table in reader.tables(source, _LAYOUT)
+        for table in reader.tables(source, _KIND)
     )
     for table in filter(len, timed(stamped, time_columns.STAMP, ("zone",))):
-        reader.note_ignored(table)
+        reader.note(table)
         name = table.name
         table = _within(table, hours)
         zones = _zones(table)

@@ -11,9 +11,10 @@ from attrs import evolve
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market, Zone
-from tariff.tables.layout import Layout, squash
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
 from tariff.tables.table import Table
+from tariff.tables.words import squash
 
 
 class ReportFields(NamedTuple):
@@ -28,6 +29,7 @@ class Unwanted(NamedTuple):
 
     why: str
     advice: str = ""  # with the punctuation that joins it on
+    harmless: bool = True  # it is one of NYISO's reports, which has no bearing on the answer
 
 
 FIELDS = {
@@ -99,7 +101,7 @@ def _headings() -> dict[str, list[str]]:
     return headings
 
 
-LAYOUT = Layout(
+KIND = TableKind(
     "a NYISO price report",
     _headings(),
     required=(
@@ -108,7 +110,12 @@ LAYOUT = Layout(
         (*PRODUCTS, "lbmp", "West spinning"),
     ),
     telltale=(*PRODUCTS, "lbmp", "West spinning"),
-    hint="; give damasp, rtasp or zonal LBMP files, and any logs or bids as CSV",
+    role="prices",
+    hint=(
+        "; give damasp, rtasp or zonal LBMP files, and any logs or bids as CSV, or name your own "
+        'headings like --column prices.spinning="Heading"'
+    ),
+    harmless=r"^(time|energy|location.type|generator.*|.* price version)$",  # gridstatus and OASIS
     usual={
         "zone": ("location", "generator name"),
         "ptid": ("generator ptid",),
@@ -138,7 +145,7 @@ def not_final(table: Table) -> Unwanted | None:
     name = PurePath(table.name).name.lower()
     labels = _labels(table)
     if "resource" in table:
-        return Unwanted("it lists resources, so it is not a price report")
+        return Unwanted("it lists resources, so it is not a price report", harmless=False)
     if re.search("ham(asp|lbmp)", name) or _any_starts(labels, "rtc", "realtime15"):
         return Unwanted("these are RTC's hour-ahead prices, which are advisory", _INSTEAD)
     hourly = "rtlbmp" in name and not (table[TIME] % HOUR != 0).any()
@@ -170,9 +177,11 @@ def _any_starts(labels: list[str], *prefixes: str) -> bool:
 
 
 def stated_market(table: Table) -> Market | None:
-    """The market that the headings, or NYISO's name for the file, leave no doubt about."""
+    """The market that the layout, the headings or NYISO's name for the file puts beyond doubt."""
     name = PurePath(table.name).name.lower()
     labels = _labels(table)
+    if table.layout.market:
+        return table.layout.market
     if _any_starts(labels, "dam", "dayahead"):
         return "day_ahead"
     if table.headings["stamp"] == table.headings.get("end") or "movement" in table:

@@ -18,11 +18,11 @@ from tariff.tables.exact.column import Column
 from tariff.tables.files.batches import Aside
 from tariff.tables.files.read_ahead import read_ahead
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import squash
 from tariff.tables.parsing import cells
-from tariff.tables.parsing.instants import COARSE, TIME, timed
+from tariff.tables.parsing.instants import BY_ROW_ORDER, COARSE, TIME, timed
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import ROW, Origin, Table, place
+from tariff.tables.words import squash
 
 ReportKind: TypeAlias = Literal["ancillary", "lbmp"]
 _QUARTER = HOUR // 4
@@ -151,14 +151,15 @@ def read_prices(
             if by_generator and not generators:
                 unwanted = _GENERATORS
             if unwanted:
-                reader.decline_with_advice(table, unwanted.why, unwanted.advice)
+                reader.decline(table, unwanted.why, unwanted.advice, harmless=unwanted.harmless)
                 continue
             file_market = file_market or _market(table, market, reader)
-            reader.notes.update(table.caveats)  # NYISO's own files always rely on row order
+            _note_assumptions(table, reader)
             if file_market == "day_ahead":
                 off_the_hour = table[TIME] % HOUR != 0
                 table.refuse(off_the_hour, "stamp", "is not on the hour, as Day-Ahead is")
             else:
+                _doubt_starts(table, reader)
                 table = _without_advisory(table, reader)
             if not by_generator:
                 report: ReportKind = "lbmp" if "lbmp" in table else "ancillary"
@@ -174,10 +175,28 @@ def _timed_tables(
     sources: Source | Iterable[Source], reader: Reader, aside: Aside | None
 ) -> Iterator[Table]:
     """The price tables that have any rows, each row with one zone and its TIME."""
-    tables = read_ahead(reader.tables(sources, price_layouts.LAYOUT, aside))
+    tables = read_ahead(reader.tables(sources, price_layouts.KIND, aside))
     stamped = map(price_layouts.with_stamp, tables)
     zoned = (part for table in stamped for part in price_layouts.by_zone(table))
     return filter(len, timed(zoned, "stamp", ("zone", "version")))
+
+
+def _note_assumptions(table: Table, reader: Reader) -> None:
+    """NYISO's own files always rely on row order in autumn, so that is no doubt."""
+    for caveat in table.caveats:
+        if caveat.endswith(BY_ROW_ORDER):
+            reader.notes.add(caveat.partition(" If the rows")[0])
+        else:
+            reader.caveats[caveat] = None
+
+
+def _doubt_starts(table: Table, reader: Reader) -> None:
+    if table.headings["stamp"] == table.headings.get("start"):
+        caveat = (
+            f"{table.name}: {table.headings['stamp']!r} was read as the end of each real-time "
+            "interval. Give a file that has the ends."
+        )
+        reader.caveats[caveat] = None
 
 
 def _market(table: Table, given: Market | None, reader: Reader) -> Market:
@@ -232,7 +251,7 @@ def _advisory_spans(times: pl.Series) -> Iterator[tuple[int, int]]:
 def _batch(table: Table, report: ReportKind, market: Market) -> _PriceBatch:
     """Read a table's zones and prices."""
     needed, optional = price_layouts.FIELDS[report]
-    missing = [price_layouts.LAYOUT.headings[field][0] for field in needed if field not in table]
+    missing = [price_layouts.KIND.headings[field][0] for field in needed if field not in table]
     if missing:
         raise TariffError(f"{table.name}: no column {', '.join(missing)}")
     keys = pl.DataFrame({TIME: table[TIME], "zone": _zones(table, report), ROW: table[ROW]})

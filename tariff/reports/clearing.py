@@ -15,7 +15,8 @@ from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import decimal, rounded
 from tariff.ground.values import plain
 from tariff.reports.charts import COLOURS, figure_of, in_dollars, saved
-from tariff.reports.content import Content, Listing
+from tariff.reports.content import Content
+from tariff.reports.listing import Listing
 
 _UNITS = 30  # in the picture of commitment
 _Timed: TypeAlias = Sequence[tuple[str, IntervalResult]]  # each with its time, as people read it
@@ -44,7 +45,7 @@ def content_of_clearing(result: Clearing) -> Content:
     return Content(
         title=title,
         verdict=result.verdict,
-        ok=True,
+        outcome="pass",
         facts=facts,
         unchecked=notes,
         pictures=[(_chart(points, posted), caption)],

@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from importlib.metadata import version
-from itertools import islice
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from attrs import frozen
 
@@ -13,19 +12,21 @@ from tariff.auditing.changes import Change
 from tariff.auditing.result import Audit
 from tariff.auditing.shortages import Shortage, TimeShort, short_mw
 from tariff.catalog.index import evidence
-from tariff.findings.finding import STATEMENT_CHECK, Finding, episodes
+from tariff.findings.finding import STATEMENT_CHECK, Episode, Finding, episodes
+from tariff.findings.outcome import Outcome
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
 from tariff.ground.market import zone_list
-from tariff.ground.numbers import N
 from tariff.ground.values import plain
 from tariff.reports import charts
 from tariff.reports.charts import Picture
+from tariff.reports.listing import Cell, Listing
+from tariff.reports.workings import workings_listing
 from tariff.settlement.listing import Totals
+from tariff.settlement.reconcile.differences import Difference
+from tariff.settlement.reconcile.revisions import Revision
 from tariff.settlement.result import Settlement
 from tariff.tables.files.reader import Input
-
-Cell: TypeAlias = str | int | N  # text, a count, or dollars
 
 DISCLAIMER = (
     "This is not NYISO's software, and not legal advice. Where the tariff is unclear, the readings "
@@ -34,31 +35,18 @@ DISCLAIMER = (
 
 
 @frozen
-class Listing:
-    """A table: a section of a page, or a sheet of a workbook."""
-
-    title: str
-    headings: Sequence[str]
-    rows: Iterable[Sequence[Cell]]  # read once, and only as far as there is room
-    only_in: Literal["page", "workbook", None] = None
-
-    def first(self, most: int) -> tuple[list[Sequence[Cell]], bool]:
-        """The rows that fit, and whether any were left out."""
-        rows = list(islice(self.rows, most + 1))
-        return rows[:most], len(rows) > most
-
-
-@frozen
 class Content:
     """Everything in a report, ready to be written as a page or as a workbook."""
 
     title: str
     verdict: str
-    ok: bool
+    outcome: Outcome
     facts: dict[str, str]
     unchecked: Sequence[str]
     pictures: Sequence[tuple[bytes, str]]  # each with its caption
     listings: Sequence[Listing]
+    doubts: Sequence[str] = ()
+    remarks: Sequence[str] = ()
 
 
 class _JobContent(NamedTuple):
@@ -68,6 +56,7 @@ class _JobContent(NamedTuple):
     facts: dict[str, str]
     pictures: list[Picture]
     listings: list[Listing]
+    remarks: Sequence[str] = ()
 
 
 def content_of(result: Audit | Settlement) -> Content:
@@ -88,18 +77,21 @@ def content_of(result: Audit | Settlement) -> Content:
     ]
     return Content(
         title=job.title,
-        verdict=result.verdict,
-        ok=result.ok,
+        verdict=result._headline,
+        outcome=result.outcome,
+        doubts=result.caveats,
+        remarks=job.remarks,
         facts=facts,
-        unchecked=result.unchecked,
+        unchecked=result.unchecked[len(result.caveats) :],
         pictures=job.pictures,
         listings=listings,
     )
 
 
 def _episodes(findings: Sequence[Finding]) -> Listing:
-    """A page groups like findings, and has a table of its own for billing differences."""
+    """A page groups like findings. Each of a statement's is a mistake by itself."""
     not_billing = [finding for finding in findings if finding.check != STATEMENT_CHECK]
+    billing = [Episode(each, each, 1) for each in findings if each.check == STATEMENT_CHECK]
     rows = (
         (
             episode.first.kind,
@@ -108,7 +100,7 @@ def _episodes(findings: Sequence[Finding]) -> Listing:
             episode.first.resource or zone_list(episode.first.zones),
             f"{episode.first.message} {episode.first.rests_on}".rstrip(),
         )
-        for episode in episodes(not_billing)
+        for episode in (*billing, *episodes(not_billing))
     )
     headings = ("Kind", "Section", "When", "Where", "First message")
     return Listing("Findings", headings, rows, only_in="page")
@@ -254,8 +246,14 @@ def _settlement(result: Settlement) -> _JobContent:
     if len(daily):
         pictures.append(Picture(charts.payment_chart(daily), "Net payments by day and product."))
     listings = []
+    remarks = list(result.remarks)
     if result.differences:
-        listings.append(_differences(result))
+        workings, covered = workings_listing(result)
+        listings += [_differences(result.differences), workings]
+        if covered < len(result.differences):
+            remarks.append(f"Workings are given for the {covered:,} largest differences.")
+    if result.revisions:
+        listings.append(_revisions(result.revisions))
     listings += [
         _totals("Resource", result.totals),
         _totals("Product", result.by_product()),
@@ -264,42 +262,51 @@ def _settlement(result: Settlement) -> _JobContent:
     ]
     rounding = "none" if result.rounding == "never" else f"to the cent, by {result.rounding}"
     title = "Settlement of reserves and regulation"
-    return _JobContent(title, {"Rounding": rounding}, pictures, listings)
+    return _JobContent(title, {"Rounding": rounding}, pictures, listings, remarks)
 
 
-def _differences(result: Settlement) -> Listing:
-    """Each difference has a finding, in the same order, which gives its section and readings."""
-    billing = (finding for finding in result.findings if finding.check == STATEMENT_CHECK)
+def _differences(differences: Sequence[Difference]) -> Listing:
     rows: Iterable[Sequence[Cell]] = (
         (
             difference.resource,
             difference.period,
             difference.product or "",
             difference.settlement or "",
-            finding.section,
+            difference.section,
             difference.kind,
             difference.expected,
             difference.billed,
             difference.difference,
             difference.likely_cause or "",
-            ", ".join(finding.readings),
+            ", ".join(difference.readings),
+            number,
         )
-        for difference, finding in zip(result.differences, billing, strict=True)
+        for number, difference in enumerate(differences, 1)
     )
-    headings = (
-        "Resource",
-        "When",
-        "Product",
-        "Settlement",
-        "Section",
-        "Line",
-        "Tariff",
-        "Billed",
-        "Difference",
-        "Likely cause",
-        "Readings",
-    )
+    what = ("Resource", "When", "Product", "Settlement", "Section", "Line")
+    amounts = ("Tariff", "Billed", "Difference")
+    headings = (*what, *amounts, "Likely cause", "Readings", "Difference no.")
     return Listing("Billing differences", headings, rows)
+
+
+def _revisions(revisions: Sequence[Revision]) -> Listing:
+    moves = {"toward": "toward the tariff", "away": "away from it", "neither": "no nearer"}
+    rows: Iterable[Sequence[Cell]] = (
+        (
+            revision.resource,
+            revision.period,
+            revision.product or "",
+            revision.settlement or "",
+            f"{revision.earlier_version} to {revision.version}",
+            revision.before,
+            revision.after,
+            revision.expected,
+            moves[revision.moved],
+        )
+        for revision in revisions
+    )
+    what = ("Resource", "When", "Product", "Settlement", "Versions")
+    return Listing("Rebills", (*what, "Before", "After", "Tariff", "Moved"), rows)
 
 
 def _totals(name: str, totals: Totals) -> Listing:

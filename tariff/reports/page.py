@@ -1,20 +1,24 @@
 """A report as one HTML page, with no scripts and nothing to fetch."""
 
 from base64 import b64encode
+from decimal import Decimal
 from pathlib import Path
 
 import jinja2
 
-from tariff.ground.numbers import dollars
-from tariff.reports.content import DISCLAIMER, Cell, Content
+from tariff.ground.numbers import dollars, rounded
+from tariff.reports.content import DISCLAIMER, Content
+from tariff.reports.listing import Cell, Live
 
 MAX_ROWS = 1000  # of each table
 
 
 def _text(cell: Cell) -> str:
-    return (
-        cell if isinstance(cell, str) else f"{cell:,}" if isinstance(cell, int) else dollars(cell)
-    )
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Live):
+        return dollars(rounded(cell.value, cell.places))
+    return f"{cell:,}" if isinstance(cell, int | Decimal) else dollars(cell)
 
 
 def write_page(content: Content, path: Path) -> None:

@@ -1,13 +1,15 @@
-"""A report as an Excel workbook. Text is always written as text, never as a formula or a link."""
+"""A report as an Excel workbook. Users' text is always written as text, never as a formula."""
 
 import io
 from collections.abc import Sequence
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import xlsxwriter
 
-from tariff.reports.content import DISCLAIMER, Cell, Content
+from tariff.reports.content import DISCLAIMER, Content
+from tariff.reports.listing import Cell, Live
 
 MAX_ROWS = 200_000  # of each sheet
 _ROWS_PER_PICTURE = 22
@@ -19,6 +21,7 @@ class _Styles(NamedTuple):
     bold: Any
     wrapped: Any
     money: Any
+    fine_money: Any  # before it is rounded
 
 
 def write_workbook(content: Content, path: Path) -> None:
@@ -29,6 +32,7 @@ def write_workbook(content: Content, path: Path) -> None:
             bold=book.add_format({"bold": True, "valign": "top"}),
             wrapped=book.add_format({"text_wrap": True, "valign": "top"}),
             money=book.add_format({"num_format": "$#,##0.00;-$#,##0.00"}),
+            fine_money=book.add_format({"num_format": "$#,##0.000000;-$#,##0.000000"}),
         )
         summary = book.add_worksheet("Summary")  # it comes first, but tells of the other sheets
         cut_short = []
@@ -47,6 +51,8 @@ def _write_summary(sheet: Any, content: Content, cut_short: list[str], styles: _
     """The verdict and its limits, above the pictures. `cut_short` are the titles of sheets."""
     rows = [
         (content.title, content.verdict),
+        *(("In doubt", line) for line in content.doubts),
+        *(("Remark", line) for line in content.remarks),
         *content.facts.items(),
         *(("Not checked", line) for line in content.unchecked),
         *(("Cut short", f"{title} has only its first {MAX_ROWS:,} rows.") for title in cut_short),
@@ -69,14 +75,17 @@ def _write_table(
     """Fill a sheet, with each column about as wide as its first cells need."""
     for column, heading in enumerate(headings):
         sample = [heading, *(cells[column] for cells in rows[:200])]
-        longest = max(len(str(cell)) for cell in sample)
+        longest = max(len(str(cell)) for cell in sample if not isinstance(cell, Live))
         sheet.set_column(column, column, min(100, max(14, longest + 3)))
         sheet.write_string(0, column, heading, styles.bold)
     for row, cells in enumerate(rows, 1):
         for column, cell in enumerate(cells):
             if isinstance(cell, str):
                 sheet.write_string(row, column, _clean(cell))
-            elif isinstance(cell, int):
+            elif isinstance(cell, Live):
+                style = styles.money if cell.places == 2 else styles.fine_money
+                sheet.write_formula(row, column, f"={cell.formula}", style, float(cell.value))
+            elif isinstance(cell, int | Decimal):
                 sheet.write_number(row, column, float(cell))
             else:
                 sheet.write_number(row, column, float(cell), styles.money)

@@ -13,6 +13,7 @@ from tariff.ground.market import PRODUCTS, Market
 from tariff.ground.numbers import ZERO, N, total
 from tariff.ground.rule import Rule
 from tariff.tables.exact.column import Column, Mask
+from tariff.tables.writing.spreadsheet_formula import Formula
 
 CAPACITY = (*PRODUCTS, "regulation")  # what is paid by the MW and the hour
 
@@ -133,6 +134,13 @@ class BatchCharge:
             has_quantity=_any_given(arguments, self.charge.quantities),
         )
 
+    def formula(self, edition: Edition) -> str:
+        """The rule as a spreadsheet's formula, with `{name}` for each number that `row` gives."""
+        arguments = dict(self.arguments)
+        if self.charge is STORAGE:
+            arguments["prices"] = arguments["prices"][:1]  # which stands for the hour's average
+        return Formula.of(self._paid(_named_cells(arguments), edition)).text
+
     def _paid(self, arguments: Mapping[str, Any], edition: Edition) -> Any:
         if self.charge is SELF_SUPPLY:
             return -arguments["charge"]
@@ -146,6 +154,22 @@ def _at(value: Any, index: int) -> Any:
     if isinstance(value, list):
         return [_at(item, index) for item in value]
     return value.at(index) if isinstance(value, Column) else value
+
+
+def _named_cells(arguments: Mapping[str, Any], suffix: str = "") -> dict[str, Any]:
+    """The same arguments, with each number's name from `_numbers_by_name` in place of it."""
+    named: dict[str, Any] = {}
+    for name, value in arguments.items():
+        if isinstance(value, list):
+            suffixes = _suffixes(value)
+            named[name] = [_named_cells(*pair) for pair in zip(value, suffixes, strict=True)]
+        else:
+            named[name] = value if isinstance(value, str) else Formula(f"{{{name}{suffix}}}")
+    return named
+
+
+def _suffixes(members: list[Any]) -> list[str]:
+    return [f"_{number}" if len(members) > 1 else "" for number in range(1, len(members) + 1)]
 
 
 def _any_given(arguments: Mapping[str, Any], names: tuple[str, ...]) -> bool:
@@ -174,7 +198,6 @@ def _numbers_by_name(arguments: Mapping[str, Any]) -> dict[str, N]:
         if isinstance(value, N):
             numbers[name] = value
         elif isinstance(value, list):
-            for position, member in enumerate(value, 1):
-                suffix = f"_{position}" if len(value) > 1 else ""
+            for member, suffix in zip(value, _suffixes(value), strict=True):
                 numbers |= {f"{field}{suffix}": number for field, number in member.items()}
     return numbers

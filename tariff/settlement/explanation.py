@@ -1,7 +1,7 @@
 """One resource's hour, taken down to its intervals and worked again in plain fractions."""
 
 from bisect import bisect_left
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import datetime
 
 import polars as pl
@@ -51,7 +51,11 @@ def explain(settler: Settler, resource: str, hour: datetime | str) -> Iterator[E
     if resource not in resource_index.numbers:
         raise unknown("resource", resource, resource_index.names)
     start = _hour_start(hour)
-    charged_batches = _charges_in_hour(settler, resource, start)
+    key = pack_key(resource_index.numbers[resource], start // HOUR)
+    charged_batches = charges_on(settler, lambda keys: keys == key)
+    if not charged_batches and not settler.select("day_ahead", lambda keys: keys == key):
+        hour_beginning = f"the hour beginning {stamp(start)}"
+        raise TariffError(f"{shown(resource)} has no schedule for {hour_beginning}")
     reserve_value = ZERO  # of the reserve lines so far, which all come before Self-Supply
     for charge, terms in _terms_by_charge(charged_batches).items():
         amount = _line_amount(terms, settler.calculator)
@@ -81,19 +85,10 @@ def _hour_start(hour: datetime | str) -> int:
     return start
 
 
-def _charges_in_hour(settler: Settler, resource: str, start: int) -> list[ChargedBatch]:
-    """Read the hour's rows again, and find the charges on them just as the settlement did."""
-    key = pack_key(settler.resource_index.numbers[resource], start // HOUR)
-
-    def is_wanted(keys: pl.Series) -> pl.Series:
-        return keys == key
-
+def charges_on(settler: Settler, is_wanted: Callable[[pl.Series], pl.Series]) -> list[ChargedBatch]:
+    """Read the rows with some keys again, and find their charges just as the settlement did."""
     day_ahead = settler.select("day_ahead", is_wanted)
     real_time = settler.select("real_time", is_wanted)
-    if not day_ahead and not real_time:
-        raise TariffError(
-            f"{shown(resource)} has no schedule for the hour beginning {stamp(start)}"
-        )
     calculator = settler.calculator
     awards = Awards.of(day_ahead)
     charged_batches: list[ChargedBatch] = []

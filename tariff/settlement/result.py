@@ -10,15 +10,19 @@ import polars as pl
 from attrs import field, frozen
 
 from tariff.findings.finding import STATEMENT_CHECK, Finding
+from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
 from tariff.findings.unchecked import count
 from tariff.ground.numbers import N, decimal, dollars, total
 from tariff.ground.values import document
 from tariff.settlement.explanation import Explanation, explain
+from tariff.settlement.inputs.keys import hour_of
 from tariff.settlement.listing import Totals, line_frames, totals_by
 from tariff.settlement.payments.ledger import Ledger, Rounding
 from tariff.settlement.payments.settler import Settler
-from tariff.settlement.reconcile.differences import Difference
+from tariff.settlement.reconcile.differences import Billing, Difference, Reconciliation
+from tariff.settlement.reconcile.revisions import Revision
 from tariff.settlement.self_supply import SelfSupply
+from tariff.settlement.workings import Working, workings
 from tariff.tables.files.reader import Input
 from tariff.tables.writing import formatting, whole_files
 from tariff.tables.writing.result_frames import Tabular, frame_of, records
@@ -33,7 +37,10 @@ class Settlement(Tabular):
     totals: Totals  # by resource: day_ahead, balancing, ... and total
     findings: tuple[Finding, ...]
     differences: tuple[Difference, ...]
-    caveats: tuple[str, ...]  # what could change the amount, or hide a difference
+    billing: Billing | None  # None without a statement
+    revisions: tuple[Revision, ...]
+    caveats: tuple[str, ...]  # the doubts: what could change the amount, or hide a difference
+    remarks: tuple[str, ...]  # what is worth knowing, and is not in doubt
     checked: tuple[str, ...]
     unchecked: tuple[str, ...]
     readings: tuple[str, ...]
@@ -41,12 +48,17 @@ class Settlement(Tabular):
     self_supply: tuple[SelfSupply, ...]  # for each resource that has a reserve charge
     _settler: Settler = field(eq=False)
     _ledger: Ledger = field(eq=False)
-    _compared_by: str | None  # the level of detail of the statement, in words
+    _reconciliation: Reconciliation | None = field(eq=False)
 
     @property
     def ok(self) -> bool:
         """True unless a schedule, a price or the statement contradicts the tariff."""
         return not any(finding.kind == "violation" for finding in self.findings)
+
+    @property
+    def outcome(self) -> Outcome:
+        """It is incomplete if nothing is wrong, but there are caveats."""
+        return outcome_of(self.ok, self.caveats)
 
     @property
     def total(self) -> N:
@@ -58,7 +70,7 @@ class Settlement(Tabular):
 
     @property
     def _headline(self) -> str:
-        """The verdict without its caveats."""
+        """The verdict without its caveats. Where the statement is wrong, its sums come first."""
         kinds = Counter(
             finding.kind for finding in self.findings if finding.check != STATEMENT_CHECK
         )
@@ -66,13 +78,20 @@ class Settlement(Tabular):
         if kinds["violation"]:
             counts.append(count(kinds["violation"], "violation"))
         if self.differences:
-            counts.append(count(len(self.differences), "billing difference"))
+            mistakes = len(self.findings) - kinds.total()
+            lines = count(len(self.differences), "line")
+            in_lines = f" over {lines}" if mistakes < len(self.differences) else ""
+            counts.append(count(mistakes, "billing difference") + in_lines)
         if not counts:
-            counts.append("No violation")
+            counts.append(INCOMPLETE if self.caveats else "No violation")
         if kinds["data"]:
             counts.append(count(kinds["data"], "data finding"))
+        sentences = [f"{', '.join(counts)}."]
+        if self.billing:
+            sentences.insert(0 if self.differences else 1, self.billing.message)
+        only = {"day_ahead": ", Day-Ahead only", "real_time": ", in real time only", None: ""}
         due = f"{dollars(self.total)} for {count(len(self.totals), 'resource')}"
-        return f"{', '.join(counts)}. The tariff gives {due}."
+        return f"{' '.join(sentences)} The tariff gives {due}{only[self._settler.only]}."
 
     def by_day(self) -> Totals:
         """The totals of each day, as `totals` has those of each resource."""
@@ -103,7 +122,7 @@ class Settlement(Tabular):
                 frame.write_csv(file, include_header=not index)
 
     def to_json(self) -> dict[str, Any]:
-        return document(self, ok=self.ok, verdict=self.verdict) | {
+        return document(self, ok=self.ok, outcome=self.outcome, verdict=self.verdict) | {
             "totals": _as_text(self.totals),
             "by_day": _as_text(self.by_day()),
             "by_product": _as_text(self.by_product()),
@@ -117,8 +136,22 @@ class Settlement(Tabular):
             "by_product": lambda: _as_frame("product", self.by_product()),
             "findings": lambda: records(Finding, self.findings),
             "differences": lambda: records(Difference, self.differences),
+            "revisions": lambda: records(Revision, self.revisions),
             "self_supply": lambda: records(SelfSupply, self.self_supply),
         }
+
+    @property
+    def _compared_by(self) -> str | None:
+        """The level of detail of the statement, in words."""
+        return self._reconciliation.level.in_words if self._reconciliation else None
+
+    def _workings(self) -> Iterator[list[list[Working]]]:
+        """Those of each difference in turn, up to a limit."""
+        assert self._reconciliation
+        level = self._reconciliation.level
+        keys = pl.concat(part.keys for part in self._ledger.parts)
+        hours = level.hours_in_a_line(hour_of(keys).n_unique())
+        return workings(self._settler, level, self._reconciliation.lines, hours)
 
     def _line_frames(self, by: Sequence[str] | None, typed: bool = False) -> Iterator[pl.DataFrame]:
         return line_frames(self._ledger, self._settler, by, typed=typed)

@@ -10,7 +10,7 @@ from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.edition import Edition
 from tariff.ground.errors import shown
 from tariff.ground.numbers import decimal
-from tariff.settlement.charges import BALANCING, CHARGES, MOVEMENT, PERFORMANCE
+from tariff.settlement.charges import CHARGES
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
 from tariff.settlement.payments.ledger import Ledger
 from tariff.settlement.payments.settler import Gaps, Settled, Settler
@@ -32,26 +32,58 @@ def checked(
 
 
 def caveats(
-    settler: Settler, settled: Settled, reconciliation: Reconciliation | None
+    settler: Settler,
+    settled: Settled,
+    checker: ScheduleChecker | None,
+    reconciliation: Reconciliation | None,
 ) -> Iterator[str]:
     """What was left out or assumed, and could change the amount or hide a difference."""
+    index = settler.resource_index
+    for name in filter(_NAME_OF_A_SUM.fullmatch, index.names):
+        if not index.listed_resource(index.numbers[name]):
+            yield (
+                f"{shown(name)} was paid as a resource. If its rows are sums, label them Total; if "
+                "it is one, give it in the list of resources."
+            )
+    gaps = settled.gaps
+    if gaps.unlisted_hours:
+        yield f"{count(gaps.unlisted_hours, 'more hour')} with real-time rows missing, not listed."
+    if gaps.partly_priced:
+        yield "Some hours were settled only as far as the real-time prices go."
+    if file := settler.calculator.real_time_prices.posted.file_without_seconds:
+        yield f"The stamps in {file} have no seconds, so intervals may have had other lengths."
+    if checker:
+        yield from checker.doubts
+    if reconciliation:
+        yield from reconciliation.doubts
+        if settler.only and "settlement" not in reconciliation.level.by:
+            yield "The statement has no settlement column, so may cover both markets."
+
+
+def zeros(settler: Settler, gaps: Gaps) -> Iterator[str]:
+    """Each kind of gap that was taken as 0 MW."""
+    yield from settler.schedule_reader.zeros
+    if gaps.zero_rows:
+        yield f"{count(gaps.zero_rows, 'missing real-time row')} taken as zero."
+    if gaps.unawarded_hours:
+        yield f"{count(gaps.unawarded_hours, 'hour')} with no Day-Ahead row, taken as no award."
+
+
+def remarks(
+    settler: Settler, reconciliation: Reconciliation | None, *, edition_given: bool
+) -> Iterator[str]:
+    """What is worth knowing about the result, and casts no doubt on it."""
     if settler.only:
         other = "Real-time" if settler.only == "day_ahead" else "Day-Ahead"
         yield f"{other} payments were left out, as asked."
-    for name in filter(_NAME_OF_A_SUM.fullmatch, settler.resource_index.names):
-        yield f"{shown(name)} was paid as a resource. If its rows are sums, label them Total."
-    yield from _about_gaps(settled.gaps)
-    if file := settler.calculator.real_time_prices.posted.file_without_seconds:
-        yield f"The stamps in {file} have no seconds, so intervals may have had other lengths."
-    charges = settled.ledger.charges
-    if BALANCING["regulation"] in charges and PERFORMANCE not in charges:
-        yield "Regulation's performance charge is left out: give performance_index."
-    if BALANCING["regulation"] in charges and MOVEMENT not in charges:
-        yield "Regulation movement is left out: give movement_mw and performance_index."
+    if edition_given:
+        yield (
+            "The edition that you chose changes the payment rules and checks only. Posted prices "
+            "stay as they are, whatever its demand curves."
+        )
     if reconciliation:
-        yield f"The statement was compared by {reconciliation.statement.level}."
-        if settler.only and "settlement" not in reconciliation.statement.by:
-            yield "The statement has no settlement column, so may cover both markets."
+        yield f"The statement was compared by {reconciliation.level.in_words}."
+        yield from reconciliation.remarks
 
 
 def unchecked(
@@ -90,17 +122,6 @@ def readings(settler: Settler, ledger: Ledger, checker: ScheduleChecker | None) 
         yield from charge.rule.readings
     if checker:
         yield from ("resource-kinds", "fixed-modes", "thirty-on-top-of-spinning")
-
-
-def _about_gaps(gaps: Gaps) -> Iterator[str]:
-    if gaps.zero_rows:
-        yield f"{count(gaps.zero_rows, 'missing real-time row')} taken as zero, as asked."
-    if gaps.unawarded_hours:
-        yield f"{count(gaps.unawarded_hours, 'hour')} with no Day-Ahead row, taken as no award."
-    if gaps.unlisted_hours:
-        yield f"{count(gaps.unlisted_hours, 'more hour')} with real-time rows missing, not listed."
-    if gaps.partly_priced:
-        yield "Some hours were settled only as far as the real-time prices go."
 
 
 def _has_regulation(ledger: Ledger) -> bool:

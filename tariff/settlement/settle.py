@@ -1,7 +1,9 @@
 """`tariff settle` as a function."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Literal
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal
 
 import polars as pl
 
@@ -9,18 +11,19 @@ from tariff.findings.finding import Finding, in_order, readings_of
 from tariff.findings.timeline import EditionSpan, edition_timeline
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError, unknown
 from tariff.ground.market import Market
 from tariff.ground.numbers import N, Price, Share, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.settlement import scope
-from tariff.settlement.charges import CAPACITY, CHARGES, Charge
+from tariff.settlement.charges import BALANCING, CAPACITY, CHARGES, MOVEMENT, PERFORMANCE, Charge
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
+from tariff.settlement.inputs import schedule_columns
 from tariff.settlement.inputs.keys import start_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.resources import read_listed_resources
 from tariff.settlement.inputs.schedules import ScheduleReader
-from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.settlement.listing import totals_by
 from tariff.settlement.payments.calculator import PaymentCalculator
 from tariff.settlement.payments.capacity_arguments import ChargeBuilder
@@ -28,20 +31,26 @@ from tariff.settlement.payments.energy_arguments import EnergyChargeBuilder
 from tariff.settlement.payments.ledger import Ledger, Rounding
 from tariff.settlement.payments.settler import Settled, Settler
 from tariff.settlement.prices import long_island
-from tariff.settlement.prices.held_periods import HOLDS, HeldPeriods, Hold
+from tariff.settlement.prices.fetching import fetch_for
+from tariff.settlement.prices.held_periods import HeldPeriods
 from tariff.settlement.prices.reading import SettlementPrices, read_settlement_prices
 from tariff.settlement.reconcile.differences import Reconciliation, reconcile
 from tariff.settlement.reconcile.findings import findings_for
 from tariff.settlement.reconcile.statement import read_statement
 from tariff.settlement.result import Settlement
 from tariff.settlement.self_supply import self_supply
-from tariff.tables.files.reader import Reader, Source
+from tariff.tables.files.reader import Book, IfPresent, Reader, Source, each_source
+from tariff.tables.layout import Columns, Hold, LayoutLike, read_layout
+from tariff.tables.sheets.account import Account
+from tariff.tables.sheets.guide import refuse_unused_headings
+
+_FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 
 
 def settle(
     day_ahead: Source,
     real_time: Source,
-    prices: Source | Iterable[Source],
+    prices: Source | Iterable[Source] = (),
     *,
     resources: Source = None,
     statement: Source = None,
@@ -53,14 +62,16 @@ def settle(
     payment_scaling_factor: Number | None = None,
     edition: EditionLike = None,
     hold: str | None = None,
-    columns: Mapping[str, str | Sequence[str]] | None = None,
+    columns: Columns | None = None,
     market: Market | None = None,
+    layout: LayoutLike = None,
+    fetch: bool | Mapping[str, Any] = False,
 ) -> Settlement:
     """Settle schedules at posted prices. Each table is a path, or a pandas or Polars frame.
 
     A workbook or folder may be given for several tables, and `book.xlsx#Sheet` names one sheet.
 
-    day_ahead, real_time: the schedules, in MW.
+    day_ahead, real_time: the schedules. With `only`, the other market's may be None.
     prices: NYISO's posted prices, or a list of them.
     resources: a table of resources, to check eligibility and limits against.
     statement: what was billed, to reconcile against.
@@ -70,73 +81,132 @@ def settle(
     missing_is_zero: take missing real-time rows and blank MW as zero.
     only: settle one market, "day_ahead" or "real_time".
     payment_scaling_factor: the PSF of 15.3.5.4.1; by default the edition's.
-    edition: a name, a file or an Edition; by default the one in force for each interval.
+    edition: a name, a file or an Edition; by default the one in force for each interval. Posted
+        prices stay as they are.
     hold: "5min", "15min" or "1h", if each real-time row's MW holds for that whole period.
     columns: your own headings in any table, as {"regulation_mw": "Reg Award"}.
     market: "day_ahead" or "real_time", for price files that do not show which they are.
+    layout: a layout file, or the same as a dict, which says what each sheet and column is.
+    fetch: download the prices of the schedules' days. A dict gives options of `tariff.fetch`.
     """
     timeline = edition_timeline(edition)
     require(statement is not None or not statement_columns, "statement columns need a statement")
     tolerance_dollars = check(Price, "tolerance")(tolerance)
     scaling_factor = check(Share | None, "payment scaling factor")(payment_scaling_factor)
-    hold_seconds = HOLDS.get(check(Hold | None, "hold")(hold))
-    user_headings = UserHeadings.of(columns or {})
-
-    reader = Reader()
-    resource_index = _resource_index(resources, user_headings, reader)
+    only = check(Market | None, "only")(only)
     market = check(Market | None, "market")(market)
-    posted = read_settlement_prices(prices, market, timeline, hold_seconds, reader)
-    builder = _charge_builder(posted, resource_index, scaling_factor, missing_is_zero, reader)
+    described = read_layout(layout).with_headings(columns)
+    described = described.with_columns("statement", statement_columns or {})
+    hold_seconds = described.shortest_hold(check(Hold | None, "hold")(hold))
+    schedules = _schedules(day_ahead, real_time, only)
+
+    left_out = schedule_columns.kind("real_time") if only == "day_ahead" else None
+    reader = Reader(Account(described, left_out=left_out))
+    listed = None if resources is None else read_listed_resources(resources, reader)
+    zero = missing_is_zero or described.omits_zeros
+    schedule_reader = ScheduleReader(ResourceIndex(listed), zero, hold_seconds)
+    fetched = []
+    if fetch is not False:
+        scout = ScheduleReader(ResourceIndex(listed), zero, hold_seconds)
+        fetched = fetch_for(schedules, only, scout, reader.again(), _fetch_options(fetch))
+    not_fetched = [str(missing) for each in fetched for missing in each.missing]
+    reader.remarks |= dict.fromkeys(not_fetched)
+    sources = [*each_source(prices), *(file for each in fetched for file in each.files)]
+
+    posted = read_settlement_prices(sources, market, timeline, hold_seconds, reader)
+    builder = _charge_builder(posted, schedule_reader, scaling_factor, reader)
     settler = Settler(
-        day_ahead_source=day_ahead,
-        real_time_source=real_time,
+        day_ahead_source=schedules["day_ahead"],
+        real_time_source=schedules["real_time"],
         calculator=PaymentCalculator(builder, timeline, check(Rounding, "rounding")(rounding)),
-        only=check(Market | None, "only")(only),
-        schedule_reader=ScheduleReader(resource_index, user_headings, missing_is_zero),
+        only=only,
+        schedule_reader=schedule_reader,
         held_periods=HeldPeriods(hold_seconds, posted.real_time),
+        reader=reader,
     )
-    has_list = resource_index.listed_resources is not None
-    checker = ScheduleChecker(resource_index, timeline) if has_list else None
-    settled = _settle_and_check(settler, checker, reader)
+    checker = None if listed is None else ScheduleChecker(settler.resource_index, timeline)
+    try:
+        settled = _settle_and_check(settler, checker, reader)
+    except TariffError as error:
+        if not not_fetched:
+            raise
+        raise TariffError(" ".join([f"{error}.", *not_fetched[:3]])) from None
+    if not settler.resource_index.names:
+        raise TariffError("the schedules have headings but no rows, so there is nothing to settle")
 
-    reconciliation = None
+    billed = None
     if statement is not None:
-        comparable = _comparable_charges(settled.ledger, settler.only)
-        billed = read_statement(
-            statement, statement_columns or {}, user_headings, resource_index, comparable, reader
-        )
-        if billed:
-            reconciliation = reconcile(settler, settled.ledger, billed, tolerance_dollars)
-    user_headings.refuse_unused()
-    return _result(settler, settled, checker, reconciliation, posted.long_island_findings, reader)
+        comparable = _comparable_charges(settled.ledger, only)
+        billed = read_statement(statement, settler.resource_index, comparable, reader)
+    refuse_unused_headings(reader.account)
+    doubts = _doubts_of_reading(settler, settled, reader)  # before any rows are settled again
+    reconciliation = None
+    if billed:
+        reconciliation = reconcile(settler, settled.ledger, billed, tolerance_dollars)
+    remarks = scope.remarks(settler, reconciliation, edition_given=edition is not None)
+    reader.remarks = dict.fromkeys([*remarks, *reader.remarks])
+    return _result(settler, settled, checker, reconciliation, posted.long_island_findings, doubts)
 
 
-def _resource_index(source: Source, user_headings: UserHeadings, reader: Reader) -> ResourceIndex:
-    """An index that has met no resource yet, with the user's list of them if there is one."""
-    if source is None:
-        return ResourceIndex()
-    return ResourceIndex(read_listed_resources(source, reader, user_headings))
+def _schedules(day_ahead: Source, real_time: Source, only: Market | None) -> dict[Market, Source]:
+    """Each market's source. A workbook that is given for both is searched for each."""
+    require(day_ahead is not None or only == "real_time", "give the Day-Ahead schedule")
+    require(real_time is not None or only == "day_ahead", "give the real-time schedule")
+    are_paths = all(isinstance(source, str | os.PathLike) for source in (day_ahead, real_time))
+    if are_paths and Path(day_ahead) == Path(real_time) and _may_hold_several(Path(day_ahead)):
+        day_ahead = real_time = Book(str(day_ahead))
+    if only == "real_time" and isinstance(day_ahead, Book):
+        day_ahead = IfPresent(day_ahead.path)
+    return {"day_ahead": day_ahead, "real_time": real_time}
+
+
+def _may_hold_several(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm", ".zip")
+
+
+def _fetch_options(fetch: bool | Mapping[str, Any]) -> Mapping[str, Any]:
+    options = fetch if isinstance(fetch, Mapping) else {}
+    require(fetch is True or fetch is options, "fetch: expected True, False or a dict")
+    if stray := options.keys() - set(_FETCH_OPTIONS):
+        raise unknown("option of fetch", min(stray), _FETCH_OPTIONS)
+    return options
 
 
 def _charge_builder(
     posted: SettlementPrices,
-    resource_index: ResourceIndex,
+    schedule_reader: ScheduleReader,
     payment_scaling_factor: N | None,
-    missing_is_zero: bool,
     reader: Reader,
 ) -> ChargeBuilder:
     """A builder that adds its caveats to the reader's, so that all come in the order met."""
     energy = EnergyChargeBuilder(
-        posted.zonal_lbmp, posted.generator_lbmp, resource_index, reader.caveats
+        posted.zonal_lbmp, posted.generator_lbmp, schedule_reader.resource_index, reader.caveats
     )
     return ChargeBuilder(
         day_ahead_prices=posted.day_ahead,
         real_time_prices=posted.real_time,
         energy=energy,
         payment_scaling_factor=payment_scaling_factor,
-        missing_is_zero=missing_is_zero,
+        missing_is_zero=schedule_reader.missing_is_zero,
         caveats=reader.caveats,
+        zeros=schedule_reader.zeros,
     )
+
+
+def _doubts_of_reading(settler: Settler, settled: Settled, reader: Reader) -> list[str]:
+    """What went unread or unused is a doubt. So is a gap, unless the layout calls it zero."""
+    doubts = [
+        *reader.doubts(),
+        *settler.schedule_reader.rows_not_read(reader),
+        *settler.calculator.builder.energy.unused_columns(),
+    ]
+    zeros = list(scope.zeros(settler, settled.gaps))
+    if reader.account.layout.omits_zeros:
+        reader.remarks |= dict.fromkeys(zeros)
+    elif zeros:
+        advice = "If the book leaves out what is zero, say omits_zeros = true in a layout."
+        doubts += [*zeros[:-1], f"{zeros[-1]} {advice}"]
+    return doubts
 
 
 def _settle_and_check(settler: Settler, checker: ScheduleChecker | None, reader: Reader) -> Settled:
@@ -156,6 +226,8 @@ def _comparable_charges(ledger: Ledger, only: Market | None) -> set[Charge]:
     for, since a statement may bill for a product that the schedules do not have.
     """
     in_markets = [charge for charge in CHARGES if only in (None, charge.market)]
+    if BALANCING["regulation"] in ledger.charges:  # these may be owed, but were not worked out
+        in_markets = [charge for charge in in_markets if charge not in (MOVEMENT, PERFORMANCE)]
     return ledger.charges | {charge for charge in in_markets if charge.product in CAPACITY}
 
 
@@ -165,10 +237,11 @@ def _result(
     checker: ScheduleChecker | None,
     reconciliation: Reconciliation | None,
     long_island_findings: list[Finding],
-    reader: Reader,
+    doubts_of_reading: list[str],
 ) -> Settlement:
     """Put together the amounts, the findings, and what was and was not checked."""
     ledger = settled.ledger
+    reader = settler.reader
     resource_index = settler.resource_index
     rounding = settler.calculator.rounding
     keys = pl.concat([part.keys for part in ledger.parts])
@@ -184,12 +257,11 @@ def _result(
     findings += (finding for finding in on_long_island if finding.kind != "scarcity")
     findings = list(in_order(findings))
     if reconciliation:  # these come last, and largest first
-        findings += findings_for(reconciliation, settler, ledger, hour_starts)
+        findings += findings_for(reconciliation, resource_index, hour_starts)
 
-    reader_caveats, reader_notes = reader.remarks()
     caveats = (
-        *reader_caveats,
-        *scope.caveats(settler, settled, reconciliation),
+        *doubts_of_reading,
+        *scope.caveats(settler, settled, checker, reconciliation),
         *long_island.unconfirmed_scarcity(on_long_island),
     )
     unchecked = scope.unchecked(ledger, editions, hour_starts, checker, reconciliation)
@@ -200,15 +272,18 @@ def _result(
         totals=totals_by("resource", ledger, resource_index.names),
         findings=tuple(findings),
         differences=tuple(reconciliation.differences) if reconciliation else (),
+        billing=reconciliation.billing if reconciliation else None,
+        revisions=tuple(reconciliation.revisions) if reconciliation else (),
         caveats=caveats,
+        remarks=tuple(reader.remarks),
         checked=tuple(scope.checked(checker, reconciliation)),
-        unchecked=(*caveats, *reader_notes, *unchecked),
+        unchecked=(*caveats, *reader.passed_over(), *unchecked),
         readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
         self_supply=tuple(self_supply(ledger, resource_index, editions)),
         settler=settler,
         ledger=ledger,
-        compared_by=reconciliation.statement.level if reconciliation else None,
+        reconciliation=reconciliation,
     )
 
 

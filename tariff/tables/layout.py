@@ -1,164 +1,231 @@
-"""A kind of table, and recognizing its columns by their headings."""
+"""A layout: what each sheet and column of a user's files is. docs/layouts.md gives the format."""
 
+import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from enum import IntEnum
-from functools import cached_property
-from typing import Any, NamedTuple
-from unicodedata import normalize
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
-from attrs import Factory, frozen
+from attrs import Factory, evolve, field, frozen
 
-from tariff.ground.errors import TariffError, shown
+from tariff.ground.clock import HOUR
+from tariff.ground.errors import TariffError, named, shown, unknown
+from tariff.ground.market import Market
+from tariff.ground.numbers import N, require
+from tariff.ground.rulebook import read_toml
+from tariff.ground.values import FORMAT, structure
+from tariff.tables import words
 
-IGNORED = "ignore"  # the column of headings that are known and not wanted
-
-
-def squash(heading: object) -> str:
-    """Reduce a heading or a name to its letters and digits, in lower case."""
-    return re.sub(r"[\W_]", "", normalize("NFKC", str(heading)).lower())
-
-
-def _tidy(heading: object) -> str:
-    """Put a heading in lower case, with single spaces between its words."""
-    return " ".join(normalize("NFKC", str(heading)).lower().split())
-
-
-class NoHeader(TariffError):
-    """Nothing in the file looks like the kind of table that was asked for."""
-
-    def __init__(self, source: str, cause: str, advice: str = "") -> None:
-        super().__init__(f"{source}: {cause}{advice}")
-        self.source = source  # the name of the file, sheet, folder or archive
-        self.cause = cause
-        self.advice = advice  # what to do about it, with the punctuation that joins it on
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Let the error be copied, or sent to another process."""
-        return type(self), (self.source, self.cause, self.advice)
+LayoutLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | None
+Columns: TypeAlias = Mapping[str, str | Sequence[str]]  # as --column gives them, by field
+Role: TypeAlias = Literal["day_ahead", "real_time", "resources", "statement", "prices", "ignore"]
+Hold: TypeAlias = Literal["5min", "15min", "1h"]
+Sign: TypeAlias = Literal["payments_positive", "charges_positive"]
+Versions: TypeAlias = Literal["whole", "changed_lines", "adjustments"]
+HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
+_KEYS = ("format", "ignore", "omits_zeros", "table")
+_ONLY_FOR = {"hold": "real_time", "sign": "statement", "versions": "statement", "market": "prices"}
 
 
-class Incomplete(NoHeader):
-    """It looks like that kind of table, but lacks a column, which may be there by another name."""
+@frozen
+class ColumnSource:
+    """Where the cells of one field come from. Exactly one of the first five is given."""
+
+    heading: str | None = None
+    column: str | None = None  # a letter
+    value: str | None = None  # the same in every row
+    cell: str | None = None  # such as B2, above the header
+    template: str | None = None  # such as "{Year}-{Month}-{Day}"
+    unit: str | None = None
+    scale: N | None = None
+    first: int | None = None  # the number of the first interval, if it is not 1
+    map: Mapping[str, str] = Factory(dict)  # from the user's words to ours
 
 
-class _Rank(IntEnum):
-    """Where a heading is listed in a layout. The lowest has the best right to its column."""
+@frozen
+class Across:
+    """Columns whose headings are themselves data, such as a column for each hour."""
 
-    NAMED = 0
-    OURS = 1
-    USUAL = 2
-
-
-class _Meaning(NamedTuple):
-    """The column that a heading stands for."""
-
-    rank: _Rank
-    column: str
+    headings: tuple[str, ...]
+    are: str  # the field that the headings give
+    values: str  # the field that the cells under them give
+    unit: str | None = None
+    map: Mapping[str, str] = Factory(dict)  # for the headings
 
 
-@frozen(slots=False)
+@frozen
+class TableLayout:
+    """How one table is read. Whatever it leaves out is guessed."""
+
+    role: Role
+    sheet: str = "*"
+    after: str | None = None
+    header_rows: tuple[int, ...] = ()
+    until: str | None = None
+    last_row: int | None = None
+    hold: Hold | None = None
+    market: Market | None = None
+    sign: Sign | None = None
+    versions: Versions | None = None
+    date_order: Literal["month_first", "day_first"] | None = None
+    clock_change: Literal["clock", "counted"] | None = None
+    fill_down: tuple[str, ...] | None = None
+    keep: Mapping[str, tuple[str, ...]] = Factory(dict)
+    drop: Mapping[str, tuple[str, ...]] = Factory(dict)
+    ignore: tuple[str, ...] = ()
+    across: Across | None = None
+    columns: Mapping[str, ColumnSource] = Factory(dict)
+
+    @property
+    def names_sheet(self) -> bool:
+        """Whether it picks its sheets by name. If not, it is for any that its role is found in."""
+        return not words.matches_everything(self.sheet)
+
+    @property
+    def is_part_of_sheet(self) -> bool:
+        return (self.after, self.until, self.last_row) != (None, None, None)
+
+
+@frozen
 class Layout:
-    """The headings that each column goes by, and the columns that a table must have.
+    """A layout file, and the options that are shorthand for parts of one."""
 
-    Where two headings give one column, one that the user `named` comes first, then our own
-    `headings`, then the `usual` ones.
-    """
+    tables: tuple[TableLayout, ...] = ()
+    ignore: tuple[str, ...] = ()  # sheets and files
+    omits_zeros: bool = False  # the book leaves out rows and cells that would be 0 MW
+    headings: Mapping[str, Sequence[str]] = Factory(dict)  # by field, in any table that has them
+    name: str = field(default="the layout", eq=False)
 
-    what: str
-    headings: Mapping[str, Sequence[str]]
-    required: Sequence[Sequence[str]]  # each entry lists alternatives
-    telltale: Sequence[str]  # a table with any of these is of this kind, even if it lacks others
-    hint: str = ""  # the advice that ends the message about a missing column
-    may_be_empty: bool = False  # a file with nothing in it is then a list of none
-    named: Mapping[str, Sequence[str]] = Factory(dict)
-    usual: Mapping[str, Sequence[str]] = Factory(dict)
-    barred: Mapping[str, str] = Factory(dict)  # by column, a pattern that its heading may not have
+    def of_role(self, role: str) -> list[TableLayout]:
+        return [table for table in self.tables if table.role == role]
 
-    @cached_property
-    def _column_by_named(self) -> dict[str, str]:
-        return {_tidy(name): column for column, names in self.named.items() for name in names}
+    def place(self, table: TableLayout) -> str:
+        """Name one of its tables in a message."""
+        return f"{self.name}, table {self.tables.index(table) + 1}"
 
-    @cached_property
-    def _column_by_ours(self) -> dict[str, str]:
-        return {squash(name): column for column, names in self.headings.items() for name in names}
-
-    @cached_property
-    def _column_by_usual(self) -> dict[str, str]:
-        """There are thousands, all in plain small letters, so they skip the slower `squash`."""
-        return {
-            name.replace(" ", ""): column for column, names in self.usual.items() for name in names
+    def with_headings(self, columns: Columns | None) -> "Layout":
+        """With what --column says. A field may start with a role, as in real_time.spinning_mw."""
+        headings = {
+            name: [given] if isinstance(given, str) else list(given)
+            for name, given in (columns or {}).items()
         }
+        return evolve(self, headings=headings)
 
-    def _meaning(self, heading: object) -> _Meaning | None:
-        """Look a heading up. A note in brackets may follow it, unless that changes the scale."""
-        text = _tidy(heading)
-        if text in self._column_by_named:
-            return _Meaning(_Rank.NAMED, self._column_by_named[text])
-        if re.search(r"[(\[].*(kw|%|\bcents\b)", text):
-            return None
-        without_note = re.split(r"[(\[]", text)[0]
-        for key in (squash(text), squash(without_note)):
-            column = self._column_by_ours.get(key) or self._column_by_usual.get(key)
-            if not column:
-                continue
-            if column in self.barred and re.search(self.barred[column], text):
-                return None
-            rank = _Rank.OURS if key in self._column_by_ours else _Rank.USUAL
-            return _Meaning(rank, column)
-        return None
-
-    def column(self, heading: object) -> str | None:
-        """The column that a heading stands for."""
-        meaning = self._meaning(heading)
-        return meaning.column if meaning else None
-
-    def score(self, headings: Iterable[object]) -> int:
-        """How many different columns a row would give, if it were the header."""
-        return len({self.column(heading) for heading in headings} - {None})
-
-    def match(self, headings: Sequence[object], name: str) -> dict[int, str]:
-        """Say which column stands at each position of a header."""
-        columns: dict[int, str] = {}
-        best_rank: dict[str, _Rank] = {}
-        clash = None
-        for (rank, column), position in self._best_first(headings):
-            heading = headings[position]
-            if re.search(r"(?<![a-z])kwh?\b", _tidy(heading)):
-                raise TariffError(f"{name}: {shown(heading)} is in kW; give it in MW")
-            if column not in best_rank:
-                best_rank[column] = rank
-                columns[position] = column
-            elif best_rank[column] == rank:
-                clash = f"two columns give {column}; one is {shown(heading)}"
-        self._require_columns(set(best_rank), headings, name)
-        if clash:
-            raise TariffError(f"{name}: {clash}")
-        return dict(sorted(columns.items()))
-
-    def _best_first(self, headings: Sequence[object]) -> list[tuple[_Meaning, int]]:
-        """The meaning and the position of each heading that is wanted, in order of rank."""
-        wanted = []
-        for position, heading in enumerate(headings):
-            meaning = self._meaning(heading)
-            if meaning and meaning.column != IGNORED:
-                wanted.append((meaning, position))
-        return sorted(wanted)
-
-    def _require_columns(self, present: set[str], headings: Sequence[object], name: str) -> None:
-        missing = [
-            self._heading_to_suggest(alternatives[0])
-            for alternatives in self.required
-            if present.isdisjoint(alternatives)
+    def with_columns(self, role: Role, headings: Mapping[str, str]) -> "Layout":
+        """With columns that every table of one role must have, as --statement-column gives."""
+        if not headings:
+            return self
+        sources = {name: ColumnSource(heading) for name, heading in headings.items()}
+        tables = self.tables if self.of_role(role) else (*self.tables, TableLayout(role))
+        changed = [
+            evolve(table, columns={**table.columns, **sources}) if table.role == role else table
+            for table in tables
         ]
-        if not missing:
-            return
-        cause = f"not {self.what}: no column {', '.join(missing)}"
-        looks_right = not present.isdisjoint(self.telltale)
-        if looks_right and any(heading and not self.column(heading) for heading in headings):
-            raise Incomplete(name, cause, self.hint)
-        raise NoHeader(name, cause, self.hint)
+        return evolve(self, tables=tuple(changed))
 
-    def _heading_to_suggest(self, column: str) -> str:
-        headings = self.headings.get(column) or self.named.get(column)
-        return headings[0] if headings else column
+    def shortest_hold(self, option: Hold | None) -> int | None:
+        """In seconds. What --hold says must be so of every table that gives its own."""
+        holds = {table.hold for table in self.tables if table.hold}
+        if option and holds - {option}:
+            other = min(holds - {option})
+            raise TariffError(f"{self.name} says hold = {other!r}, so leave out --hold {option}")
+        return min((HOLDS[hold] for hold in (*holds, option) if hold), default=None)
+
+
+def read_layout(source: LayoutLike) -> Layout:
+    """Read and check a layout file, or the same as a dict."""
+    if source is None:
+        return Layout()
+    if isinstance(source, Mapping):
+        name = "the layout"
+        document = dict(source)
+    elif isinstance(source, str | os.PathLike):
+        name = str(source)
+        document = read_toml(Path(source))
+    else:
+        raise TariffError(f"layout: expected a path or a dict, got {shown(source)}")
+    with named(name):
+        if stray := document.keys() - set(_KEYS):
+            raise unknown("key", min(stray), _KEYS)
+        require(document.get("format") == FORMAT, f"it must start with format = {FORMAT}")
+        entries = document.get("table", [])
+        require(isinstance(entries, list), "write [[table]], with two brackets")
+        ignore = _texts(document.get("ignore", []), "ignore")
+        omits_zeros = structure(document.get("omits_zeros", False), bool, "omits_zeros")
+    tables = []
+    for number, entry in enumerate(entries, 1):
+        with named(f"{name}, table {number}"):
+            tables.append(_table(entry))
+    return Layout(tuple(tables), tuple(ignore), omits_zeros, name=name)
+
+
+def _table(entry: Any) -> TableLayout:
+    """One [[table]]. A lone value stands for a list of one, and a lone text for a heading."""
+    entry = _mapping(entry, "it")
+    for key in ("ignore", "fill_down"):
+        if key in entry:
+            entry[key] = _texts(entry[key], key)
+    for key in ("keep", "drop"):
+        filters = _mapping(entry.get(key, {}), key)
+        entry[key] = {heading: _texts(cells, key) for heading, cells in filters.items()}
+    if isinstance(entry.get("header_rows"), int):
+        entry["header_rows"] = [entry["header_rows"]]
+    if "across" in entry:
+        entry["across"] = _with_plain_text(_mapping(entry["across"], "across"))
+        entry["across"]["headings"] = _texts(entry["across"].get("headings", []), "across.headings")
+    entry["columns"] = {
+        name: _with_plain_text({"heading": source} if isinstance(source, str) else source, name)
+        for name, source in _mapping(entry.get("columns", {}), "columns").items()
+    }
+    table = structure(entry, TableLayout)
+    _check(table)
+    return table
+
+
+def _mapping(value: Any, key: str) -> dict[str, Any]:
+    require(isinstance(value, Mapping), f"{key} must be a table of keys, not {shown(value)}")
+    return dict(value)
+
+
+def _text(value: Any, key: str) -> str:
+    """A number, a date or true is taken as it would be written in a cell."""
+    require(not isinstance(value, list | Mapping), f"{key}: expected text, got {shown(value)}")
+    return f"{value.normalize():f}" if isinstance(value, Decimal) else str(value)
+
+
+def _texts(value: Any, key: str) -> list[str]:
+    return [_text(each, key) for each in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _with_plain_text(given: Any, key: str = "across") -> dict[str, Any]:
+    source = _mapping(given, key)
+    if "value" in source:
+        source["value"] = _text(source["value"], key)
+    if isinstance(unit := source.get("unit"), str):
+        if not words.unit_named(unit):
+            raise unknown(f"unit for {key}:", unit, words.UNITS)
+        source["unit"] = words.unit_named(unit)
+    translations = _mapping(source.get("map", {}), f"{key}.map")
+    source["map"] = {str(theirs): _text(ours, key) for theirs, ours in translations.items()}
+    return source
+
+
+def _check(table: TableLayout) -> None:
+    for key, role in _ONLY_FOR.items():
+        require(getattr(table, key) is None or table.role == role, f"{key} is only for {role}")
+    rows = list(table.header_rows)
+    in_a_run = not rows or (rows[0] >= 1 and rows == [rows[0] + n for n in range(len(rows))])
+    require(in_a_run, "header_rows must be rows that follow one another, like [2, 3]")
+    require(not rows or table.after is None, "give header_rows or after, but not both")
+    require(table.role != "ignore" or table.names_sheet, "say which sheet to ignore")
+    require(not table.across or bool(table.across.headings), "across needs headings")
+    for name, source in table.columns.items():
+        places = (source.heading, source.column, source.value, source.cell, source.template)
+        given = sum(place is not None for place in places)
+        require(given == 1, f"{name}: give one of heading, column, value, cell and template")
+        is_letter = bool(re.fullmatch(r"[A-Za-z]{1,3}", source.column or "A"))
+        require(is_letter, f'{name}: column must be a letter, like "E"')
+        is_cell = bool(re.fullmatch(r"[A-Za-z]{1,3}[1-9]\d{0,5}", source.cell or "A1"))
+        require(is_cell, f'{name}: cell must be like "B2"')
+        require(source.scale != 0, f"{name}: scale must not be 0")

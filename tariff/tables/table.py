@@ -6,12 +6,13 @@ from datetime import date
 from typing import NamedTuple, cast
 
 import polars as pl
-from attrs import Factory, evolve, frozen
+from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError, shown
-from tariff.tables.layout import IGNORED, Layout, squash
+from tariff.tables.layout import TableLayout
 
 ROW = "row"  # the column that numbers each row as an editor would
+_NO_LAYOUT = TableLayout("ignore")
 
 
 class Origin(NamedTuple):
@@ -29,7 +30,8 @@ class Table:
     frame: pl.DataFrame
     headings: Mapping[str, str]  # as the user wrote them, by column
     origins: tuple[Origin, ...]
-    ignored: Mapping[str, bool] = Factory(dict)  # each unread heading, and whether it has numbers
+    layout: TableLayout = _NO_LAYOUT  # by which it was read
+    described: bool = False  # the user wrote that layout, or part of it
     separator: str | None = None  # None for a workbook, Parquet or a frame
     named_day: date | None = None  # from a file name like 20220719rtasp.csv
     as_posted: bool = False
@@ -53,6 +55,10 @@ class Table:
     def adding(self, **columns: pl.Series) -> "Table":
         """A copy with these columns added or replaced."""
         return evolve(self, frame=self.frame.with_columns(**columns))
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        headings = {names.get(column, column): text for column, text in self.headings.items()}
+        return evolve(self, frame=self.frame.rename(dict(names)), headings=headings)
 
     def assuming(self, caveat: str) -> "Table":
         """A copy that records one more thing that was assumed in reading it."""
@@ -105,56 +111,3 @@ def stacked(tables: Sequence[Table]) -> Table:
     frame = joined(frames)
     headings = {column: heading for table in tables for column, heading in table.headings.items()}
     return evolve(tables[0], frame=frame, headings=headings, origins=tuple(origins))
-
-
-def build(
-    frame: pl.DataFrame,
-    header: Sequence[object],
-    rows: pl.Series,
-    layout: Layout,
-    origins: tuple[Origin, ...],
-) -> Table:
-    """Name a frame's columns, and drop its empty rows and any repeats of its header."""
-    columns = layout.match(header, origins[0].name)
-    headings = {column: str(header[position]) for position, column in columns.items()}
-    named = pl.DataFrame(
-        [frame.to_series(position).alias(column) for position, column in columns.items()]
-    )
-    named = named.with_columns(rows.alias(ROW))
-    named = _without_empty_rows_and_headers(named, headings)
-    ignored = {
-        str(heading): _has_numbers(frame.to_series(position))
-        for position, heading in enumerate(header)
-        if position not in columns and squash(heading or "") and layout.column(heading) != IGNORED
-    }
-    trimmed = {column: heading.strip() for column, heading in headings.items()}
-    return Table(named, trimmed, origins, ignored)
-
-
-def _without_empty_rows_and_headers(
-    frame: pl.DataFrame, headings: Mapping[str, str]
-) -> pl.DataFrame:
-    """Few tables have such rows, so the first column alone is screened before all are compared."""
-    first_column = next(iter(headings))
-    first = frame[first_column]
-    doubtful = first.is_null()
-    if first.dtype == pl.String:
-        # Blanks and controls sort before "!", so this finds them without touching each string.
-        doubtful |= (first < "!") | first.str.ends_with(headings[first_column])
-    if not doubtful.any():
-        return frame
-    cells = {
-        column: pl.col(column).cast(pl.String).str.strip_chars("\ufeff \t\x1a")
-        for column in headings
-    }
-    empty = pl.all_horizontal(cell.fill_null("") == "" for cell in cells.values())
-    header = pl.all_horizontal(cell == headings[column].strip() for column, cell in cells.items())
-    return frame.filter(~(empty | header.fill_null(False)))
-
-
-def _has_numbers(series: pl.Series) -> bool:
-    """Whether a sample of about 1,000 cells holds any number but zero."""
-    if series.dtype != pl.String and not series.dtype.is_numeric():
-        return False
-    sample = series.gather_every(len(series) // 1000 + 1)
-    return bool((sample.cast(pl.Float64, strict=False) != 0).any())

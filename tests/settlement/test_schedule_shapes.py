@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from tariff.settlement.inputs.headings import markets_in
+from tariff.tables.words import markets_in
 from tests.support.common import write
 from tests.support.small_settlements import (
     DAY,

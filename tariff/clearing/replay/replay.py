@@ -62,7 +62,7 @@ def replay(
     case = case_of(offered, load_mw, assumed, chosen)
     result = clear(case, edition=chosen, gap=gap, time_limit=time_limit)
 
-    notes = [*result.notes, *(line for lines in reader.remarks() for line in lines)]
+    notes = [*result.notes, *reader.doubts(), *reader.passed_over()]
     if lacking := len(offered.bids.keys() - offered.start_ups.keys()):
         notes.append(
             f"{lacking} of {len(offered.bids)} generators have no ucdata, so start freely."

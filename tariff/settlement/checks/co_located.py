@@ -44,6 +44,7 @@ class CoLocatedSites:
 
     resource_index: ResourceIndex
     notes: dict[str, None] = Factory(dict)
+    doubts: dict[str, None] = Factory(dict)  # limits that were given, and could not be checked
     _kept: dict[Edition, list[ScheduleBatch]] = Factory(dict)
 
     def add(self, batch: ScheduleBatch, edition: Edition) -> None:
@@ -59,7 +60,9 @@ class CoLocatedSites:
         if not edition.has("storage"):
             self.notes[f"Co-located limits, which {edition.name} lacks."] = None
         elif "energy" not in batch.amounts:
-            self.notes["Co-located limits, where a schedule has no energy_mw."] = None
+            self.doubts["Co-located limits went unchecked where a schedule has no energy_mw."] = (
+                None
+            )
         else:
             at_a_site = batch.filter(batch.table["resource_number"].is_in(numbers))
             self._kept.setdefault(edition, []).append(at_a_site)
@@ -100,8 +103,8 @@ class CoLocatedSites:
             at_same_time = Finder(generator_rows[TIME]).find(storage_rows[TIME])
             generator_mw = mw["energy"].gather(generator_rows["row"].gather(at_same_time))
             if generator_mw.numerators.has_nulls():
-                note = f"The limits of {storage.name}, where {storage.co_located_with} has no row."
-                self.notes[note] = None
+                where = f"where {storage.co_located_with} has no row"
+                self.doubts[f"The limits of {storage.name} went unchecked {where}."] = None
             storage_mw = {name: column.gather(storage_rows["row"]) for name, column in mw.items()}
             zones = [self.resource_index.zone(storage_number)]
             name = self.resource_index.names[storage_number]

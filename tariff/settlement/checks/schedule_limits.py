@@ -58,6 +58,7 @@ class ScheduleChecker:
     timeline: list[EditionSpan]
     findings: list[Finding] = Factory(list)
     notes: dict[str, None] = Factory(dict)
+    doubts: dict[str, None] = Factory(dict)
     _wind_reported: set[str] = Factory(set)
 
     def watching(self, batches: Iterable[ScheduleBatch]) -> Iterator[ScheduleBatch]:
@@ -70,6 +71,7 @@ class ScheduleChecker:
             yield batch
         self.findings += islice(sites.breaches(), max(0, MAX_FINDINGS - len(self.findings)))
         self.notes |= sites.notes
+        self.doubts |= sites.doubts
 
     def _check(self, batch: ScheduleBatch, edition: Edition) -> None:
         """Run every check that the batch has columns for and that the edition has rules for."""

@@ -1,12 +1,10 @@
 """The headings that a supplier's schedules, resources and statements go by."""
 
-import re
 from collections.abc import Mapping, Sequence
 from itertools import product
 
 from attrs import evolve
 
-from tariff.ground.market import Market
 from tariff.tables.parsing import time_columns
 from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS
 from tariff.tables.table import Table
@@ -42,10 +40,6 @@ PRODUCT_WORDS: Headings = {
     "energy": ("energy",),
     "movement": spelled(("", "regulation", "reg"), ("movement", "mileage")),
 }
-MARKET_WORDS: dict[Market, Sequence[str]] = {
-    "day_ahead": ("da", "dam", "day ahead"),
-    "real_time": ("rt", "rtm", "rtd", "real time"),
-}
 WHO: Headings = {
     "resource": ("resource", "resource_name", "unit", "generator"),
     "zone": ("zone", "zone_name", "zone_ptid"),
@@ -61,19 +55,11 @@ WHO_USUALLY: Headings = {
     "zone": ("load zone",),
     "ptid": spelled(("", "resource", "generator", "gen", "unit"), ("ptid",)),
 }
+HINT = (
+    '; name your own with --column FIELD="Heading", or describe the table in a layout, which '
+    "`tariff inspect` will start for you"
+)
 WHEN: Headings = {**time_columns.HEADINGS, TIME_ZONE: TIME_ZONE_HEADINGS}
-
-
-def markets_in(text: str) -> list[Market]:
-    """The markets that a name or heading mentions."""
-    capitals_apart = re.sub(r"([a-z])([A-Z])", r"\1 \2", text)
-    words = " ".join(re.findall(r"[a-z]+", capitals_apart.lower()))
-    markets = []
-    for market, spellings in MARKET_WORDS.items():
-        any_spelling = "|".join(spellings).replace(" ", " ?")
-        if re.search(rf"\b({any_spelling})\b", words):
-            markets.append(market)
-    return markets
 
 
 def with_ptids_as_names(table: Table) -> Table:

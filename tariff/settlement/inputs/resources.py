@@ -11,12 +11,11 @@ from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
 from tariff.reserves.limits import limits_in_order
-from tariff.settlement.inputs.headings import WHO, WHO_USUALLY, spelled, with_ptids_as_names
-from tariff.settlement.inputs.user_headings import UserHeadings
+from tariff.settlement.inputs.headings import HINT, WHO, WHO_USUALLY, spelled, with_ptids_as_names
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import Layout
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing import cells
-from tariff.tables.parsing.numbers import numbers
+from tariff.tables.parsing.quantities import quantities
 from tariff.tables.table import Table
 
 _CHOICES = {
@@ -35,13 +34,15 @@ _FLAGS = (
 )
 _TELLTALE = ("bid_mode", "response_rate", "uol_n_mw")
 _REQUIRED = ("resource", "kind", *_TELLTALE)
-LAYOUT = Layout(
+KIND = TableKind(
     "a list of resources",
     {name: (name,) for name in (*_CHOICES, *_NUMBERS, *_FLAGS, "co_located_with")}
     | {**WHO, "response_rate": ("response_rate", "emergency_response_rate")},
     required=[("resource", "ptid"), ("kind",), ("bid_mode",), ("response_rate",), ("uol_n_mw",)],
     telltale=_TELLTALE,
-    hint='; name your own with --column FIELD="Heading"',
+    role="resources",
+    hint=HINT,
+    measures={name: "MW" for name in _NUMBERS if name != "start_minutes"},
     usual={
         **WHO_USUALLY,
         **{name: (name.removesuffix("_mw").replace("_", " "),) for name in ("uol_e_mw", *_LIMITS)},
@@ -76,16 +77,13 @@ class ListedResource:
     withdrawal_limit_mw: N | None = None
 
 
-def read_listed_resources(
-    source: Source, reader: Reader, user_headings: UserHeadings
-) -> dict[str, ListedResource] | None:
+def read_listed_resources(source: Source, reader: Reader) -> dict[str, ListedResource] | None:
     """The list by name and by PTID, or None if a book that need not have one has none."""
-    layout = user_headings.applied_to(LAYOUT)
     any_table = False
     by_name: dict[str, ListedResource] = {}
-    for table in map(with_ptids_as_names, reader.tables(source, layout)):
+    for table in map(with_ptids_as_names, reader.tables(source, KIND)):
         any_table = True
-        user_headings.note(table, reader)
+        reader.note(table)
         for listed in _resources_in(table):
             if earlier := by_name.get(listed.name):
                 raise TariffError(
@@ -99,7 +97,7 @@ def read_listed_resources(
 
 
 def _resources_in(table: Table) -> Iterator[ListedResource]:
-    columns = {name: _column(table, name) for name in (*LAYOUT.headings, "ptid") if name in table}
+    columns = {name: _column(table, name) for name in (*KIND.headings, "ptid") if name in table}
     for row in range(len(table)):
         given = {name: column[row] for name, column in columns.items() if column[row] is not None}
         yield _listed_resource(given, table.place(row))
@@ -126,7 +124,7 @@ def _column(table: Table, name: str) -> list[Any]:
     """Each row's value, with None for a blank where one is allowed."""
     optional = name not in _REQUIRED
     if name in _NUMBERS:
-        return numbers(table, name, blank=optional, signed=False).values()
+        return quantities(table, name, blank=optional, signed=False).values()
     read = _cell_reader(name)
 
     def read_unless_blank(text: str) -> Any:

@@ -9,34 +9,17 @@ from attrs import evolve
 
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.inputs.headings import PRODUCT_WORDS, markets_in, spelled
-from tariff.settlement.inputs.schedule_layouts import MEGAWATTS
-from tariff.tables.parsing import cells, time_columns
+from tariff.settlement.inputs.headings import PRODUCT_WORDS, spelled
+from tariff.settlement.inputs.schedule_columns import MEGAWATTS
+from tariff.tables.parsing import cells, quantities, time_columns
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.table import Table, stacked
+from tariff.tables.words import markets_in, squash
 
 _RESOURCE_AND_TIME = ["resource", TIME]
 # One resource's rows for one time may write these in different ways.
-_MAY_DIFFER = (*time_columns.COLUMNS, time_columns.STAMP, "market")
-
-
-def is_for_other_market(table: Table, short_name: str, market: Market) -> bool:
-    """Whether a sheet or file that was found among others belongs to the other market.
-
-    Its name decides, or else its folder's. Failing those its headings do, and at last its times:
-    a Day-Ahead schedule is by the hour.
-    """
-    path = short_name.replace(", sheet ", "/").replace("\\", "/")
-    for part in reversed(path.split("/")):
-        mentioned = markets_in(part)
-        if len(mentioned) == 1:
-            return mentioned != [market]
-    if "market" in table:
-        return False
-    if any(markets_in(heading) == [market] for heading in table.headings.values()):
-        return False
-    may_be_hourly = any(column in table for column in (*time_columns.HOURLY, "clock"))
-    return market == "day_ahead" and not may_be_hourly
+_MAY_DIFFER = (*time_columns.COLUMNS, time_columns.STAMP, "market", quantities.UNIT_OF_ROW)
+_MAP_IT = "; a layout can map it to one, or drop its rows"
 
 
 def rows_of_market(table: Table, market: Market) -> Table:
@@ -45,10 +28,28 @@ def rows_of_market(table: Table, market: Market) -> Table:
         return table
     mentions, codes = cells.distinct(table, "market", markets_in)
     if not any(mentions):
-        return table
+        names = {squash(cells.text_of(cell)) for cell in table["market"].unique()}
+        if names <= {"", "nyiso", "ny", "nyis", "nyca"}:
+            return table
+        heading = table.headings["market"]
+        return table.assuming(f"{heading!r} names no market. {unused_advice(heading)}")
     unclear = pl.Series([len(markets) != 1 for markets in mentions]).gather(codes)
     table.refuse(unclear, "market", "is neither Day-Ahead nor real time")
     return table.filter(pl.Series([markets == [market] for markets in mentions]).gather(codes))
+
+
+def unused_advice(heading: str) -> str:
+    return f"If it does not matter, say --column ignore={heading!r}."
+
+
+def doubting_unused(table: Table) -> Table:
+    """A table with a column for each product has no use for a product or a plain MW beside them."""
+    for column in ("mw", "product"):
+        if column in table and table[column].count():
+            heading = table.headings[column]
+            cause = "went unused, as each product has its own column."
+            table = table.assuming(f"{heading!r} {cause} {unused_advice(heading)}")
+    return table
 
 
 def is_long(table: Table) -> bool:
@@ -63,14 +64,24 @@ def was_widened(table: Table) -> bool:
 
 def widened(tables: list[Table]) -> Table:
     """From a row for each product to a column for each. A product with no row is left blank."""
+    for long_table in tables:
+        if quantities.UNIT_OF_ROW in long_table:
+            quantities.require_units(long_table, long_table["mw"] != "0")
     table = stacked([_with_plain_names(long_table) for long_table in tables])
     frame = table.frame
+    of_mw = ("mw", *quantities.companions("mw"))
     other_columns = [
-        name for name in frame.columns if name not in (*_RESOURCE_AND_TIME, "product", "mw")
+        name for name in frame.columns if name not in (*_RESOURCE_AND_TIME, "product", *of_mw)
     ]
     _refuse_contradictions(table, other_columns)
     products = frame["product"].unique(maintain_order=True)
-    mw = {name: pl.col("mw").filter(pl.col("product") == name).first() for name in products}
+    mw = {
+        wide_name: pl.col(long_name).filter(pl.col("product") == name).first()
+        for name in products
+        for wide_name, long_name in zip((name, *quantities.companions(name)), of_mw, strict=True)
+        if long_name in table
+    }
+    other_columns = [name for name in other_columns if name not in mw]
     groups = frame.group_by(_RESOURCE_AND_TIME, maintain_order=True)
     wide = groups.agg(pl.col(other_columns).drop_nulls().first(), **mw)
     product_headings = {name: f"{table.headings['mw']} of {name}" for name in products}
@@ -84,7 +95,7 @@ def _with_plain_names(table: Table) -> Table:
         for name in MEGAWATTS
         for spelling in spelled((name, *PRODUCT_WORDS[name]), ("", "mw"))
     }
-    read_product = cells.choice(product_of, f"one of {', '.join(MEGAWATTS)}")
+    read_product = cells.choice(product_of, f"one of {', '.join(MEGAWATTS)}{_MAP_IT}")
     return table.adding(
         product=cells.each(table, "product", read_product, pl.String),
         resource=cells.each(table, "resource", cells.text_of, pl.String),
@@ -96,7 +107,7 @@ def _refuse_contradictions(table: Table, other_columns: list[str]) -> None:
     is_first = table.frame.select(pl.struct(*_RESOURCE_AND_TIME, "product").is_first_distinct())
     table.refuse(~is_first.to_series(), "product", "is given twice for one resource and time")
     for name in other_columns:
-        if name in table.headings and name not in _MAY_DIFFER:
+        if (name in table.headings and name not in _MAY_DIFFER) or name == quantities.SECONDS:
             first_given = pl.col(name).drop_nulls().first().over(_RESOURCE_AND_TIME)
             differs = table.frame.select(pl.col(name) != first_given).to_series()
             table.refuse(differs, name, "differs from another row of this resource and time")

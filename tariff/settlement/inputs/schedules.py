@@ -1,6 +1,6 @@
 """Reading a supplier's Day-Ahead and real-time schedules."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
 
 import polars as pl
 from attrs import Factory, define, evolve
@@ -8,19 +8,27 @@ from attrs import Factory, define, evolve
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
-from tariff.settlement.inputs import schedule_layouts, schedule_shapes
-from tariff.settlement.inputs.headings import with_ptids_as_names
+from tariff.settlement.inputs import (
+    markets,
+    row_periods,
+    schedule_columns,
+    schedule_shapes,
+    sheet_names,
+)
+from tariff.settlement.inputs.headings import HINT, with_ptids_as_names
 from tariff.settlement.inputs.keys import pack_key
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
-from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.tables.exact.column import Column, rows_where
 from tariff.tables.files.reader import Reader, Source
+from tariff.tables.kind import NoHeader
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import timed
 from tariff.tables.parsing.numbers import numbers
-from tariff.tables.parsing.time_columns import STAMP, with_stamp
+from tariff.tables.parsing.quantities import quantities
+from tariff.tables.parsing.time_columns import STAMP, WITHIN_THE_HOUR, with_stamp
 from tariff.tables.parsing.total_rows import without_totals
+from tariff.tables.sheets.reading import Reading
 from tariff.tables.table import Table
 
 
@@ -29,112 +37,103 @@ class ScheduleReader:
     """Reads a schedule in two steps: `tables` finds its rows, and `batch` reads their numbers."""
 
     resource_index: ResourceIndex
-    user_headings: UserHeadings
     missing_is_zero: bool
-    _day_ahead_headings: dict[str, Mapping[str, str]] = Factory(dict)  # by the table's name
+    hold: int | None  # in seconds; None if each real-time row is for one price interval
+    zeros: dict[str, None] = Factory(dict)  # each kind of gap that was taken as 0 MW
+    _has_other_rows: dict[Market, set[str]] = Factory(dict)  # tables with both markets' rows
 
     def tables(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
         """The schedule's tables, each with a column for each product, and with TIME.
 
-        TIME is the instant as written. The table's `marks` says whether that is a start or an end.
+        The table's `marks` says whether TIME is a start or an end.
         """
+        return self.shaped(self.timed(source, market, reader), market, reader)
+
+    def timed(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
+        """The tables that have any rows, in the book's own shape, with TIME as it is written."""
+        series = ("resource", "product", *WITHIN_THE_HOUR)
+        return filter(len, timed(self._stamped(source, market, reader), STAMP, series))
+
+    def shaped(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
+        """The same with one row for each resource and period."""
         long_tables = []
-        for table in timed(self._stamped(source, market, reader), STAMP, ("resource", "product")):
-            self.user_headings.note(table, reader, is_schedule=True)
-            if not len(table):
-                continue
-            if schedule_shapes.is_long(table):
-                long_tables.append(self._ready_to_widen(table, reader))
+        for table in tables:
+            if market == "day_ahead":
+                table = row_periods.day_ahead_rows(table)
             else:
+                table = row_periods.real_time_rows(table, self.hold)
+            if schedule_shapes.is_long(table):
+                reader.note(table)
+                long_tables.append(self._ready_to_widen(table))
+            else:
+                reader.note(schedule_shapes.doubting_unused(table))
                 yield table
         for marks in dict.fromkeys(table.marks for table in long_tables):
             yield schedule_shapes.widened([table for table in long_tables if table.marks == marks])
 
-    def batch(self, table: Table, market: Market, hour: pl.Series, reader: Reader) -> ScheduleBatch:
+    def rows_not_read(self, reader: Reader) -> Iterator[str]:
+        """A doubt for each table with rows of a market that it was not then read for."""
+        for market, names in self._has_other_rows.items():
+            other = schedule_columns.OTHER_MARKET[market]
+            for name in sorted(names):
+                roles = {reading.kind.role for reading in reader.account.readings_of(name)}
+                if other in reader.account.kinds and other not in roles:
+                    what = schedule_columns.NAMES[other]
+                    yield f"{name}: its rows of {what} went unread. A layout can keep or drop them."
+
+    def batch(self, table: Table, market: Market, hour: pl.Series) -> ScheduleBatch:
         """Identify a table's resources and read its numbers. `hour` is each row's, since 1970."""
         table = self.resource_index.identify(table)
         table = table.adding(key=pack_key(table["resource_number"].cast(pl.Int64), hour))
         amounts = {}
         for name in (*CAPACITY, "energy"):
             if name in table:
-                amounts[name] = self._megawatts(table, name, reader)
-        for name in (*schedule_layouts.OPERATION, *schedule_layouts.BIDS, "reserve_charge"):
+                amounts[name] = self._megawatts(table, name)
+        for name in (*schedule_columns.OPERATION, *schedule_columns.BIDS, "reserve_charge"):
             if name in table:
-                amounts[name] = numbers(table, name, blank=True)
+                amounts[name] = quantities(table, name, blank=True)
         batch = ScheduleBatch(market, table, amounts)
         if market == "day_ahead":
             return batch
-        return evolve(batch, amounts=amounts | self._movement_and_performance(batch, reader))
+        return evolve(batch, amounts=amounts | self._movement_and_performance(batch))
 
     def _stamped(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
         """This market's rows, without any totals, and with their times brought into STAMP."""
-        layout = self.user_headings.applied_to(schedule_layouts.layout(market))
-        tables = self._without_other_market(reader.tables(source, layout), market, reader)
-        amount_columns = (*schedule_layouts.MEGAWATTS, "mw")
-        tables = without_totals(
-            map(_encoded, tables), schedule_layouts.LABELS, amount_columns, reader.notes
-        )
-        for table in tables:
+        tables = map(_encoded, found(source, market, reader))
+        amount_columns = (*schedule_columns.MEGAWATTS, "mw")
+        for table in without_totals(tables, schedule_columns.LABELS, amount_columns, reader.notes):
             of_market = schedule_shapes.rows_of_market(with_ptids_as_names(table), market)
-            yield with_stamp(of_market, schedule_layouts.PREFERRED_TIMES[market])
+            if len(of_market) < len(table):
+                self._has_other_rows.setdefault(market, set()).add(table.name)
+            stamped = with_stamp(of_market, schedule_columns.PREFERRED_TIMES[market])
+            if len(stamped) and STAMP not in stamped:
+                heading = table.headings["interval_number"]
+                raise TariffError(f"{table.name}: {heading} needs a date column beside it")
+            yield stamped
 
-    def _without_other_market(
-        self, tables: Iterable[Table], market: Market, reader: Reader
-    ) -> Iterator[Table]:
-        """In a workbook or folder, pass over the tables that are the other market's."""
-        any_kept = False
-        declined = None
-        for table in tables:
-            read_twice = market == "real_time" and self._was_read_as_day_ahead(table)
-            short_name = reader.members.get(table.name)  # None for a table given by itself
-            if short_name is not None and (
-                read_twice or schedule_shapes.is_for_other_market(table, short_name, market)
-            ):
-                reader.decline(table, "it looks like the other market's schedule")
-                declined = table
-                continue
-            if read_twice:
-                table = table.assuming("the same columns were read for both markets.")
-            elif market == "day_ahead":
-                self._day_ahead_headings[table.name] = table.headings
-            any_kept = True
-            yield table
-        if declined and not any_kept:
-            raise TariffError(
-                f"{declined.name} looks like the other market's schedule, and nothing beside it is "
-                f"{schedule_layouts.NAMES[market]}; give the file, or the sheet like "
-                "book.xlsx#SHEET"
-            )
-
-    def _was_read_as_day_ahead(self, table: Table) -> bool:
-        """Whether the same columns of the same rows have been taken as the Day-Ahead schedule."""
-        same_columns = self._day_ahead_headings.get(table.name) == table.headings
-        return same_columns and "market" not in table
-
-    def _ready_to_widen(self, table: Table, reader: Reader) -> Table:
+    def _ready_to_widen(self, table: Table) -> Table:
         """Check a table that has a row for each product, and fill in any blank MW."""
         if "product" not in table:
-            raise TariffError(f"{table.name}: {table.headings['mw']} needs a product column")
-        self._check_blanks(table, "mw", reader)
+            raise TariffError(f"{table.name}: {table.headings['mw']} needs a product column{HINT}")
+        self._check_blanks(table, "mw")
         return table.adding(mw=table["mw"].cast(pl.String).fill_null("0"))
 
-    def _megawatts(self, table: Table, name: str, reader: Reader) -> Column:
+    def _megawatts(self, table: Table, name: str) -> Column:
         """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
-        mw = numbers(table, name, blank=True, signed=name == "energy")
+        mw = quantities(table, name, blank=True, signed=name == "energy")
         if schedule_shapes.was_widened(table) or not mw.numerators.has_nulls():
             return mw
-        self._check_blanks(table.adding(**{name: mw.numerators}), name, reader)
+        self._check_blanks(table.adding(**{name: mw.numerators}), name)
         return mw.filled()
 
-    def _check_blanks(self, table: Table, name: str, reader: Reader) -> None:
+    def _check_blanks(self, table: Table, name: str) -> None:
         """Refuse a blank in this column or, if the user allows blanks, say that there were some."""
         if not self.missing_is_zero:
             table.refuse(table[name].is_null(), name, "is empty; write 0, or say --missing-is-zero")
         elif table[name].has_nulls():
-            caveat = f"{table.name}: blanks in {table.headings[name]} were taken as zero, as asked."
-            reader.caveats[caveat] = None
+            self.zeros[f"{table.name}: blanks in {table.headings[name]} were taken as zero."] = None
 
-    def _movement_and_performance(self, batch: ScheduleBatch, reader: Reader) -> dict[str, Column]:
+    def _movement_and_performance(self, batch: ScheduleBatch) -> dict[str, Column]:
         """Whichever of regulation's two further columns a real-time schedule has."""
         table = batch.table
         if "movement" in table and "performance_index" not in table:
@@ -148,18 +147,48 @@ class ScheduleReader:
         regulating = batch.mw("regulation").numerators != 0
         amounts = {}
         if "movement" in table:
-            amounts["movement"] = self._movement(table, regulating, reader)
+            amounts["movement"] = self._movement(table, regulating)
         amounts["performance_index"] = _performance_index(table, regulating)
         return amounts
 
-    def _movement(self, table: Table, regulating: pl.Series, reader: Reader) -> Column:
+    def _movement(self, table: Table, regulating: pl.Series) -> Column:
         """The MW of movement, which a row gives if it has regulation, and only then."""
-        movement = numbers(table, "movement", blank=True, signed=False)
+        movement = quantities(table, "movement", blank=True, signed=False)
         regulating_rows = table.adding(movement=movement.numerators).filter(regulating)
-        self._check_blanks(regulating_rows, "movement", reader)
+        self._check_blanks(regulating_rows, "movement")
         unscheduled = ~regulating & rows_where(movement > 0)
         table.refuse(unscheduled, "movement", "has no regulation schedule")
         return movement.filled()
+
+
+def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
+    """A market's tables. A sheet's name is taken for a resource only if no table names its own."""
+    kind = schedule_columns.kind(market)
+    names_would_help = False
+    names_are_resources = False
+
+    def review(reading: Reading, day_ahead: Sequence[Reading]) -> Reading:
+        nonlocal names_would_help
+        reading = sheet_names.with_sheet_name(reading, resource_too=names_are_resources)
+        names_would_help |= sheet_names.lacks_only_resource(reading)
+        if not kind.lacking(reading.columns):
+            markets.decline_if_not_meant(reading)
+            markets.refuse_if_read_twice(reading, day_ahead)
+        return reading
+
+    if source is None:
+        return
+    any_found = False
+    try:
+        for table in reader.tables(source, kind, review=review):
+            any_found = True
+            yield table
+    except NoHeader:
+        if any_found or not names_would_help:
+            raise
+    if names_would_help and not any_found:
+        names_are_resources = True
+        yield from reader.tables(source, kind, review=review)
 
 
 def _performance_index(table: Table, regulating: pl.Series) -> Column:
@@ -170,9 +199,13 @@ def _performance_index(table: Table, regulating: pl.Series) -> Column:
         without_signs = table.adding(**{name: table[name].str.strip_suffix("%")})
         index = numbers(without_signs, name, blank=True, signed=False) / 100
     else:
-        index = numbers(table, name, blank=True, signed=False)
+        index = quantities(table, name, blank=True, signed=False)
     table.refuse(regulating & index.numerators.is_null(), name, "is empty")
-    table.refuse(rows_where(index > 1), name, "is above 1")
+    table.refuse(
+        rows_where(index > 1),
+        name,
+        'is above 1; if it is a percentage, give it unit = "%" in a layout',
+    )
     return index.filled()
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from math import gcd
 
 import polars as pl
 from attrs import evolve, frozen
 
 from tariff.findings.timeline import EditionSpan
+from tariff.ground.clock import HOUR
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import BatchCharge, Charge
@@ -18,6 +20,7 @@ from tariff.settlement.payments.ledger import Rounding, Sums, regroup
 from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column
 from tariff.tables.parsing.instants import TIME
+from tariff.tables.parsing.quantities import SECONDS
 
 CHUNK = 1 << 19  # rows that are worked on at once
 # Two columns that are added up beside the charges, to learn which intervals had a row.
@@ -42,6 +45,10 @@ class ChargedBatch:
             except TariffError as error:
                 what = f"{due.charge.product} {due.charge.settlement}"
                 raise TariffError(f"{self.batch.table.name}: for {what}, {error}") from None
+        if SECONDS in self.batch.table:  # MWh were divided by this, which has now cancelled
+            seconds = self.batch.table[SECONDS][0] or HOUR
+            factor = seconds // gcd(seconds, HOUR)
+            columns = {charge: paid.without_factor(factor) for charge, paid in columns.items()}
         return Sums(self.batch.table["key"], columns)
 
 

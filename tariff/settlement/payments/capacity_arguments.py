@@ -22,6 +22,11 @@ from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column
 from tariff.tables.parsing.instants import TIME
 
+_LEFT_OUT = {  # by the column that a regulating resource's rows lack
+    "performance_index": "Regulation's performance charge is left out: give performance_index.",
+    "movement": "Regulation movement is left out: give movement_mw and performance_index.",
+}
+
 
 @frozen
 class ChargeBuilder:
@@ -36,6 +41,7 @@ class ChargeBuilder:
     payment_scaling_factor: N | None
     missing_is_zero: bool
     caveats: dict[str, None]
+    zeros: dict[str, None]  # each kind of gap that was taken as 0 MW
 
     def day_ahead(self, batch: ScheduleBatch) -> Iterator[BatchCharge]:
         """The payment for each product, and any charge that the customer supplies itself for."""
@@ -79,7 +85,7 @@ class ChargeBuilder:
                 "seconds": seconds,
             }
             yield BatchCharge(charges.BALANCING[product], balancing)
-            if product == "regulation" and "performance_index" in batch.amounts:
+            if product == "regulation":
                 yield from self._movement_and_performance(batch, balancing, edition)
         if lengths.has_nulls():
             _refuse_unknown_lengths(batch, lengths, sold)
@@ -91,8 +97,8 @@ class ChargeBuilder:
         """A book may leave a product out in real time only where none was sold Day-Ahead."""
         given = batch.amounts.get(product) or Column.missing(len(batch.table))
         if product not in sold and not _all_zero(given) and not awards.is_empty:
-            caveat = f"The Day-Ahead schedule has no {product}_mw, so none was taken as awarded."
-            self.caveats[caveat] = None
+            gap = f"The Day-Ahead schedule has no {product}_mw, so none was taken as awarded."
+            self.zeros[gap] = None
         if product in sold and given.numerators.has_nulls():
             absent = given.numerators.is_null() & (sold[product].numerators != 0)
             if not self.missing_is_zero:
@@ -101,14 +107,19 @@ class ChargeBuilder:
                 cause = f"has {product} Day-Ahead, but the real-time schedule has no {lack}"
                 batch.table.refuse(absent, "resource", cause)
             elif absent.any():
-                caveat = f"Real-time {product} that is not given was taken as zero, as asked."
-                self.caveats[caveat] = None
+                self.zeros[f"Real-time {product} that is not given was taken as zero."] = None
         return given.filled()
 
     def _movement_and_performance(
         self, batch: ScheduleBatch, balancing: Mapping[str, Column], edition: Edition
     ) -> Iterator[BatchCharge]:
         """The charges that need a performance index, given the arguments of balancing."""
+        if not _all_zero(balancing["real_time_mw"]):
+            for column, left_out in _LEFT_OUT.items():
+                if column not in batch.amounts:
+                    self.caveats[left_out] = None
+        if "performance_index" not in batch.amounts:
+            return
         index = batch.amounts["performance_index"].number
         factor = regulation_performance_factor(index, self.payment_scaling_factor, edition=edition)
         if movement_mw := batch.amounts.get("movement"):

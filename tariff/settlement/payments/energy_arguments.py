@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import polars as pl
-from attrs import frozen
+from attrs import Factory, frozen
 
 from tariff.energy.bids import form_of_a_bid
 from tariff.findings.energy_bids import StepColumns, ill_formed
 from tariff.ground.clock import HOUR
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import SECONDS_PER_HOUR, ZERO, N, greatest
 from tariff.postings.generators import GeneratorPrices
@@ -26,11 +26,18 @@ from tariff.settlement.inputs.keys import hour_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.resources import ListedResource
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
-from tariff.settlement.inputs.schedule_layouts import BID_COLUMN_SETS, OPERATION
+from tariff.settlement.inputs.schedule_columns import BID_COLUMN_SETS, BIDS, OPERATION
 from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column, Mask, rows_where
 from tariff.tables.exact.sorted_lookup import Finder
 
+_WHAT_ENERGY_NEEDS = (
+    "For limited storage, give actual_mw, and limited_energy_storage in the list of resources. For "
+    "a regulating generator, give actual_mw and agc_base_point_mw (15.3.6.1)."
+)
+_NO_ADJUSTMENT = (
+    "The revenue adjustment of 15.3.6.2 is left out: give rtd_base_point_mw and the Energy Bid."
+)
 _NO_LBMP = "has no real-time LBMP; give NYISO's realtime_zone or realtime_gen files as prices"
 
 
@@ -42,6 +49,8 @@ class EnergyChargeBuilder:
     generator_lbmp: GeneratorPrices
     resource_index: ResourceIndex
     caveats: dict[str, None]
+    _given: dict[str, str] = Factory(dict)  # the heading of each column for Energy with numbers
+    _used: set[str] = Factory(set)
 
     def real_time(
         self,
@@ -51,6 +60,9 @@ class EnergyChargeBuilder:
         edition: Edition,
     ) -> Iterator[BatchCharge]:
         """The charges for Energy on a batch. `sold` is the Day-Ahead MW of each row's hour."""
+        for name in (*OPERATION, *BIDS):
+            if name in batch.amounts and batch.amounts[name].bound:
+                self._given[name] = batch.table.headings[name]
         if not any(name in batch.amounts for name in OPERATION):
             return
         if self.resource_index.listed_resources is None:
@@ -61,14 +73,29 @@ class EnergyChargeBuilder:
         arguments = _EnergyArguments(self, batch, real_time_prices, sold.get("energy"))
         storage = due == "storage_energy"
         if "actual" in batch.amounts and storage.any():
+            self._used.add("actual")
             yield arguments.storage(storage)
         regulating = due == "regulating_energy"
         if regulating.any():
+            self._used.update(("actual", "agc_base_point"))
             yield arguments.regulating(regulating)
             if "rtd_base_point" in batch.amounts:
+                self._used.update(("rtd_base_point", *BIDS))
                 yield arguments.adjustment(regulating, edition)
+            else:
+                self.warn(_NO_ADJUSTMENT)
         if "directed" in batch.amounts:
+            self._used.add("directed")
             yield arguments.conversion(due == "conversion")
+
+    def unused_columns(self) -> Iterator[str]:
+        """A doubt, if some column for Energy had numbers that no payment used."""
+        unused = [heading for name, heading in self._given.items() if name not in self._used]
+        if unused:
+            yield (
+                f"{', '.join(map(shown, unused[:4]))} went unused, so no Energy was settled from "
+                f"it. {_WHAT_ENERGY_NEEDS} If none is due, say --column ignore={shown(unused[0])}."
+            )
 
     def _payments_due(self, batch: ScheduleBatch, sold: Mapping[str, Column]) -> pl.Series:
         """Each row's answer from `energy_payment_due`, which is asked once for each kind of row."""
@@ -87,6 +114,11 @@ class EnergyChargeBuilder:
                 "directed": directed.numerators.is_not_null(),
             }
         )
+        needs_signal = (kind == "generator") & (batch.mw("regulation").numerators != 0)
+        if "actual" in batch.amounts and not has_signal and needs_signal.any():
+            self._used.add("actual")  # as this doubt says more
+            heading = shown(batch.table.headings["actual"])
+            self.warn(f"{heading} went unused, though Energy is owed. {_WHAT_ENERGY_NEEDS}")
         distinct = facts.unique()
         answers = [energy_payment_due(**row) for row in distinct.iter_rows(named=True)]
         distinct = distinct.with_columns(due=pl.Series(answers, dtype=pl.String))

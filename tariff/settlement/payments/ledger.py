@@ -1,6 +1,6 @@
 """Settled amounts by resource and hour, and their sums by any grouping."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import polars as pl
@@ -14,6 +14,7 @@ from tariff.tables.writing.formatting import moments
 
 Rounding: TypeAlias = Literal["hour", "interval", "day", "never"]
 Grouping: TypeAlias = Literal["resource", "day", "hour", "product", "settlement"]
+KindOf: TypeAlias = Callable[[Charge], tuple[str, str]]  # a charge's product and settlement
 
 LINE_COLUMNS = ["key", "product", "settlement"]  # which together tell one line from another
 _LABELS = {"key": pl.Int64, "product": pl.String, "settlement": pl.String, "charge": pl.Int32}
@@ -110,6 +111,10 @@ class Lines(NamedTuple):
     amounts: Column
 
 
+def _own_kind(charge: Charge) -> tuple[str, str]:
+    return charge.product, charge.settlement
+
+
 @frozen
 class Ledger:
     """Every amount that was settled, rounded as the user asked."""
@@ -121,14 +126,14 @@ class Ledger:
         """The kinds of line that it has."""
         return {charge for part in self.parts for charge in part.columns}
 
-    def lines(self, by: Sequence[Grouping]) -> Lines:
-        """Add up the amounts into one line for each group."""
+    def lines(self, by: Sequence[Grouping], kind_of: KindOf = _own_kind) -> Lines:
+        """Add up the amounts into one line for each group. `kind_of` may pool several charges."""
         labels = []
         columns = []
         for part in self.parts:
             sums = part.grouped(regroup(part.keys, by))
             for charge, column in sums.columns.items():
-                labels.append(_labels(sums.keys, charge, by))
+                labels.append(_labels(sums.keys, charge, by, kind_of))
                 columns.append(column)
         if not labels:
             return Lines(pl.DataFrame(schema=_LABELS), Column.of([]))
@@ -149,9 +154,12 @@ class Ledger:
             yield Ledger(tuple(parts))
 
 
-def _labels(keys: pl.Series, charge: Charge, by: Sequence[Grouping]) -> pl.DataFrame:
+def _labels(
+    keys: pl.Series, charge: Charge, by: Sequence[Grouping], kind_of: KindOf
+) -> pl.DataFrame:
+    product, settlement = kind_of(charge)
     return keys.to_frame("key").with_columns(
-        product=pl.lit(charge.product if "product" in by else ""),
-        settlement=pl.lit(charge.settlement if "settlement" in by else ""),
+        product=pl.lit(product if "product" in by else ""),
+        settlement=pl.lit(settlement if "settlement" in by else ""),
         charge=CHARGES.index(charge),
     )

@@ -51,16 +51,17 @@ class Settler:
     schedule_reader: ScheduleReader
     held_periods: HeldPeriods
     calculator: PaymentCalculator
+    reader: Reader  # that read them first
 
     @property
     def resource_index(self) -> ResourceIndex:
         return self.schedule_reader.resource_index
 
     def read(self, market: Market, reader: Reader | None = None) -> Iterator[ScheduleBatch]:
-        """One market's schedule. The Day-Ahead one is needed even to settle only real time."""
+        """One market's schedule. Real time is measured from the Day-Ahead one, if there is one."""
         if market == "real_time" and self.only == "day_ahead":
             return iter(())
-        return read_ahead(self._read(market, reader or Reader()))
+        return read_ahead(self._read(market, reader or self.reader.again()))
 
     def select(
         self, market: Market, wanted: Callable[[pl.Series], pl.Series]
@@ -96,11 +97,11 @@ class Settler:
         for table in self.schedule_reader.tables(source, market, reader):
             if market == "day_ahead":
                 table = at_hour_starts(table)
-                hour = table[TIME] // HOUR
-            else:
-                table = self.held_periods.at_period_ends(table)
-                hour = (table[TIME] - 1) // HOUR  # a row that ends on the hour is of the one before
-            yield self.schedule_reader.batch(table, market, hour, reader)
+                yield self.schedule_reader.batch(table, market, table[TIME] // HOUR)
+                continue
+            for part in self.held_periods.with_lengths(self.held_periods.at_period_ends(table)):
+                hour = (part[TIME] - 1) // HOUR  # a row that ends on the hour is of the one before
+                yield self.schedule_reader.batch(part, market, hour)
 
     def _settle_day_ahead(self, batches: Iterable[ScheduleBatch]) -> tuple[Awards, Sums]:
         """Pay each batch on its way into the awards, so that none has to be kept whole."""

@@ -1,7 +1,6 @@
 """Matching each real-time row to the price intervals that it covers."""
 
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
 
 import polars as pl
 from attrs import define
@@ -11,12 +10,12 @@ from tariff.ground.errors import TariffError
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch, has_capacity
 from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column
+from tariff.tables.layout import HOLDS
+from tariff.tables.parsing import quantities
 from tariff.tables.parsing.instants import TIME
-from tariff.tables.parsing.time_columns import HOURLY, STAMP
+from tariff.tables.parsing.time_columns import STAMP, naming
 from tariff.tables.table import Table
 
-Hold: TypeAlias = Literal["5min", "15min", "1h"]
-HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
 _SPREAD_ROWS = 1 << 19  # about how many rows a batch may have once it is spread
 
 
@@ -49,6 +48,20 @@ class HeldPeriods:
         ends = time + self.seconds if self.seconds else self._ends_of_intervals(table)
         return table.adding(**{TIME: ends})
 
+    def with_lengths(self, table: Table) -> Iterator[Table]:
+        """MWh for a price interval become MW by its length. Each length gets a table of its own,
+        since one column cannot hold fractions over hundreds of different lengths."""
+        if self.seconds or not quantities.has_energy(table):
+            yield table
+            return
+        lookup = self.real_time_prices
+        seconds = lookup.seconds.gather(lookup.find(table[TIME]))
+        cause = f"is not an interval of known length in the real-time prices{self.advice()}"
+        table.refuse(seconds.is_null(), STAMP, cause)
+        table = table.adding(**{quantities.SECONDS: seconds})
+        for length in seconds.unique(maintain_order=True):
+            yield table.filter(seconds == length)
+
     def advice(self, time_without_row: int | None = None) -> str:
         """The end of a message that suggests --hold, or nothing if that would not help.
 
@@ -71,17 +84,13 @@ class HeldPeriods:
             yield self._spread(batch.slice(start, size), self.seconds)
 
     def _refuse_unclear_hours(self, table: Table) -> None:
-        """Hourly rows need --hold 1h, and must say whether they mark the beginning or the end."""
-        if table.marks in HOURLY and self.seconds != HOUR:
-            raise TariffError(
-                f"{table.name}: its rows are hours; if each MW held all hour, say --hold 1h"
-            )
+        """Hourly rows must say whether they mark the beginning or the end."""
         only_taken_as_ends = table.marks == "interval_end" and "interval_end" not in table
         if self.seconds == HOUR and "clock" in table and only_taken_as_ends:
             heading = table.headings["clock"]
             raise TariffError(
                 f"{table.name}: {heading!r} could be the hour's beginning or end; say which, like "
-                f"--column hour_beginning={heading!r}"
+                f"{naming(table, 'hour_beginning', heading)}"
             )
 
     def _narrow_spacing(self, time: pl.Series) -> None:

@@ -1,6 +1,6 @@
 """Reading all the prices that a settlement pays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from attrs import frozen
 
@@ -8,7 +8,9 @@ from tariff.findings.finding import Finding
 from tariff.findings.timeline import EditionSpan
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
+from tariff.postings.bids import is_genbids
 from tariff.postings.generators import GeneratorPrices
+from tariff.postings.logs import which_log
 from tariff.postings.prices import Prices, read_prices
 from tariff.settlement.prices.long_island import with_mainland_price
 from tariff.settlement.prices.lookup import PriceLookup
@@ -26,6 +28,10 @@ class SettlementPrices:
     long_island_findings: list[Finding]  # for each interval in which LONGIL's price stood apart
 
 
+def is_log_or_bids(first_block: bytes, name: str) -> bool:
+    return bool(which_log(first_block, name)) or is_genbids(first_block)
+
+
 def read_settlement_prices(
     sources: Source | Iterable[Source],
     market: Market | None,
@@ -37,7 +43,16 @@ def read_settlement_prices(
 
     If real-time rows are held, each real-time interval is cut to lie within one held period.
     """
-    posted = read_prices(sources, reader, market=market, generators=True)
+
+    def pass_over_logs_and_bids(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
+        is_one = name in reader.account.members and is_log_or_bids(first_block, name)
+        if is_one:
+            reader.notes.add(f"{name} was passed over: it is a log or bids, for `tariff audit`.")
+        return is_one
+
+    posted = read_prices(
+        sources, reader, market=market, generators=True, aside=pass_over_logs_and_bids
+    )
     if reader.declined and not posted.reports:
         raise TariffError(reader.declined[0])
     hourly = PriceLookup.of(posted.report("ancillary", "day_ahead"))

@@ -1,81 +1,83 @@
-"""A billing difference as a finding, with the section and the readings behind the amount due."""
+"""Billing differences as findings. A mistake that runs through the statement is one finding."""
 
+from collections import Counter
+from collections.abc import Sequence
 from typing import cast
 
 import polars as pl
 
 from tariff.findings.finding import STATEMENT_CHECK, Finding, UndatedFinding
-from tariff.findings.timeline import edition_at
-from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
-from tariff.ground.market import PRODUCTS, Market
-from tariff.ground.numbers import CENT
-from tariff.settlement.charges import CHARGES, Charge
-from tariff.settlement.payments.ledger import Ledger
-from tariff.settlement.payments.settler import Settler
+from tariff.findings.unchecked import count
+from tariff.ground.market import Market
+from tariff.ground.numbers import dollars, total
+from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.reconcile.differences import Difference, Reconciliation
+from tariff.settlement.reconcile.patterns import MANY
+
+_NO_KNOWN_CAUSE = ""
 
 
 def findings_for(
-    reconciliation: Reconciliation, settler: Settler, ledger: Ledger, hour_starts: pl.Series
+    reconciliation: Reconciliation, resource_index: ResourceIndex, hour_starts: pl.Series
 ) -> list[Finding]:
-    """A finding for each difference, in the same order.
+    """A finding for each mistake, in the order of its largest difference.
 
     `hour_starts` are those of all the hours settled. A line with no time is put at the first.
     """
-    if not reconciliation.differences:
-        return []
-    resource_index = settler.resource_index
     first_hour = cast(int, hour_starts.min() or 0)
-    hours_in_a_line = reconciliation.statement.hours_in_a_line(hour_starts.n_unique())
-    settled = ledger.charges
-    # Another way of rounding moves a line by no more than a cent for each of its intervals.
-    within_rounding = CENT * hours_in_a_line * (HOUR // NOMINAL_INTERVAL)
-    findings = []
-    for difference in reconciliation.differences:
-        charges = _charges_in(difference)
-        readings = _readings([charge for charge in charges if charge in settled], settler)
-        if abs(difference.difference) <= within_rounding:
-            readings += ("rounding",)
-        time = int(difference.time.timestamp()) if difference.time else first_hour
-        section = _section(difference, charges)
-        if edition := edition_at(settler.calculator.timeline, time):
-            section = edition.cite(section)
-        number = resource_index.numbers.get(difference.resource)
-        zones = [] if number is None else [resource_index.zone(number)]
-        market: Market = "day_ahead" if difference.settlement == "day_ahead" else "real_time"
-        finding = UndatedFinding(
-            "violation", STATEMENT_CHECK, section, zones, difference.message, readings
-        )
-        findings.append(finding.at(time, market, difference.resource))
-    return findings
+    return [_finding(group, resource_index, first_hour) for group in _mistakes(reconciliation)]
 
 
-def _charges_in(difference: Difference) -> list[Charge]:
-    """The kinds of line that a statement's line may add up."""
-    return [
-        charge
-        for charge in CHARGES
-        if difference.product in (charge.product, None)
-        and difference.settlement in (charge.settlement, None)
-    ]
+def _mistakes(reconciliation: Reconciliation) -> list[list[Difference]]:
+    """Many lines with one cause are one mistake. So are those with no known cause, where they are
+    most of the lines of their settlement."""
+    differences = reconciliation.differences
+    with_cause = Counter(each.likely_cause for each in differences)
+    unexplained = Counter(each.settlement or "" for each in differences if not each.likely_cause)
+    groups: dict[str | int, list[Difference]] = {}
+    for number, difference in enumerate(differences):
+        settlement = difference.settlement or ""
+        most_lines = reconciliation.lines_compared[settlement] // 2 + 1
+        cause = difference.likely_cause
+        group: str | int = number
+        if cause and with_cause[cause] >= MANY:
+            group = cause
+        elif not cause and unexplained[settlement] >= max(MANY, most_lines):
+            group = _NO_KNOWN_CAUSE
+        groups.setdefault(group, []).append(difference)
+    return list(groups.values())
 
 
-def _section(difference: Difference, charges: list[Charge]) -> str:
-    """The section of the line's one kind of charge, or else its whole Rate Schedule.
+def _finding(
+    group: Sequence[Difference], resource_index: ResourceIndex, first_hour: int
+) -> Finding:
+    resources = {difference.resource for difference in group}
+    numbers = {resource_index.numbers[name] for name in resources & resource_index.numbers.keys()}
+    sections = {difference.section for difference in group}
+    readings = dict.fromkeys(name for difference in group for name in difference.readings)
+    times = [int(each.time.timestamp()) if each.time else first_hour for each in group]
+    all_day_ahead = all(difference.settlement == "day_ahead" for difference in group)
+    market: Market = "day_ahead" if all_day_ahead else "real_time"
+    finding = UndatedFinding(
+        kind="violation",
+        check=STATEMENT_CHECK,
+        section=", ".join(sorted(sections)),
+        zones={resource_index.zone(number) for number in numbers},
+        message=group[0].message if len(group) == 1 else _about_many(group),
+        readings=tuple(readings),
+    )
+    return finding.at(min(times), market, resources.pop() if len(resources) == 1 else None)
 
-    A line that names no product is cited as reserve, if reserve has such a settlement.
-    """
-    if not difference.product:
-        charges = [charge for charge in charges if charge.product in PRODUCTS] or charges
-    sections = {charge.section for charge in charges}
-    if len(sections) == 1:
-        return sections.pop()
-    return "15.3" if difference.product == "regulation" else "15.4"
 
-
-def _readings(charges: list[Charge], settler: Settler) -> tuple[str, ...]:
-    """The readings that the amount due on these charges depends on."""
-    readings = [name for charge in charges for name in charge.rule.readings]
-    if settler.held_periods.seconds and any(charge.market == "real_time" for charge in charges):
-        readings.append("held-periods")
-    return tuple(dict.fromkeys(readings))
+def _about_many(group: Sequence[Difference]) -> str:
+    largest = group[0]
+    billed = dollars(total(difference.billed for difference in group))
+    due = dollars(total(difference.expected for difference in group))
+    cause = f"Likely cause of each: {largest.likely_cause}."
+    if not largest.likely_cause:
+        cause = "Most lines of their kind differ, but no usual mistake explains them."
+    where = " ".join(filter(None, [largest.resource, largest.period]))
+    return (
+        f"{count(len(group), 'line')} were billed at {billed} in all; the tariff gives {due}. "
+        f"{cause} The largest difference is {dollars(largest.difference)}, for {where}."
+    )

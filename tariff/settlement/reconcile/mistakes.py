@@ -11,10 +11,11 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONE_NAMES, ZONES, Zone
 from tariff.ground.numbers import ZERO, N
 from tariff.settlement.inputs.keys import shifted
-from tariff.settlement.payments.ledger import LINE_COLUMNS, Rounding, regroup
+from tariff.settlement.payments.ledger import LINE_COLUMNS, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.prices.lookup import PriceLookup, grid_row
-from tariff.settlement.reconcile.statement import Line, Statement
+from tariff.settlement.reconcile.level import Level, Line
+from tariff.settlement.reconcile.patterns import Slip
 
 _ONE_ZONE_OF_EACH_LOCATION: tuple[Zone, ...] = ("A", "F", "G", "J")
 
@@ -33,37 +34,36 @@ class _MistakenAmounts(NamedTuple):
     amounts: dict[Line, N]
 
 
-def likely_causes(
-    settler: Settler, statement: Statement, billed: Mapping[Line, N], tolerance: N
-) -> dict[Line, str]:
-    """For each of these lines, the first mistake that gives the amount billed, if any does."""
-    if not billed:
-        return {}
-    causes: dict[Line, str] = {}
-    for cause, amounts in _mistaken_amounts(settler, statement, list(billed)):
-        for line, amount in billed.items():
-            if amount and line in amounts and abs(amounts[line] - amount) <= tolerance:
-                causes.setdefault(line, cause)
-    return causes
+def slips_by_settling_again(
+    settler: Settler, level: Level, billed: Mapping[Line, N], tolerance: N
+) -> Iterator[Slip]:
+    """Each common mistake, with those of these lines for which it gives the amount billed."""
+    for cause, amounts in _mistaken_amounts(settler, level, list(billed)):
+        lines = {
+            line
+            for line, amount in billed.items()
+            if amount and line in amounts and abs(amounts[line] - amount) <= tolerance
+        }
+        yield Slip(cause, lines)
 
 
 def _mistaken_amounts(
-    settler: Settler, statement: Statement, lines: list[Line]
+    settler: Settler, level: Level, lines: list[Line]
 ) -> Iterator[_MistakenAmounts]:
     """Read the rows behind these lines again, and settle them with each mistake in turn."""
-    hourly = "hour" in statement.by
+    hourly = "hour" in level.by
     shifts = (-1, 0, 1) if hourly else (0,)
     near = pl.Series([shifted(line.key, hours) for line in lines for hours in shifts]).implode()
 
     def is_near(keys: pl.Series) -> pl.Series:
-        return regroup(keys, statement.by).is_in(near)
+        return level.keys(keys).is_in(near).fill_null(False)
 
     day_ahead = settler.select("day_ahead", is_near)
     real_time = settler.select("real_time", is_near)
 
     def settled_by(variant: Settler) -> dict[Line, N]:
         try:
-            labels, amounts = variant.settle(day_ahead, real_time).ledger.lines(statement.by)
+            labels, amounts = level.lines(variant.settle(day_ahead, real_time).ledger)
         except TariffError:  # the mistake needs a price that the files lack
             return {}
         pairs = zip(labels.select(LINE_COLUMNS).rows(), amounts.values(), strict=True)

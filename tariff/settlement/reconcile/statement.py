@@ -1,243 +1,275 @@
 """Reading what was billed, at whatever level of detail the statement has."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.findings.timeline import HOURS_IN_LONGEST_DAY
-from tariff.findings.unchecked import count
 from tariff.ground.clock import HOUR
-from tariff.ground.errors import TariffError, shown, unknown
-from tariff.settlement.charges import CAPACITY, Charge
-from tariff.settlement.inputs.headings import (
-    PRODUCT_WORDS,
-    WHEN,
-    WHO,
-    WHO_USUALLY,
-    with_ptids_as_names,
-)
+from tariff.ground.errors import TariffError
+from tariff.ground.market import PRODUCTS
+from tariff.settlement.charges import MOVEMENT, PERFORMANCE, SELF_SUPPLY, Charge
+from tariff.settlement.inputs.headings import with_ptids_as_names
 from tariff.settlement.inputs.keys import NO_HOUR, pack_key
 from tariff.settlement.inputs.resource_index import ResourceIndex
-from tariff.settlement.inputs.user_headings import UserHeadings
 from tariff.settlement.payments.ledger import Grouping, midnights
+from tariff.settlement.reconcile import billing_periods, statement_columns, versions
+from tariff.settlement.reconcile.amounts import signed_amounts
+from tariff.settlement.reconcile.billing_periods import Period
+from tariff.settlement.reconcile.labels import REAL_TIME, RESERVES, Label, read_label
+from tariff.settlement.reconcile.level import Level
+from tariff.settlement.reconcile.statement_columns import AMOUNTS, LABELS, PERIODS
 from tariff.tables.exact.column import Column
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import Layout, squash
+from tariff.tables.layout import Sign, Versions
 from tariff.tables.parsing import cells, time_columns
 from tariff.tables.parsing.instants import TIME, Clock, timed
-from tariff.tables.parsing.numbers import numbers
 from tariff.tables.parsing.time_columns import STAMP
 from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.table import Table
 from tariff.tables.writing.formatting import FORMULA_START
 
-_KINDS: tuple[Grouping, ...] = ("product", "settlement")  # the columns that say what a line is for
+EVERY_RESOURCE = "*"  # as a layout's value for the resource, where a line is for the whole book
 _INTERVAL_MARKS = ("interval_end", "interval_start")
 _OFF_THE_HOUR = r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)"
-_LAYOUT = Layout(
-    "a statement",
-    {
-        **WHO,
-        **WHEN,
-        "product": ("product",),
-        "settlement": ("settlement", "market"),
-        "amount": ("amount",),
-        "section": ("section",),
-    },
-    required=[("resource", "ptid"), ("amount",)],
-    telltale=("amount", "resource"),
-    hint='; name your own with --statement-column amount="Heading"',
-    usual={
-        **WHO_USUALLY,
-        **time_columns.USUAL,
-        "product": ("service",),
-        "settlement": ("settlement type",),
-        "amount": (
-            "amount usd",
-            "net amount",
-            "settlement amount",
-            "billed amount",
-            "billed",
-            "payment",
-        ),
-    },
-)
-_SYNONYMS: dict[str, Mapping[str, Collection[str]]] = {  # of our words for each of _KINDS
-    "product": {**{name: PRODUCT_WORDS[name] for name in (*CAPACITY, "energy")}, "reserves": ()},
-    "settlement": {
-        "day_ahead": ("DA", "DAM"),
-        "balancing": ("real-time", "RT", "RTM"),
-        "movement": PRODUCT_WORDS["movement"],
-        "performance_charge": ("performance",),
-        "conversion": (),
-        "regulating_energy": (),
-        "storage_energy": (),
-        "revenue_adjustment": ("RRAP", "RRAC"),
-        "self_supply": (),
-    },
-}
-
-
-class Line(NamedTuple):
-    """What one amount is for. The product or settlement is empty if the statement has none."""
-
-    key: int
-    product: str
-    settlement: str
 
 
 class _Detail(NamedTuple):
-    """How finely one of the statement's tables divides its amounts."""
+    """How finely one of the statement's tables divides its time and its resources."""
 
     by: tuple[Grouping, ...]
     by_interval: bool
+    periods: bool
 
 
 @frozen
 class Statement:
-    """What was billed, with a row for each of the statement's own."""
+    """What was billed, in every version, with a row for each of the statement's own.
 
-    by: tuple[Grouping, ...]
-    labels: pl.DataFrame  # the fields of Line
+    `rows` has the fields of Line, the columns of versions.py, the label as `written`, and as
+    `standing` whether the line is "ours", is for something "other", or is "unknown".
+    """
+
+    level: Level
+    rows: pl.DataFrame
     amounts: Column
     names: list[str]  # by number: those of the schedules, then those that only the statement has
-    by_interval: bool  # it has a row for each interval, which the keys put in its hour
+    versions: list[str]  # in order
+    sign: Sign | None  # as the layout states them
+    policy: Versions | None
 
-    def hours_in_a_line(self, hours_settled: int) -> int:
-        """The most hours that one of its lines can cover."""
-        if "hour" in self.by:
-            return 1
-        return HOURS_IN_LONGEST_DAY if "day" in self.by else hours_settled
+    def filter(self, keep: pl.Series) -> "Statement":
+        return evolve(self, rows=self.rows.filter(keep), amounts=self.amounts.filter(keep))
 
-    @property
-    def level(self) -> str:
-        """What it was compared by, in words."""
-        *others, last = self.by
-        level = f"{', '.join(others)} and {last}" if others else last
-        return f"{level}, with each hour's intervals added up" if self.by_interval else level
+
+def statement_tables(source: Source, reader: Reader) -> Iterator[Table]:
+    """The statement's tables without their totals, and with TIME where they have hours."""
+    tables = reader.tables(source, statement_columns.KIND, review=statement_columns.review)
+    keys = ("resource", "ptid", *time_columns.COLUMNS, *LABELS, *PERIODS)
+    tables = without_totals(tables, keys, AMOUNTS, reader.notes, lenient=("direction", "version"))
+    series = ("resource", *LABELS, "version", "interval_number")
+    for table in timed(map(_stamped, tables), STAMP, series):
+        reader.note(table)
+        yield table
 
 
 def read_statement(
-    source: Source,
-    statement_columns: Mapping[str, str],
-    user_headings: UserHeadings,
-    resource_index: ResourceIndex,
-    comparable: Collection[Charge],
-    reader: Reader,
+    source: Source, resource_index: ResourceIndex, comparable: Collection[Charge], reader: Reader
 ) -> Statement | None:
     """The statement, or None if a book that need not have one has none.
 
-    Lines of a kind that is not among the `comparable` charges are counted, and left out.
+    Only lines of the `comparable` charges are "ours".
     """
-    layout = _layout(user_headings, statement_columns)
-    label_columns = ("resource", "ptid", *time_columns.COLUMNS, *_KINDS)
-    tables = without_totals(reader.tables(source, layout), label_columns, ("amount",), reader.notes)
-    names = list(resource_index.names)
-    labels = []
-    amounts = []
-    details = set()
-    left_out = Counter[str]()
-    for table in timed(map(_stamped, tables), STAMP, ("resource", *_KINDS)):
-        user_headings.note(table, reader)
-        details.add(_detail(table))
-        kinds = pl.DataFrame({kind: _in_our_words(table, kind) for kind in _KINDS})
-        wanted = _is_among(kinds, comparable)
-        left_out.update(_kinds_as_written(table.filter(~wanted)))
-        table = table.filter(wanted)
-        keys = _keys(table, resource_index, names)
-        labels.append(keys.to_frame("key").hstack(kinds.filter(wanted)))
-        amounts.append(numbers(table, "amount"))
-    if not details:
+    tables = list(statement_tables(source, reader))
+    if not tables:
         return None
+    details = {_detail(table) for table in tables if len(table)} or {_detail(tables[0])}
     if len(details) > 1:
         raise TariffError("the statement's files do not all have the same columns")
-    if left_out:
-        commonest = ", ".join(shown(kind) for kind, _ in left_out.most_common(4))
-        lines = count(left_out.total(), "statement line")
-        reader.caveats[f"{lines} of a kind not settled here went unchecked: {commonest}."] = None
-    by, by_interval = details.pop()
-    return Statement(by, pl.concat(labels), Column.concat(amounts), names, by_interval)
-
-
-def _layout(user_headings: UserHeadings, statement_columns: Mapping[str, str]) -> Layout:
-    """With the user's headings. A column that is named for the statement alone must be there."""
-    layout = user_headings.applied_to(_LAYOUT)
-    fields = [*layout.headings, "ptid"]
-    if stray := statement_columns.keys() - fields:
-        raise unknown("statement column", min(stray), fields)
-    named = {column: [heading] for column, heading in statement_columns.items()}
-    required = [(column,) for column in statement_columns]
-    return evolve(layout, named={**layout.named, **named}, required=[*layout.required, *required])
+    detail = details.pop()
+    written = [billing_periods.periods_of(table) or [] for table in tables if detail.periods]
+    meant = billing_periods.as_meant({period for periods in written for period in periods})
+    names = list(resource_index.names) if "resource" in detail.by else ["All resources"]
+    frames = []
+    for index, table in enumerate(tables):
+        periods = [meant[period] for period in written[index]] if detail.periods else None
+        keys = _keys(table, resource_index, names, periods, "resource" in detail.by)
+        frames.append(_rows(table, keys, comparable, reader))
+    rows = pl.concat(frames)
+    level = _level(rows, detail, tuple(sorted(meant.values())), comparable)
+    order = versions.in_order(rows[versions.VERSION].unique())
+    return Statement(
+        level=level,
+        rows=_at_level(rows, level, order),
+        amounts=Column.concat([signed_amounts(table, reader) for table in tables]),
+        names=names,
+        versions=order,
+        sign=tables[0].layout.sign,
+        policy=next((table.layout.versions for table in tables if table.layout.versions), None),
+    )
 
 
 def _stamped(table: Table) -> Table:
     """Bring the times into STAMP. A bare Time is an interval's end if any is off the hour."""
+    table = billing_periods.with_dates_as_periods(with_ptids_as_names(table))
     preferred = [*_INTERVAL_MARKS, *time_columns.HOURLY]
     if "clock" in table and not any(column in table for column in preferred):
         off_the_hour = table["clock"].cast(pl.String).str.contains(_OFF_THE_HOUR).any()
         preferred = ["interval_end"] if off_the_hour else ["hour_beginning"]
-    return time_columns.with_stamp(with_ptids_as_names(table), preferred)
+    if not any(column in table for column in (*preferred, "clock")):
+        return table
+    return time_columns.with_stamp(table, preferred)
 
 
 def _detail(table: Table) -> _Detail:
-    by: list[Grouping] = ["resource"]
+    for_all = len(table) and (table["resource"].cast(pl.String) == EVERY_RESOURCE).all()
+    by: list[Grouping] = [] if for_all else ["resource"]
+    periods = STAMP not in table and "day" not in table and any(name in table for name in PERIODS)
     if STAMP in table:
         by.append("hour")
-    elif "day" in table:
+    elif "day" in table or periods:
         by.append("day")
-    by += [kind for kind in _KINDS if kind in table]
-    return _Detail(tuple(by), by_interval=table.marks in _INTERVAL_MARKS)
+    by_interval = table.marks in _INTERVAL_MARKS or "interval_number" in table
+    return _Detail(tuple(by), by_interval, periods)
 
 
-def _in_our_words(table: Table, kind: str) -> pl.Series:
-    """Our own word for each cell: "" where there is no such column, and null where we have none."""
-    if kind not in table:
-        return pl.repeat("", len(table), eager=True)
-    our_word = {
-        squash(word): name
-        for name, synonyms in _SYNONYMS[kind].items()
-        for word in (name, *synonyms)
-    }
-    table.refuse(table[kind].is_null(), kind, "is empty")
-    return cells.each(table, kind, lambda text: our_word.get(squash(text)), pl.String)
+def _rows(
+    table: Table, keys: pl.Series, comparable: Collection[Charge], reader: Reader
+) -> pl.DataFrame:
+    """Each row's key, what it is for, and its version."""
+    labels = _labels(table, comparable, reader)
+    version = pl.repeat("", len(table), eager=True)
+    if "version" in table:
+        version = cells.each(table, "version", str, pl.String)
+    within = [table[name].cast(pl.String) for name in (TIME, "interval_number") if name in table]
+    moment = pl.concat_str(pl.lit(""), *within, separator=" ", ignore_nulls=True)
+    return labels.with_columns(key=keys, moment=moment, **{versions.VERSION: version})
 
 
-def _is_among(kinds: pl.DataFrame, charges: Collection[Charge]) -> pl.Series:
-    """Whether each row's product and settlement, as far as it gives them, fit some charge."""
-    fitting = {
-        f"{product} {settlement}"
-        for charge in charges
-        for product in (charge.product, "")
-        for settlement in (charge.settlement, "")
-    }
-    return (kinds["product"] + " " + kinds["settlement"]).is_in(list(fitting)).fill_null(False)
+def _labels(table: Table, comparable: Collection[Charge], reader: Reader) -> pl.DataFrame:
+    columns = [name for name in LABELS if name in table]
+    if "product" in table and "settlement" in table:
+        columns = ["product", "settlement"]
+    for column in columns[:1] if columns == ["label"] else set(columns) - {"label"}:
+        if table[column].count():
+            table.refuse(table[column].is_null(), column, "is empty")
+    texts = pl.DataFrame(
+        {name: cells.each(table, name, str, pl.String) for name in columns}
+        or {"label": pl.repeat("", len(table), eager=True)}
+    )
+    distinct = texts.unique(maintain_order=True)
+    labels = [_label(row) for row in distinct.iter_rows(named=True)]
+    if columns == ["label"] and not any(label.understood for label in labels) and len(table):
+        heading = table.headings["label"]
+        reader.caveats[
+            f"{table.name}: nothing in {heading!r} was understood, so its lines were added up. Map "
+            f"its words in a layout or, if it does not matter, say --column ignore={heading!r}."
+        ] = None
+        labels = [Label()] * len(labels)
+    distinct = distinct.with_columns(
+        our_product=pl.Series([label.product for label in labels], dtype=pl.String),
+        our_settlement=pl.Series([label.settlement for label in labels], dtype=pl.String),
+        standing=pl.Series([_standing(label, comparable) for label in labels], dtype=pl.String),
+        written=pl.concat_str(texts.columns, separator=" ").str.strip_chars(),
+    )
+    joined = texts.join(distinct, on=texts.columns, how="left", maintain_order="left")
+    return joined.select("standing", "written", product="our_product", settlement="our_settlement")
 
 
-def _kinds_as_written(table: Table) -> list[str]:
-    """Each row's product and settlement, in the statement's own words."""
-    written = table.frame.select(pl.col(kind).cast(pl.String) for kind in _KINDS if kind in table)
-    return [" ".join(filter(None, row)) for row in written.rows()]
+def _label(texts: dict[str, str]) -> Label:
+    """Beside a product or a settlement, a free description counts only if it is understood."""
+    if not any(texts.values()):
+        return Label()
+    label = read_label(*texts.values())
+    if label.understood or "label" not in texts or len(texts) == 1:
+        return label
+    without = read_label(*(text for name, text in texts.items() if name != "label"))
+    return without if without.product or without.is_other else label
 
 
-def _keys(table: Table, resource_index: ResourceIndex, names: list[str]) -> pl.Series:
+def _standing(label: Label, comparable: Collection[Charge]) -> str:
+    """A line is ours if its product and settlement, as far as it gives them, fit some charge."""
+    if not label.understood:
+        return "unknown"
+    settlement = "balancing" if label.settlement == REAL_TIME else label.settlement
+    for charge in () if label.is_other else comparable:
+        products = ("", charge.product, RESERVES if charge.product in PRODUCTS else "")
+        if label.product in products and settlement in ("", charge.settlement):
+            return "ours"
+    settles_energy = any(charge.product == "energy" for charge in comparable)
+    may_hold_ours = settles_energy and (label.product, settlement) == ("energy", "balancing")
+    return "unknown" if may_hold_ours else "other"
+
+
+def _level(
+    rows: pl.DataFrame, detail: _Detail, periods: tuple[Period, ...], comparable: Collection[Charge]
+) -> Level:
+    """A product, or a settlement, is compared only if every line of ours names one."""
+    kinds = set(rows.filter(standing="ours").select("product", "settlement").unique().rows())
+    products = {product for product, _ in kinds}
+    settlements = {settlement for _, settlement in kinds}
+    by = list(detail.by)
+    if "" not in products:
+        by.append("product")
+    if "" not in settlements:
+        by.append("settlement")
+    only_self_supply = (SELF_SUPPLY.settlement, *([""] if SELF_SUPPLY in comparable else []))
+    apart = {"balancing", MOVEMENT.settlement, PERFORMANCE.settlement}
+    return Level(
+        by=tuple(by),
+        by_interval=detail.by_interval,
+        periods=periods,
+        pools_reserves=any(
+            product == RESERVES and settlement not in only_self_supply
+            for product, settlement in kinds
+        ),
+        pools_real_time=REAL_TIME in settlements and settlements.isdisjoint(apart),
+    )
+
+
+def _at_level(rows: pl.DataFrame, level: Level, order: list[str]) -> pl.DataFrame:
+    """With the product and settlement that each row is compared under, and versions as numbers."""
+    product = pl.col("product")
+    settlement = pl.col("settlement").replace(REAL_TIME, "balancing")
+    unknown = pl.when(pl.col("standing") != "ours").then("written")
+    same_line = pl.struct("key", "moment", product, settlement, unknown).rank("dense")
+    if level.pools_reserves:
+        product = product.replace(dict.fromkeys(PRODUCTS, RESERVES))
+    numbers = {name: number for number, name in enumerate(order)}
+    return rows.with_columns(
+        same_line.alias(versions.SAME_LINE),
+        pl.col(versions.VERSION).replace_strict(numbers, return_dtype=pl.Int64),
+        product=product if "product" in level.by else pl.lit(""),
+        settlement=settlement if "settlement" in level.by else pl.lit(""),
+    )
+
+
+def _keys(
+    table: Table,
+    resource_index: ResourceIndex,
+    names: list[str],
+    periods: list[Period] | None,
+    by_resource: bool,
+) -> pl.Series:
     """Each row's key. A resource that no schedule has is numbered by adding it to `names`."""
 
     def number_of(text: str) -> int:
         name = cells.name(text)
         if name[0] == "'" and re.match(FORMULA_START, name) and name[1:] in resource_index.numbers:
             name = name[1:]  # as --out writes it
-        number = resource_index.number(name)
+        number = resource_index.number(name) if by_resource else 0
         if number is not None:
             return number
         if name not in names:
             names.append(name)
         return names.index(name)
 
-    return pack_key(cells.each(table, "resource", number_of, pl.Int64), _hours(table))
+    numbers = cells.each(table, "resource", number_of, pl.Int64)
+    if periods is None:
+        return pack_key(numbers, _hours(table))
+    return pack_key(numbers, pl.Series([period.hours.start for period in periods], dtype=pl.Int64))
 
 
 def _hours(table: Table) -> pl.Series | int:
@@ -248,7 +280,7 @@ def _hours(table: Table) -> pl.Series | int:
         if table.marks in ("hour_ending", "interval_end"):
             return (table[TIME] - 1) // HOUR
         return table[TIME] // HOUR
-    if "day" not in table:
+    if "day" not in table or not len(table):
         return NO_HOUR
     instants, _ = Clock().instants(table, "day")
     table.refuse(midnights(instants // HOUR) * HOUR != instants, "day", "is not a date alone")

@@ -132,6 +132,9 @@ class Column(Columnar):
         """The numerators, in a type that holds the sum of any `count` of them."""
         return self.numerators.cast(integer_type(max(self.bound * count, 2**31)))
 
+    def total(self) -> N:
+        return Fraction(int(self.summable(len(self.numerators)).sum()), self.denominator)
+
     def rounded(self, places: int = 2) -> "Column":
         """Round half away from zero."""
         scaled = self * 10**places
@@ -140,6 +143,13 @@ class Column(Columnar):
         tops = scaled.numerators.cast(integer_type(scaled.bound + whole))
         units = (tops.abs() + _like(tops, half)) // _like(tops, whole)
         return Column.measured(units * tops.sign(), 10**places)
+
+    def without_factor(self, factor: int) -> "Column":
+        """The same numbers over a smaller denominator, if every numerator has this factor."""
+        common = gcd(factor, self.denominator)
+        if common == 1 or common > self.bound or (self.numerators % common != 0).any():
+            return self if self.bound else Column(self.numerators, 1, 0)
+        return Column.measured(self.numerators // common, self.denominator // common)
 
     def floats(self) -> pl.Series:
         """Approximate values, for charts and for ordering."""

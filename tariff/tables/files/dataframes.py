@@ -1,6 +1,6 @@
 """Tables that arrive with typed columns: Polars and pandas frames, and Parquet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -8,31 +8,34 @@ import polars as pl
 from attrs import evolve
 
 from tariff.ground.errors import TariffError
-from tariff.tables.layout import Layout
-from tariff.tables.table import Origin, Table, build
+from tariff.tables.parsing.cells import text_of
+from tariff.tables.sheets.guide import Guide
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.sheet import TOP_ROWS, Sheet
+from tariff.tables.table import Origin, Table
 
 BATCH = 1 << 19  # rows
 MAX_ROWS_A_BYTE = 200  # of Parquet
 
 
-def from_frame(source: Any, layout: Layout, name: str) -> Iterator[Table]:
+def from_frame(source: Any, guide: Guide, name: str) -> Iterator[Table]:
     """Read a pandas or Polars frame in batches."""
     if isinstance(source, pl.LazyFrame):
         source = source.collect()
     is_pandas = type(source).__module__.startswith("pandas") and hasattr(source, "columns")
     if not is_pandas and not isinstance(source, pl.DataFrame):
-        kind = type(source).__name__
-        raise TariffError(f"{layout.what} must be a path or a pandas or Polars frame, not {kind}")
-    for start in range(0, max(len(source), 1), BATCH):
-        if is_pandas:
-            frame, header = _from_pandas(source.iloc[start : start + BATCH], layout)
-        else:
-            frame = source.slice(start, BATCH)
-            header = source.columns
-        yield typed_table(frame, header, start + 1, layout, name, continues=start > 0)
+        given = type(source).__name__
+        what = guide.kind.what
+        raise TariffError(f"{what} must be a path or a pandas or Polars frame, not {given}")
+    starts = range(0, max(len(source), 1), BATCH)
+    if is_pandas:
+        batches = (_from_pandas(source.iloc[start : start + BATCH]) for start in starts)
+    else:
+        batches = ((source.slice(start, BATCH), source.columns) for start in starts)
+    yield from _tables(batches, guide, name)
 
 
-def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Table]:
+def from_parquet(source: str | bytes, guide: Guide, name: str) -> Iterator[Table]:
     """Read a Parquet file in batches, from its path or its bytes."""
     try:
         scan = pl.scan_parquet(source, glob=False)
@@ -40,29 +43,37 @@ def from_parquet(source: str | bytes, layout: Layout, name: str) -> Iterator[Tab
         size = len(source) if isinstance(source, bytes) else Path(source).stat().st_size
         if count > max(BATCH, MAX_ROWS_A_BYTE * size):
             raise TariffError(f"{name}: {count:,} rows are too many for a file of its size")
-        for start in range(0, max(count, 1), BATCH):
-            frame = scan.slice(start, BATCH).collect()
-            yield typed_table(frame, frame.columns, start + 1, layout, name, continues=start > 0)
+        frames = (scan.slice(start, BATCH).collect() for start in range(0, max(count, 1), BATCH))
+        yield from _tables(((frame, frame.columns) for frame in frames), guide, name)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise TariffError(f"{name}: the Parquet file cannot be read: {error}") from None
 
 
-def typed_table(
-    frame: pl.DataFrame,
-    header: list[str],
-    first_row: int,
-    layout: Layout,
-    name: str,
-    continues: bool,
-) -> Table:
-    """Make a table of a frame whose columns may hold numbers and times as well as text."""
-    for heading, dtype in zip(header, frame.dtypes, strict=True):
-        if layout.column(heading) and (dtype.is_nested() or dtype in (pl.Object, pl.Binary)):
+def _tables(
+    batches: Iterable[tuple[pl.DataFrame, list[str]]], guide: Guide, name: str
+) -> Iterator[Table]:
+    """Read batches that each come with their headings. The first shows what the columns are."""
+    readings: list[Reading] = []
+    first_row = 1
+    for frame, headings in batches:
+        if not readings:
+            top = [list(map(text_of, row)) for row in frame.head(TOP_ROWS).rows()]
+            readings = guide.readings(Sheet(name, [headings, *top], is_frame=True))
+        for reading in readings:
+            yield evolve(typed_table(frame, reading, first_row), continues=first_row > 1)
+        first_row += len(frame)
+
+
+def typed_table(frame: pl.DataFrame, reading: Reading, first_row: int) -> Table:
+    """Read a frame whose columns may hold numbers and times as well as text."""
+    name = reading.sheet.name
+    for position in reading.positions_read:
+        dtype = frame.dtypes[position]
+        if dtype.is_nested() or dtype in (pl.Object, pl.Binary):
+            heading = reading.header.heading(position)
             raise TariffError(f"{name}: column {heading} holds {dtype}, not text, numbers or times")
-    frame = _with_plain_floats(frame)
     rows = pl.int_range(first_row, first_row + frame.height, dtype=pl.UInt32, eager=True)
-    header = ["" if heading.startswith("__UNNAMED__") else heading for heading in header]
-    return evolve(build(frame, header, rows, layout, (Origin(name),)), continues=continues)
+    return reading.table(_with_plain_floats(frame), rows, (Origin(name),))
 
 
 def _with_plain_floats(frame: pl.DataFrame) -> pl.DataFrame:
@@ -78,15 +89,11 @@ def _with_plain_floats(frame: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _from_pandas(frame: Any, layout: Layout) -> tuple[pl.DataFrame, list[str]]:
-    """Convert the columns that are needed. Polars's own converter would require PyArrow."""
+def _from_pandas(frame: Any) -> tuple[pl.DataFrame, list[str]]:
+    """A frame and its headings. Polars's own converter would require PyArrow."""
     if any(level is not None and level not in frame.columns for level in frame.index.names):
         frame = frame.reset_index()
-    unread = pl.repeat(None, len(frame), eager=True)
-    columns = {}
-    for position, (name, column) in enumerate(frame.items()):
-        needed = layout.column(name) or column.dtype.kind in "iuf"  # unread numbers are reported
-        columns[str(position)] = _series(column) if needed else unread
+    columns = {str(position): _series(column) for position, (_, column) in enumerate(frame.items())}
     return pl.DataFrame(columns), [str(name) for name in frame.columns]
 
 

@@ -5,31 +5,34 @@ import csv
 import io
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice
 from typing import IO
 
 import polars as pl
 from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
-from tariff.tables.layout import Layout
-from tariff.tables.table import Origin, Table, build, place
+from tariff.tables.kind import TableKind
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.sheet import TOP_ROWS, best_row, is_plainly_header
+from tariff.tables.table import Origin, Table, place
 
 BLOCK = 1 << 24
 MAX_LINE = 1 << 16
 MAX_COLUMNS = 1000
 MAX_ABSENT = 4_000_000  # cells that the short rows of one block may leave out
-TITLE_ROWS = 50
 
 
 @frozen
-class HeaderRow:
-    """A file's row of headings, and how far into the file it ends."""
+class Top:
+    """The first rows of a text file, and where each of its first lines ends."""
 
-    cells: tuple[str, ...]
+    rows: list[list[str]]  # one for each line; a row that takes several stands at its last
     separator: str
-    lines: int  # up to and including the header
-    size: int  # of those lines, in bytes
+    line_ends: list[int]  # in bytes
+
+    def size(self, lines: int) -> int:
+        return self.line_ends[min(lines, len(self.line_ends)) - 1]
 
 
 def blocks(file: IO[bytes], name: str, notes: set[str]) -> Iterator[bytes]:
@@ -94,47 +97,56 @@ def _utf8(data: bytes, name: str, notes: set[str]) -> bytes:
     return data
 
 
-def find_header(block: bytes, layout: Layout) -> HeaderRow:
-    """Find the row, and the separator, that give the most recognized columns."""
-    lines = [line.decode(errors="replace") for line in islice(io.BytesIO(block), TITLE_ROWS)]
-    best = HeaderRow(cells=(), separator=",", lines=0, size=0)
-    best_score = 0
+def top_of(block: bytes, kind: TableKind, *, every_row: bool = False) -> Top:
+    """Split the first rows at the separator that gives the most recognized columns."""
+    lines = list(islice(io.BytesIO(block), None if every_row else TOP_ROWS))
+    texts = [line[:MAX_LINE].decode(errors="replace") for line in lines]
+    line_ends = list(accumulate(map(len, lines)))
+    best = Top([], ",", line_ends)
+    best_score = (-1, 0)
     for separator in ",\t;|":
-        rows = csv.reader((line[:MAX_LINE] for line in lines), delimiter=separator)
-        try:
-            for cells in rows:
-                score = layout.score(cells[:MAX_COLUMNS])
-                if score > best_score:
-                    size = len("".join(lines[: rows.line_num]).encode())
-                    best = HeaderRow(tuple(cells), separator, rows.line_num, size)
-                    best_score = score
-                    if score > len(layout.required) + 1:  # good enough to stop looking
-                        return best
-        except csv.Error:
-            continue
+        rows = _rows(texts, separator)
+        _, score = best_row(rows, kind)
+        width = max(map(len, rows), default=0)
+        if (score, width) > best_score:
+            best = Top(rows, separator, line_ends)
+            best_score = (score, width)
+        if is_plainly_header(score, kind):
+            break
     return best
 
 
+def _rows(lines: list[str], separator: str) -> list[list[str]]:
+    rows: list[list[str]] = []
+    reader = csv.reader(lines, delimiter=separator)
+    with suppress(csv.Error):  # it is reported later, with its row
+        for cells in reader:
+            rows += [[]] * (reader.line_num - 1 - len(rows))
+            rows.append(cells[: MAX_COLUMNS + 1])
+    return rows
+
+
 def parse(
-    body: bytes, header: HeaderRow, lines: range, layout: Layout, origins: tuple[Origin, ...]
+    body: bytes, separator: str, lines: range, reading: Reading, origins: tuple[Origin, ...]
 ) -> Table:
-    """Split whole lines into cells, all kept as text."""
-    if len(header.cells) > MAX_COLUMNS:
+    """Split whole lines into cells, all kept as text, and read them."""
+    width = len(reading.header.parts)
+    if width > MAX_COLUMNS:
         raise TariffError(f"{origins[0].name}: more than {MAX_COLUMNS:,} columns")
     _refuse_long_rows(body, lines.start, origins)
-    schema = {str(position): pl.String for position in range(len(header.cells))}
+    schema = {str(position): pl.String for position in range(width)}
     frame = None
     mostly_absent = len(lines) * len(schema) > 2 * len(body)  # absent cells would take memory too
     if not mostly_absent:
         with suppress(pl.exceptions.PolarsError):
-            frame = pl.read_csv(body, has_header=False, schema=schema, separator=header.separator)
+            frame = pl.read_csv(body, has_header=False, schema=schema, separator=separator)
     if frame is not None and frame.height == len(lines):
         rows = pl.int_range(lines.start, lines.stop, dtype=pl.UInt32, eager=True)
     else:
-        numbers, cells = _row_by_row(body, header, lines.start, origins)
+        numbers, cells = _row_by_row(body, separator, width, lines.start, origins)
         frame = pl.DataFrame(cells, schema=schema, orient="row")
         rows = pl.Series(numbers, dtype=pl.UInt32)
-    return evolve(build(frame, header.cells, rows, layout, origins), separator=header.separator)
+    return evolve(reading.table(frame, rows, origins), separator=separator)
 
 
 def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) -> None:
@@ -147,15 +159,14 @@ def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) 
 
 
 def _row_by_row(
-    body: bytes, header: HeaderRow, first_row: int, origins: tuple[Origin, ...]
+    body: bytes, separator: str, width: int, first_row: int, origins: tuple[Origin, ...]
 ) -> tuple[list[int], list[list[str | None]]]:
     """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault.
 
     Returns the number and the cells of each row that is not empty.
     """
     lines = io.StringIO(body.decode(), newline="")
-    reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True)
-    width = len(header.cells)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = first_row
     absent = 0
     numbers = []

@@ -9,13 +9,16 @@ from posixpath import normpath
 from typing import NamedTuple
 from zipfile import ZipFile
 
+import polars as pl
 from attrs import frozen
 
 from tariff.ground.errors import TariffError, unknown
 from tariff.tables.files.dataframes import typed_table
-from tariff.tables.files.delimited import TITLE_ROWS
-from tariff.tables.layout import Layout, NoHeader
+from tariff.tables.kind import NoHeader
 from tariff.tables.parsing.total_rows import is_total
+from tariff.tables.sheets.guide import Guide
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.sheet import OF_WORKBOOK, TOP_ROWS, Sheet, column_number
 from tariff.tables.table import ROW, Table
 
 logging.getLogger("fastexcel").addHandler(logging.NullHandler())  # it warns of empty columns
@@ -30,7 +33,9 @@ _FORMULA = re.compile(
 
 
 @frozen
-class Sheet:
+class Tab:
+    """A sheet as its workbook lists it."""
+
     title: str  # with its workbook's name
     index: int
     hidden: bool  # and not asked for by name
@@ -49,14 +54,13 @@ class _Address(NamedTuple):
 
 @frozen
 class Workbook:
-    """An .xlsx file, both as an open archive and as bytes. Remarks on it are added to `notes`."""
+    """An .xlsx file, both as an open archive and as bytes."""
 
     archive: ZipFile
     data: bytes
     name: str
-    notes: set[str]
 
-    def sheets(self, only: str | None) -> list[Sheet]:
+    def sheets(self, only: str | None) -> list[Tab]:
         """Every sheet, or the one that is named."""
         parts = {
             link.get("Id"): _part_path(link.get("Target", ""))
@@ -65,8 +69,8 @@ class Workbook:
         sheets = {}
         for index, element in enumerate(self._elements("xl/workbook.xml", "sheet")):
             name = element.get("name", "")
-            sheets[name] = Sheet(
-                title=f"{self.name}, sheet {name}",
+            sheets[name] = Tab(
+                title=f"{self.name}{OF_WORKBOOK}{name}",
                 index=index,
                 hidden=element.get("state", "visible") != "visible" and only is None,
                 part=parts.get(element.get("id"), ""),
@@ -78,41 +82,38 @@ class Workbook:
             raise unknown(f"sheet of {self.name}:", only, sheets)
         return chosen
 
-    def tables(self, sheet: Sheet, layout: Layout) -> Iterator[Table]:
-        """Yield a sheet's one table. Nothing is read until it is asked for."""
+    def tables(self, tab: Tab, guide: Guide) -> Iterator[Table]:
+        """Yield a sheet's tables of one kind. Nothing is read until one is asked for."""
         import fastexcel
 
-        xml = self._part(sheet.part)
-        first_column = self._measure(xml, sheet)
+        guide.refuse_if_ignored(tab.title)
+        xml = self._part(tab.part)
+        first_column = self._measure(xml, tab)
+        unsaved = list(self._unsaved(xml))
         try:
             book = fastexcel.read_excel(self.data)
+            count = None if guide.needs_every_row(tab.title) else TOP_ROWS
             top = book.load_sheet(
-                sheet.index, header_row=None, skip_rows=0, n_rows=TITLE_ROWS, dtypes="string"
+                tab.index, header_row=None, skip_rows=0, n_rows=count, dtypes="string"
             )
-            rows = top.to_polars().rows()
+            rows = [[cell or "" for cell in row] for row in top.to_polars().rows()]
             if not rows:
-                raise NoHeader(sheet.title, "the sheet is empty")
-            header_index = max(range(len(rows)), key=lambda index: layout.score(rows[index]))
-            positions = layout.match(rows[header_index], sheet.title)
-            loaded = book.load_sheet(sheet.index, header_row=header_index, schema_sample_rows=None)
-            body = loaded.to_polars()
+                why = NoHeader(tab.title, "the sheet is empty")
+                guide.account.pass_over(why, harmless=not unsaved)
+                raise why
+            for reading in guide.readings(Sheet(tab.title, rows, first_column, hidden=tab.hidden)):
+                header = reading.header
+                body = book.load_sheet(
+                    tab.index,
+                    header_row=header.last_row - 1,
+                    n_rows=header.end_row and header.end_row - header.last_row,
+                    schema_sample_rows=None,
+                )
+                table = typed_table(body.to_polars(), reading, header.last_row + 1)
+                _check_unknown_cells(table, reading, unsaved, list(_errors(xml)))
+                yield table
         except fastexcel.FastExcelError as error:
-            raise TariffError(f"{sheet.title}: the sheet cannot be read: {error}") from None
-        unsaved = list(self._unsaved(xml))
-        header_row = header_index + 1  # as Excel numbers it
-        table = typed_table(
-            body, body.columns, header_row + 1, layout, sheet.title, continues=False
-        )
-        if unsaved:
-            columns_read = {first_column + position for position in positions}
-            _refuse_unsaved(unsaved, table, header_row, columns_read)
-            self.notes.add(f"{sheet.title} has formulas with no saved value, such as {unsaved[0]}.")
-        if b't="e"' in xml:
-            self.notes.add(f"{sheet.title} has cells with errors such as #N/A, read as empty.")
-        if sheet.hidden:
-            advice = f"To read one sheet, name it like {self.name}#SHEET."
-            table = table.assuming(f"it is a hidden sheet, and was read too. {advice}")
-        yield table
+            raise TariffError(f"{tab.title}: the sheet cannot be read: {error}") from None
 
     def _part(self, name: str) -> bytes:
         """One file of the workbook's archive. Only the shared strings may be absent."""
@@ -127,12 +128,12 @@ class Workbook:
         elements = re.findall(rf"<(?:\w+:)?{tag}\s((?:[^>\"]|\"[^\"]*\")*)>", text)
         return [_attributes(element) for element in elements]
 
-    def _measure(self, xml: bytes, sheet: Sheet) -> int:
+    def _measure(self, xml: bytes, sheet: Tab) -> int:
         """Refuse a sheet that the reader would blow up to fill memory. Gives its first column."""
         cells = re.findall(_CELL, xml)
         references = _REFERENCE.findall(b" ".join(cells))
         letters_used = {letters for letters, _ in references}
-        columns = {_column_number(letters.decode()): letters for letters in letters_used}
+        columns = {column_number(letters.decode()): letters for letters in letters_used}
         width = max(columns, default=0)
         height = max((int(row) for _, row in references), default=0)
         last = _Address(columns.get(width, b"").decode(), height)
@@ -176,24 +177,44 @@ class Workbook:
                 yield _Address(reference[1].decode(), int(reference[2]))
 
 
-def _refuse_unsaved(
-    unsaved: list[_Address], table: Table, header_row: int, columns_read: set[int]
+def _errors(xml: bytes) -> Iterator[_Address]:
+    """The cells that hold an error, such as #N/A."""
+    for attributes in re.findall(_CELL, xml) if b't="e"' in xml else ():
+        if b't="e"' in attributes and (reference := _REFERENCE.search(attributes)):
+            yield _Address(reference[1].decode(), int(reference[2]))
+
+
+def _check_unknown_cells(
+    table: Table, reading: Reading, unsaved: list[_Address], errors: list[_Address]
 ) -> None:
-    """Raise if the table needs the value of any of these formulas. Total rows can do without."""
+    """Such cells come to us as empty. Where one is read, that is an error or a doubt."""
+    if not unsaved and not errors:
+        return
     total_rows = set(table[ROW].filter(is_total(table, list(table.headings))))
-    needed = [
-        str(cell)
-        for cell in unsaved
-        if cell.row >= header_row
-        and cell.row not in total_rows
-        and _column_number(cell.letters) in columns_read
-    ]
-    if needed:
+    header = reading.header
+    positions_read = reading.positions_read
+
+    def those_read(addresses: list[_Address]) -> list[str]:
+        read = []
+        for cell in addresses:
+            outside = cell.row < header.last_row or cell.row > (header.end_row or cell.row)
+            if outside or cell.row in total_rows:
+                continue
+            position = column_number(cell.letters) - reading.sheet.first_column
+            if position in positions_read:
+                read.append(str(cell))
+            elif position in reading.unread and not len(reading.unread[position]):
+                reading.unread[position] = pl.Series(["#N/A"])  # so it is not taken for empty
+        return read
+
+    if needed := those_read(unsaved):
         more = f" and {len(needed) - 3:,} more" if len(needed) > 3 else ""
         raise TariffError(
             f"{table.name}: the formulas in {', '.join(needed[:3])}{more} have no saved "
             "value; open the workbook in Excel or LibreOffice, recalculate and save it"
         )
+    if needed := those_read(errors):
+        reading.doubts.append(f"{needed[0]} holds an error such as #N/A, and was read as empty.")
 
 
 def _part_path(target: str) -> str:
@@ -204,11 +225,3 @@ def _part_path(target: str) -> str:
 def _attributes(element: str) -> dict[str, str]:
     pairs = re.findall(r"(\w+)\s*=\s*(?:\"([^\"]*)\"|'([^']*)')", element)
     return {key: unescape(in_double or in_single) for key, in_double, in_single in pairs}
-
-
-def _column_number(letters: str) -> int:
-    """Column A is 1, and AA is 27."""
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number

@@ -8,9 +8,7 @@ import os
 import struct
 import zipfile
 import zlib
-from collections import Counter
 from collections.abc import Iterable, Iterator, Set
-from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -20,7 +18,9 @@ from tariff.ground.errors import TariffError
 from tariff.tables.files import dataframes, delimited
 from tariff.tables.files.batches import Aside, Batcher
 from tariff.tables.files.excel import Workbook
-from tariff.tables.layout import Incomplete, Layout, NoHeader
+from tariff.tables.kind import Declined, NoHeader, TableKind, more_telling
+from tariff.tables.sheets.account import Account
+from tariff.tables.sheets.guide import Guide, Review
 from tariff.tables.table import Table
 from tariff.tables.writing.whole_files import split_sheet
 
@@ -33,6 +33,7 @@ MAX_RATIO = 200  # NYISO's archives expand about 20 times
 MAX_MEMBERS = 100_000
 MAX_NESTING = 3
 SUFFIXES = (".csv", ".tsv", ".txt", ".zip", ".xlsx", ".xlsm", ".parquet")
+_NOT_READ = (".xls", ".xlsb", ".ods", ".numbers", ".pdf", ".xml", ".dat", ".gz", ".7z", ".tar")
 
 # How each kind of file starts.
 _ZIP = (b"PK\3\4", b"PK\5\6")
@@ -64,10 +65,15 @@ class InMemory:
 
 
 @frozen
-class IfPresent:
-    """A workbook or folder that need not hold the kind of table that is asked for."""
+class Book:
+    """A workbook, folder or file in which each table must be found, not taken on trust."""
 
     path: str
+
+
+@frozen
+class IfPresent(Book):
+    """A book that need not hold the kind of table that is asked for."""
 
 
 @frozen
@@ -80,90 +86,86 @@ class Input:
 
 @define
 class Reader:
-    """Reads sources into tables, and remembers which files it read and what it passed over."""
+    """Reads sources into tables, and keeps account of what it read and what it passed over."""
 
+    account: Account = Factory(Account)
     inputs: dict[Input, None] = Factory(dict)
-    notes: set[str] = Factory(set)
     caveats: dict[str, None] = Factory(dict)  # what could change an answer, in the order met
-    members: dict[str, str] = Factory(dict)  # files and sheets found among others, by short name
-    read: Counter[str] = Factory(Counter)  # how many kinds of table each was taken for
+    remarks: dict[str, None] = Factory(dict)  # what is worth knowing, and is not in doubt
+    notes: set[str] = Factory(set)  # what went unchecked, and cannot change an answer
     declined: list[str] = Factory(list)  # why each table that fitted was not wanted
-    _passed: dict[str, NoHeader] = Factory(dict)
     # Counted afresh for each call of `tables`, to hold archives to their limits:
     _bytes_given: int = 0
     _bytes_expanded: int = 0
     _files_unpacked: int = 0
 
-    def tables(
-        self, sources: Source | Iterable[Source], layout: Layout, aside: Aside | None = None
-    ) -> Iterator[Table]:
-        """Yield, in batches, every table of one layout that the sources hold."""
-        for table in self._tables(sources, Batcher(layout, aside)):
-            self.read.update(origin.name for origin in table.origins if not table.continues)
-            yield table
+    def again(self) -> "Reader":
+        """A reader that will read the same files in the same way, and report to no one."""
+        return Reader(self.account.copy())
 
-    def _tables(self, sources: Source | Iterable[Source], batcher: Batcher) -> Iterator[Table]:
-        layout = batcher.layout
+    def tables(
+        self,
+        sources: Source | Iterable[Source],
+        kind: TableKind,
+        aside: Aside | None = None,
+        review: Review | None = None,
+    ) -> Iterator[Table]:
+        """Yield, in batches, every table of one kind that the sources hold."""
+        batcher = Batcher(Guide(kind, self.account, review), aside)
         self._bytes_given = 0
         self._bytes_expanded = 0
         self._files_unpacked = 0
-        several = isinstance(sources, list | tuple | Set | Iterator)
-        for number, source in enumerate(sources if several else [sources], 1):
+        listed = each_source(sources)
+        for number, source in enumerate(listed, 1):
             if isinstance(source, str | os.PathLike):
                 yield from self._path(Path(source), batcher)
-            elif isinstance(source, IfPresent):
-                with suppress(NoHeader):
-                    yield from self._path(Path(source.path), batcher)
+            elif isinstance(source, Book):
+                yield from self._book(source, batcher)
             elif isinstance(source, InMemory):
                 yield from self._recorded(io.BytesIO(source.data), source.name, batcher)
             else:
-                which = f"frame {number}" if several else "the frame"
-                name = f"{which} given as {layout.what}"
-                yield from dataframes.from_frame(source, layout, name)
+                which = f"frame {number}" if len(listed) > 1 else "the frame"
+                name = f"{which} given as {kind.what}"
+                yield from dataframes.from_frame(source, batcher.guide, name)
                 self.inputs[Input(name, None)] = None
         yield from batcher.flush()
 
-    def note_ignored(self, table: Table) -> None:
-        """Say which columns were not read, in case one is a misspelling, and what was assumed."""
+    def note(self, table: Table) -> None:
+        """Keep what was assumed in reading a table."""
         self.caveats.update(dict.fromkeys(table.caveats))
-        if table.ignored:
-            listed = ", ".join(list(table.ignored)[:20])
-            if len(table.ignored) > 20:
-                listed += " and more"
-            self.notes.add(f"Columns of {table.name} that were not read: {listed}.")
 
-    def _pass_over(self, why: NoHeader) -> None:
-        """Remember why a file was not read. That it nearly fitted outranks any later reason."""
-        if not isinstance(self._passed.get(why.source), Incomplete):
-            self._passed[why.source] = why
-
-    def decline(self, table: Table, why: str) -> None:
+    def decline(self, table: Table, why: str, advice: str, *, harmless: bool) -> None:
         """Pass over a table that fitted but is not wanted. One given by itself is an error."""
-        self.decline_with_advice(table, why, "")
-
-    def decline_with_advice(self, table: Table, why: str, advice: str) -> None:
-        """The same, with advice that follows the reason in an error but not in a note."""
         message = f"{table.name}: {why}{advice}"
         self.declined.append(message)
-        if table.name not in self.members:
+        if table.name not in self.account.members:
             raise TariffError(message)
         for origin in table.origins:
-            self._pass_over(NoHeader(origin.name, why, advice))
-            if not table.continues:
-                self.read[origin.name] -= 1
+            reason = Declined(origin.name, why, advice)
+            self.account.withdraw(reason, table.layout.role, harmless=harmless)
 
-    def remarks(self) -> tuple[list[str], list[str]]:
-        """The caveats and the other notes. A table that nothing read is among one or the other."""
-        caveats = list(self.caveats)
-        notes = sorted(self.notes)
-        for name, why in self._passed.items():
-            if self.read[name] > 0:
-                continue
-            if isinstance(why, Incomplete):
-                caveats.append(f"{name} was passed over: {why.cause}{why.advice}.")
-            else:
-                notes.append(f"{name} was passed over: {why.cause}.")
-        return caveats, notes
+    def doubts(self) -> list[str]:
+        """Whatever was assumed or went unread, and could change the answer."""
+        return list(dict.fromkeys([*self.account.doubts(), *self.caveats]))
+
+    def passed_over(self) -> list[str]:
+        """Whatever else went unread or unchecked."""
+        return list(dict.fromkeys([*sorted(self.notes), *self.account.notes()]))
+
+    def _book(self, book: Book, batcher: Batcher) -> Iterator[Table]:
+        """A book is searched, even if it is one file with one table."""
+        file, _ = split_sheet(book.path)
+        name = str(Path(file))
+        if not Path(file).is_dir():
+            self.account.members[name] = Path(file).name
+            self.account.alone.add(name)
+        try:
+            yield from self._path(Path(book.path), batcher)
+        except NoHeader as error:
+            if error.source == name and not Path(file).is_dir():
+                self.account.pass_over(error)
+            if not isinstance(book, IfPresent):
+                raise
 
     def _path(self, path: Path, batcher: Batcher) -> Iterator[Table]:
         """Read a folder, a file, or one sheet of a workbook."""
@@ -180,27 +182,45 @@ class Reader:
         files = [
             (str(path), self._file(path, batcher))
             for path in sorted(folder.rglob("*"))
-            if _wanted(path.relative_to(folder).as_posix()) and path.is_file()
+            if self._is_wanted(path.relative_to(folder).as_posix(), str(path)) and path.is_file()
         ]
-        yield from self._those_that_fit(files, str(folder), batcher.layout, len(files))
+        yield from self._those_that_fit(
+            files, str(folder), batcher.guide, among_others=len(files) > 1
+        )
+
+    def _is_wanted(self, path_within: str, name: str) -> bool:
+        """Whether a file in a folder or an archive could hold a table, going by its name."""
+        if any(part.startswith((".", "~$", "__MACOSX")) for part in path_within.split("/")):
+            return False
+        if path_within.lower().endswith(_NOT_READ):
+            self.account.pass_over(Declined(name, "files of that kind are not read"))
+        return path_within.lower().endswith(SUFFIXES)
 
     def _those_that_fit(
-        self, members: Iterable[tuple[str, Iterator[Table]]], name: str, layout: Layout, count: int
+        self,
+        members: Iterable[tuple[str, Iterator[Table]]],
+        name: str,
+        guide: Guide,
+        *,
+        among_others: bool,
     ) -> Iterator[Table]:
         """In a folder, archive or workbook, pass over other kinds of table, and say so."""
+        short_names = self.account.members
         fitted = False
-        reason = NoHeader(name, f"holds no file that could be {layout.what}")
+        reason = NoHeader(name, f"holds no file that could be {guide.kind.what}")
         for member, tables in members:
-            if count > 1 or name in self.members:
-                self.members[member] = self.members.get(name, "") + member.removeprefix(name)
+            if among_others or name in short_names:
+                outer = "" if name in self.account.alone else short_names.get(name, "")
+                short_names[member] = outer + member.removeprefix(name)
+            if name in self.account.alone and not among_others:
+                self.account.alone.add(member)
             try:
                 yield from tables
                 fitted = True
             except NoHeader as error:
-                if not isinstance(reason, Incomplete):
-                    reason = error
+                reason = more_telling(reason, error)
                 if error.source == member:  # else it has listed its own members
-                    self._pass_over(error)
+                    self.account.pass_over(error)
         if not fitted:
             raise reason
 
@@ -239,10 +259,12 @@ class Reader:
             raise TariffError(f"{name}: only a workbook has sheets to name")
         elif start == _PARQUET:
             path_or_bytes = name if isinstance(file, io.BufferedReader) else file.read()
-            yield from dataframes.from_parquet(path_or_bytes, batcher.layout, name)
+            batcher.guide.refuse_if_ignored(name)
+            yield from dataframes.from_parquet(path_or_bytes, batcher.guide, name)
         elif start.startswith((_OLD_OR_LOCKED_EXCEL, _GZIP)):
             raise TariffError(f"{name}: .xls, .gz and locked workbooks are not read; save as CSV")
         else:
+            batcher.guide.refuse_if_ignored(name)
             yield from batcher.add(delimited.blocks(file, name, self.notes), name)
 
     def _archive(
@@ -258,27 +280,29 @@ class Reader:
                     if size > MAX_IN_MEMORY:
                         raise TariffError(f"{name}: the workbook unpacks to more than 1 GiB")
                     file.seek(0)
-                    book = Workbook(archive, file.read(), name, self.notes)
-                    yield from self._workbook(book, batcher.layout, sheet)
+                    book = Workbook(archive, file.read(), name)
+                    yield from self._workbook(book, batcher.guide, sheet)
                 else:
                     members = self._opened(archive, name, batcher, depth)
-                    count = len(archive.namelist())
-                    yield from self._those_that_fit(members, name, batcher.layout, count)
+                    several = len(archive.namelist()) > 1
+                    yield from self._those_that_fit(
+                        members, name, batcher.guide, among_others=several
+                    )
         except _DAMAGED as error:
             raise TariffError(f"{name}: the archive cannot be read: {error}") from None
 
-    def _workbook(self, book: Workbook, layout: Layout, only: str | None) -> Iterator[Table]:
-        sheets = [(sheet.title, book.tables(sheet, layout)) for sheet in book.sheets(only)]
-        yield from self._those_that_fit(sheets, book.name, layout, len(sheets))
+    def _workbook(self, book: Workbook, guide: Guide, only: str | None) -> Iterator[Table]:
+        sheets = [(tab.title, book.tables(tab, guide)) for tab in book.sheets(only)]
+        yield from self._those_that_fit(sheets, book.name, guide, among_others=len(sheets) > 1)
 
     def _opened(
         self, archive: zipfile.ZipFile, name: str, batcher: Batcher, depth: int
     ) -> Iterator[tuple[str, Iterator[Table]]]:
         """Each wanted member's name and tables. It stays open until the next is asked for."""
         for member in sorted(archive.infolist(), key=lambda member: member.filename):
-            if _wanted(member.filename):
+            inner = f"{name}/{member.filename}"
+            if self._is_wanted(member.filename, inner):
                 with archive.open(member) as file:
-                    inner = f"{name}/{member.filename}"
                     yield inner, self._stream(file, inner, batcher, depth + 1)
 
     def _admit(self, members: list[zipfile.ZipInfo], name: str) -> int:
@@ -297,10 +321,9 @@ class Reader:
         return size
 
 
-def _wanted(name: str) -> bool:
-    """Whether a file in a folder or an archive could hold a table, going by its name."""
-    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in name.split("/"))
-    return name.lower().endswith(SUFFIXES) and not hidden
+def each_source(sources: Source | Iterable[Source]) -> list[Source]:
+    """One source, or several, as a list."""
+    return list(sources) if isinstance(sources, list | tuple | Set | Iterator) else [sources]
 
 
 def _in_memory(file: IO[bytes], name: str) -> io.BytesIO:

@@ -7,14 +7,15 @@ from unicodedata import normalize
 
 import polars as pl
 
-from tariff.tables.layout import squash
 from tariff.tables.table import Table
+from tariff.tables.words import squash
 
 T = TypeVar("T")
 
 _YES = dict.fromkeys(("true", "yes", "y", "1", "on"), True)
 _NO = dict.fromkeys(("false", "no", "n", "0", "off"), False)
 _NULL_CODE = 2**32 - 1  # stands for an empty cell among the codes of a categorical column
+SAMPLE = 200  # different cells, which are enough to judge a column that is not read
 _HEAD = 4096  # rows, which often hold every value that a column of text has
 
 
@@ -29,6 +30,19 @@ def text_of(cell: object) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell).strip()
+
+
+def sample(series: pl.Series) -> pl.Series:
+    """The first different cells of a column that are not blank, as text."""
+    if series.dtype.is_nested() or series.dtype in (pl.Object, pl.Binary, pl.Duration):
+        return pl.Series(
+            [text_of(cell) for cell in series.drop_nulls().head(SAMPLE)], dtype=pl.String
+        )
+    values = series.head(_HEAD).unique(maintain_order=True)
+    if len(values) <= SAMPLE:
+        values = series.unique(maintain_order=True)
+    texts = values.head(2 * SAMPLE).cast(pl.String).str.strip_chars().drop_nulls()
+    return texts.filter(texts != "").head(SAMPLE).alias("")
 
 
 def distinct(

@@ -13,10 +13,10 @@ from attrs import define, evolve
 from tariff.ground.clock import HOUR, NEW_YORK
 from tariff.ground.errors import TariffError
 from tariff.ground.numbers import require
-from tariff.tables.layout import squash
 from tariff.tables.parsing import cells, date_text
 from tariff.tables.parsing.cells import Unreadable
 from tariff.tables.table import ROW, Origin, Table, joined, origin_of
+from tariff.tables.words import squash
 from tariff.tables.writing.formatting import moments
 
 TIME = "time"  # seconds since 1970, UTC
@@ -33,7 +33,11 @@ _FIRST = 631_152_000  # the start of 1990
 _LAST = 7_258_118_400  # the start of 2200
 _STANDARD_TIME = (
     "a heading says EST, but summer's stamps were read as EDT. If they are standard time all year, "
-    "add a time_zone column of -05:00."
+    'give time_zone = { value = "-05:00" } in a layout, and otherwise { value = "Eastern" }.'
+)
+BY_ROW_ORDER = (
+    "row order told autumn's two 01:00 hours apart. If the rows are in order of time, say "
+    'clock_change = "clock" in a layout.'
 )
 _NO_LABEL = ("", "et", "ept", "eastern", "useastern", "americanewyork")
 
@@ -117,11 +121,14 @@ def _is_day_first(table: Table, stamps: pl.Series) -> bool:
     """Whether these stamps put the day before the month. Raises if that is in doubt."""
     if table.as_posted:
         return False
+    if table.layout.date_order:
+        return table.layout.date_order == "day_first"
     day_first = date_text.is_day_first(map(cells.text_of, stamps), table.named_day)
     if day_first is None:
         raise TariffError(
             f"{table.name}: its dates could be day first or month first; "
-            "write them year first, like 2022-07-05"
+            'write them year first, like 2022-07-05, or say date_order = "day_first" or '
+            '"month_first" in a layout'
         )
     return day_first
 
@@ -334,8 +341,10 @@ def _by_row_order(held: list[Table], column: str, keys: tuple[str, ...]) -> Iter
     cause = "comes twice that night, and row order does not say which; add a time_zone column"
     table.refuse(placed.is_null() | _interleaved(table, placed, names, file), column, cause)
     origin = origin_of(table.origins, table.frame.filter(repeated)[ROW][0])
-    caveat = f"{origin.name}: row order told autumn's two 01:00 hours apart."
-    yield evolve(table.adding(**{TIME: placed}), caveats=(*table.caveats, caveat))
+    caveats = table.caveats
+    if not table.layout.clock_change:
+        caveats += (f"{origin.name}: {BY_ROW_ORDER}",)
+    yield evolve(table.adding(**{TIME: placed}), caveats=caveats)
 
 
 def _in_second_hour(repeated: pl.Expr) -> pl.Expr:

@@ -17,7 +17,8 @@ from tariff.tables.table import Table
 STAMP = "stamp"
 HOURLY = ("hour_beginning", "hour_ending")
 _START_OR_END = (*HOURLY, "interval_start", "interval_end")
-COLUMNS = (*_START_OR_END, "clock", "day")
+WITHIN_THE_HOUR = ("interval_number", "minute_beginning", "minute_ending")
+COLUMNS = (*_START_OR_END, *WITHIN_THE_HOUR, "clock", "day")
 HEADINGS = {column: (column,) for column in _START_OR_END} | {"day": ("day", "date")}
 USUAL = {
     "hour_beginning": (
@@ -56,7 +57,19 @@ USUAL = {
     ),
     "clock": ("time", "time stamp", "date time", "hour", "hr"),  # which do not say start or end
 }
-_HOUR_NUMBER = re.compile(r"(?:h[eb]|hour)? ?(\d\d?)(?:\.0|(?<=\d\d)00)? ?(x|\*|b|\(2\))?", re.I)
+LIKELY = {
+    "interval_number": tuple(
+        f"{word} {number}"
+        for word in ("interval", "int", "intvl", "sub interval", "subinterval", "5 min interval")
+        for number in ("", "no", "num", "number", "index", "in hour", "of hour")
+    ),
+    "minute_beginning": ("minute beginning", "minute start", "start minute"),
+    "minute_ending": ("minute ending", "minute end", "end minute"),
+}
+_HOUR_NUMBER = re.compile(
+    r"(?:h[ebr]?|hour(?: ending| beginning)?)?[ _]?(\d\d?)(?:\.0|(?<=\d\d)00)? ?(x|\*|b|\(2\))?",
+    re.I,
+)
 _TIME_OF_DAY = re.compile(r"(?:(1899-12-3[01]|1900-01-01|1 day,) )?(\d\d?:\d\d.*)")
 
 
@@ -75,6 +88,9 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
     A column headed only Time is taken for the first of them, as NYISO's own stamps would be.
     """
     column = next((name for name in (*preferred, "clock") if name in table), None)
+    if column is None and len(table) and "interval_number" in table and "day" in table:
+        headings = {**table.headings, STAMP: table.headings["day"]}
+        return evolve(table.adding(stamp=table["day"]), marks="day", headings=headings)
     if column is None or not len(table):
         return evolve(table, marks="day" if "day" in table else "")
     heading = table.headings[column]
@@ -88,7 +104,7 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
         marks = preferred[0]
         table = table.assuming(
             f"{heading!r} was taken as the {marks.replace('_', ' ')}; "
-            f"say so, or otherwise, with --column {marks}={heading!r}."
+            f"say so, or otherwise, with {naming(table, marks, heading)}."
         )
     if numbered or _is_time_alone(first_cell):
         table = _joined_to_day(table, column, marks)
@@ -99,6 +115,43 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
     else:
         table = table.adding(stamp=table[column])
     return evolve(table, marks=marks, headings={**table.headings, STAMP: heading})
+
+
+def naming(table: Table, field: str, heading: str) -> str:
+    """How to say that a column is a field, for advice."""
+    if table.layout.across and table.layout.across.are == "clock":
+        return f'are = "{field}" under [table.across] in a layout'
+    if table.described:
+        return f'{field} = "{heading}" in its layout'
+    role = "" if table.layout.role == "ignore" else f"{table.layout.role}."
+    return f"--column {role}{field}={heading!r}"
+
+
+def stated_lengths(table: Table) -> pl.Series | None:
+    """The seconds on the clock from each row's start to its end, if it has a column for each."""
+    pair = HOURLY if table.marks in HOURLY else ("interval_start", "interval_end")
+    if not all(column in table for column in pair) or table.marks == "day":
+        return None
+    if any(column in table for column in WITHIN_THE_HOUR) and pair == HOURLY:
+        return None
+    (start, start_has_date), (end, end_has_date) = (_on_the_clock(table, name) for name in pair)
+    lengths = end - start
+    if not (start_has_date and end_has_date):
+        lengths = (lengths - 1) % date_text.DAY + 1
+    to_the_last_second = (lengths + 1) % 300 == 0  # as in 17:00:00 to 17:59:59
+    to_the_last_minute = (lengths + 60) % 300 == 0
+    return lengths + to_the_last_second.cast(pl.Int64) + to_the_last_minute.cast(pl.Int64) * 60
+
+
+def _on_the_clock(table: Table, column: str) -> tuple[pl.Series, bool]:
+    """Each cell in seconds, and whether those are since 1970 or only since midnight."""
+    first_cell = cells.text_of(table[column][0])
+    hourly = column in HOURLY
+    if not _is_time_alone(first_cell) and not (hourly and _HOUR_NUMBER.fullmatch(first_cell)):
+        return Clock().walls(table, column), True
+    return cells.each(
+        table, column, lambda text: _time_of_day(text, hourly).seconds, pl.Int64
+    ), False
 
 
 def _is_time_alone(text: str) -> bool:
@@ -117,7 +170,7 @@ def _beginning_or_ending(table: Table) -> str:
         heading = table.headings["clock"]
         raise TariffError(
             f"{table.name}: {heading!r} could be the hour beginning or ending; say which, like "
-            f"--column hour_ending={heading!r}"
+            f"{naming(table, 'hour_ending', heading)}"
         )
     return "hour_beginning" if 0 in hours else "hour_ending"
 
@@ -143,6 +196,8 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
     if "day" not in table:
         table.refuse(table[column].is_not_null(), column, "needs a date column beside it")
     hourly = marks in HOURLY
+    if hourly and table.layout.across:
+        table = _without_spare_hours(table, column, marks)
     day = Clock().walls(table, "day")
     table.refuse(day % date_text.DAY != 0, "day", "is not a date alone")
     times, codes = cells.distinct(table, column, lambda text: _time_of_day(text, hourly))
@@ -166,6 +221,31 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
     return table.adding(**added)
 
 
+def _without_spare_hours(table: Table, column: str, marks: str) -> Table:
+    """With hours across the top, a day may have a cell for an hour that it does not have."""
+    assert table.layout.across
+    walls = Clock().walls(table, "day")
+    days = walls.unique()
+    hours_in_day = walls.replace_strict(days, [_hours_in(wall) for wall in days])
+    times, codes = cells.distinct(table, column, lambda text: _time_of_day(text, hourly=True))
+    number = pl.Series([time.seconds // HOUR for time in times]).gather(codes)
+    again = pl.Series([time.again for time in times]).gather(codes)
+    hour = number - 1 if marks == "hour_ending" else number
+    value = table[table.layout.across.values]
+    is_zero = (value.cast(pl.Float64, strict=False) == 0).fill_null(False)
+    repeated = (again | (hour == 24)) & (hours_in_day != 25) & (value.is_null() | is_zero)
+    skipped = hour.is_in([1, 2, 23]) & (hours_in_day == 23) & value.is_null()
+    return table.filter(~(repeated | skipped))
+
+
+def _hours_in(wall: int) -> int:
+    """The hours in the day that starts at this time on the clock."""
+    if not 0 <= wall <= 1 << 33:  # it is refused later
+        return 24
+    today = date(1970, 1, 1) + timedelta(seconds=wall)
+    return (midnight(today + timedelta(1)) - midnight(today)) // HOUR
+
+
 @define
 class _ClockHours:
     """Each row's numbered hour as an hour on the clock. They differ when the clocks change."""
@@ -175,35 +255,43 @@ class _ClockHours:
     hour: pl.Series  # on the clock, at which the row begins
     again: pl.Series  # marked as a repeated hour, and not yet placed as one
     label: pl.Series  # EDT or EST, where the number shows which
+    numbering: str | None  # the layout's `clock_change`
     caveats: list[str] = Factory(list)
+
+    def assume(self, numbering: str, caveat: str) -> None:
+        if numbering != self.numbering:
+            self.caveats.append(f'{caveat} If so, say clock_change = "{numbering}" in a layout.')
 
     def mend_spring(self, day: date, rows: pl.Series) -> None:
         """Place the rows of a day with 23 hours, on which no hour begins at 02:00."""
         seen = set(self.hour.filter(rows))
         if self.ending and 2 in seen and 1 not in seen:  # the hour that ends at 03:00
             self.hour = self.hour.set(rows & (self.hour == 2), 1)
-            self.caveats.append(f"hour ending 3 of {day} was read as the one that begins at 01:00.")
-        elif {2, 22} <= seen and 23 not in seen:
+            self.assume("clock", f"hour ending 3 of {day} was read as the one from 01:00.")
+        elif self.numbering == "counted" or ({2, 22} <= seen and 23 not in seen):
             self.hour = self.hour + (rows & (self.hour >= 2)).cast(pl.Int64)
-            self.caveats.append(f"the 23 hours of {day} were read as counted from midnight.")
+            self.assume("counted", f"the 23 hours of {day} were read as counted from midnight.")
 
     def mend_autumn(self, day: date, rows: pl.Series) -> None:
         """Place the rows of a day with 25 hours, on which two hours begin at 01:00."""
         numbered_25 = self.number == 25
         in_place = (rows & numbered_25 & (self.hour.shift() == 1)).any()  # as in 1, 2, 25, 3
+        in_place = self.numbering == "clock" or (in_place and self.numbering != "counted")
         marked = self.again & (self.hour == 1)
         repeated = rows & (marked | (numbered_25 & (in_place or not self.ending)))
         if repeated.any():
             self.hour = self.hour.set(repeated, 1)
             self.again = self.again & ~repeated
             self.label = self.label.set(rows & (self.hour == 1), "EDT").set(repeated, "EST")
-        elif 24 in set(self.hour.filter(rows)):
+        elif self.numbering == "counted" or 24 in set(self.hour.filter(rows)):
             self.label = self.label.set(rows, "EST").set(rows & (self.hour < 2), "EDT")
             self.hour = self.hour - (rows & (self.hour >= 2)).cast(pl.Int64)
-            self.caveats.append(
-                f"the 25 hours of {day} were read as counted from midnight. "
-                "If 25 is the repeated hour, write it 2X."
+            self.assume(
+                "counted",
+                f"the 25 hours of {day} were read as counted from midnight, with 25 the last.",
             )
+        elif (rows & (self.hour >= 2)).any() and not (rows & (self.hour == 1)).any():
+            self.assume("clock", f"the hours of {day} were read as on the clock, not as counted.")
 
 
 def _clock_hours(
@@ -213,16 +301,20 @@ def _clock_hours(
     ending = marks == "hour_ending"
     hour = number - 1 if ending else number
     no_labels = pl.repeat(None, len(table), dtype=pl.String, eager=True)
-    hours = _ClockHours(number, ending, hour, again, no_labels)
-    if not in_utc(f"{table.headings['day']} {table.headings[column]}"):
-        days = day.unique()
-        for wall in days.filter(days.is_between(0, 1 << 33)):  # the rest are refused later
-            today = date(1970, 1, 1) + timedelta(seconds=wall)
-            length = (midnight(today + timedelta(1)) - midnight(today)) // HOUR
-            if length == 23:
-                hours.mend_spring(today, day == wall)
-            elif length == 25:
-                hours.mend_autumn(today, day == wall)
+    hours = _ClockHours(number, ending, hour, again, no_labels, table.layout.clock_change)
+    if not in_utc(f"{table.headings['day']} {table.headings[column]}") and not _is_fixed(table):
+        for wall in day.unique():
+            length = _hours_in(wall)
+            if length != 24:
+                mend = hours.mend_spring if length == 23 else hours.mend_autumn
+                mend(date(1970, 1, 1) + timedelta(seconds=wall), day == wall)
     span = "ending, from 1 to 24" if ending else "beginning, from 0 to 23"
     table.refuse(hours.again | ~hours.hour.is_between(0, 23), column, f"is not an hour {span}")
     return hours
+
+
+def _is_fixed(table: Table) -> bool:
+    """Whether every row has one offset from UTC, so that its clock never changes."""
+    if TIME_ZONE not in table or table[TIME_ZONE].n_unique() != 1:
+        return False
+    return bool(re.fullmatch(r"UTC|GMT|Z|[-+][\d:]+", cells.text_of(table[TIME_ZONE][0]).upper()))

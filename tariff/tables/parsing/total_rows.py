@@ -52,11 +52,16 @@ def _mentions_total(column: pl.Series) -> bool:
 
 
 def without_totals(
-    tables: Iterable[Table], keys: Sequence[str], amounts: Sequence[str], notes: set[str]
+    tables: Iterable[Table],
+    keys: Sequence[str],
+    amounts: Sequence[str],
+    notes: set[str],
+    lenient: Sequence[str] = (),
 ) -> Iterator[Table]:
     """Yield the tables without their total rows.
 
-    A total that is not the sum of its rows is an error, since rows may have been lost.
+    A total that is not the sum of its rows is an error, since rows may have been lost. In a table
+    with any of the `lenient` columns, rows do not simply add up, and totals are not checked.
     """
     mistake: str | None = None
     for table in tables:
@@ -65,9 +70,12 @@ def without_totals(
         totals = is_total(table, keys)
         if totals.any():
             rows = table.filter(~totals)
-            if not mistake:
-                mistake = next(_mistakes(table.filter(totals), rows, keys, amounts), None)
-            notes.add(f"The total rows of {table.name}, beyond that they add up.")
+            if any(column in table for column in lenient):
+                notes.add(f"The total rows of {table.name}.")
+            else:
+                found = _mistakes(table.filter(totals), rows, keys, amounts)
+                mistake = mistake or next(found, None)
+                notes.add(f"The total rows of {table.name}, beyond that they add up.")
             table = rows
         if mistake and table.continues:  # its rows may lie in another part of a long file
             table = table.assuming("it is too long for all its total rows to be checked.")
@@ -98,7 +106,7 @@ def _mistakes(
                 yield (
                     f"{totals.place(index)}: the total of {totals.headings[column]} is "
                     f"{decimal(stated)}, but its rows add up to {decimal(named.amount)}; "
-                    "correct or delete it"
+                    "correct it, or drop it in a layout"
                 )
 
 
@@ -125,8 +133,7 @@ def _sums_beside(running: list[_Sum], edge: int) -> Iterator[_Sum]:
 
 
 def _sum(values: Column, rows: pl.Series) -> _Sum:
-    numerator = int(values.summable(len(rows)).filter(rows).sum())
-    return _Sum(Fraction(numerator, values.denominator), int(rows.sum()))
+    return _Sum(values.filter(rows).total(), int(rows.sum()))
 
 
 def _rows_named(totals: Table, index: int, rows: Table, keys: Sequence[str]) -> pl.Series:

@@ -6,7 +6,7 @@ from functools import cache
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import (
-    MARKET_WORDS,
+    HINT,
     PRODUCT_WORDS,
     WHEN,
     WHO,
@@ -14,8 +14,10 @@ from tariff.settlement.inputs.headings import (
     Headings,
     spelled,
 )
-from tariff.tables.layout import IGNORED, Layout
+from tariff.tables.kind import TableKind
 from tariff.tables.parsing import time_columns
+from tariff.tables.parsing.quantities import UNIT_OF_ROW
+from tariff.tables.words import MARKET_WORDS, POWER, Measure
 
 BID_COLUMN_SETS = range(1, 21)  # that are read; how many steps a bid may have is for its rule
 MEGAWATTS = (*CAPACITY, "energy", "movement")
@@ -32,7 +34,7 @@ PREFERRED_TIMES: dict[Market, tuple[str, ...]] = {  # the first that a table has
     "day_ahead": ("hour_beginning", "hour_ending", "interval_start", "interval_end"),
     "real_time": ("interval_end", "interval_start", "hour_beginning", "hour_ending"),
 }
-_OTHER_MARKET: dict[Market, Market] = {"day_ahead": "real_time", "real_time": "day_ahead"}
+OTHER_MARKET: dict[Market, Market] = {"day_ahead": "real_time", "real_time": "day_ahead"}
 _ONLY_IN: dict[Market, Headings] = {
     "day_ahead": {"reserve_charge": ("reserve_charge",)},
     "real_time": {
@@ -44,12 +46,21 @@ _ONLY_IN: dict[Market, Headings] = {
         "bid_1_reference": ("bid_1_reference", "reference_bid"),
     },
 }
+_MEASURES: dict[str, Measure] = {
+    **dict.fromkeys((*MEGAWATTS, *OPERATION, "mw"), "MW"),
+    **{name: "MW" if name.endswith("_mw") else "$" for name in (*BIDS, "reserve_charge")},
+    "performance_index": "share",
+}
 _MW_ENDINGS = ("", "mw", "award", "award mw", "schedule", "schedule mw")
-_NOT_MW = r"\$|price|mwh|revenue|payment"
+_NOT_MW = r"\$|price|revenue|payment|/ ?[kmg]wh?|\bper\b|cost|offer|\bbid"
+_HARMLESS = (  # posted prices, and a row's own total
+    r"^(?!.*(offer|bid|share|own|%))(.*(price|lbmp|\blmp|\bmcp\b|\$ ?/ ?mw).*"
+    r"|(daily |day |row )?(total|sum)( \(?[km]wh?\)?)?|year|month|week)$"
+)
 
 
 @cache
-def layout(market: Market) -> Layout:
+def kind(market: Market) -> TableKind:
     """One market's columns. A heading may name the market, so one sheet can hold both."""
     headings = {
         **WHO,
@@ -59,24 +70,30 @@ def layout(market: Market) -> Layout:
         **_ONLY_IN[market],
     }
     also_settled = [name for name in ("actual", "reserve_charge") if name in headings]
-    return Layout(
+    return TableKind(
         NAMES[market],
         headings,
         required=[
             ("resource", "ptid"),
-            (*PREFERRED_TIMES[market], "clock"),
+            (*PREFERRED_TIMES[market], "clock", "interval_number"),
             (*CAPACITY, "mw", *also_settled),
         ],
         telltale=(*CAPACITY, "mw"),
-        hint='; name your own with --column FIELD="Heading"',
+        role=market,
+        market=market,
+        hint=HINT,
         usual={
             **WHO_USUALLY,
             **time_columns.USUAL,
             **_usual_amount_headings(market),
-            "market": ("market",),
+            "market": ("market", "mkt", "market type"),
             "product": ("service",),
-            IGNORED: _other_markets_headings(market),
         },
+        likely={**time_columns.LIKELY, **_likely_amount_headings(market)},
+        measures={name: measure for name, measure in _MEASURES.items() if name in headings},
+        known_by_cells={UNIT_OF_ROW: POWER},
+        harmless=_HARMLESS,
+        values_across="mw",
         barred=dict.fromkeys((*_mw_words(market), *OPERATION), _NOT_MW),
     )
 
@@ -102,15 +119,20 @@ def _usual_amount_headings(market: Market) -> Headings:
     return usual
 
 
-def _other_markets_headings(market: Market) -> tuple[str, ...]:
-    """Headings that are plainly the other market's, so that leaving them unread needs no note."""
-    other = _OTHER_MARKET[market]
-    headings: list[str] = []
-    for words in _mw_words(market).values():
-        headings += _mw_headings(words, MARKET_WORDS[other], prefixes=MARKET_WORDS[other])
-    for names in _ONLY_IN[other].values():
-        headings += [name.replace("_", " ") for name in names]
-    return tuple(headings)
+def _likely_amount_headings(market: Market) -> Headings:
+    """Beside "Spin Award", "Spin Actual" is what was held in real time."""
+    likely = {UNIT_OF_ROW: ("uom", "unit of measure", "units of measure"), "product": ("as type",)}
+    if market == "day_ahead":
+        return likely
+    actuals = {
+        name: (
+            *spelled(("", *MARKET_WORDS[market]), words, ("actual", "actuals"), ("", "mw")),
+            *spelled(("actual",), words, ("", "mw")),
+        )
+        for name, words in PRODUCT_WORDS.items()
+        if name in CAPACITY
+    }
+    return {**likely, **actuals}
 
 
 def _mw_headings(

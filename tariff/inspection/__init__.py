@@ -1,0 +1,1 @@
+"""Showing how files would be read, and saving that as a layout."""

@@ -1,0 +1,185 @@
+"""`tariff inspect` as a function."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import cast
+
+from attrs import Factory, define
+
+from tariff.ground.clock import HOUR
+from tariff.ground.errors import TariffError, shown
+from tariff.ground.market import MARKETS, Market
+from tariff.ground.values import reader as check
+from tariff.inspection.first_rows import first_rows
+from tariff.inspection.layout_text import layout_text
+from tariff.inspection.result import InspectedColumn, InspectedTable, Inspection, Unused
+from tariff.postings import price_layouts
+from tariff.settlement.inputs import resources, schedules
+from tariff.settlement.inputs.resource_index import ResourceIndex
+from tariff.settlement.prices.reading import is_log_or_bids
+from tariff.settlement.reconcile.statement import statement_tables
+from tariff.tables.files.reader import IfPresent, Reader, Source, each_source
+from tariff.tables.layout import HOLDS, Columns, Hold, LayoutLike, read_layout
+from tariff.tables.parsing import time_columns
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.sheets.account import Account
+from tariff.tables.sheets.guide import refuse_unused_headings
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.table import Table
+
+
+def inspect(
+    files: Source | Iterable[Source],
+    *,
+    layout: LayoutLike = None,
+    columns: Columns | None = None,
+    hold: str | None = None,
+) -> Inspection:
+    """Say how each sheet and column of some files would be read by `settle` or `audit`.
+
+    files: a workbook, a folder or a file, or a list of them.
+    layout, columns, hold: as for `settle`.
+    """
+    described = read_layout(layout).with_headings(columns)
+    books = []
+    for file in each_source(files):
+        if not isinstance(file, str | os.PathLike):
+            raise TariffError(f"files: expected a path, got {type(file).__name__}")
+        books.append(IfPresent(str(file)))
+    described.shortest_hold(check(Hold | None, "hold")(hold))
+    survey = _Survey(books, Reader(Account(described)), cast(Hold | None, hold))
+    survey.read_all()
+    account = survey.reader.account
+    if not account.sheets and not account.names_read:
+        raise TariffError(next(iter(survey.problems), "the files hold no table"))
+    with survey.noting_problems():
+        refuse_unused_headings(account)
+    readings = [each for each in account.readings if each.kind.role != "prices" or each.given]
+    shown_names = {reading.sheet.name for reading in readings}
+    return Inspection(
+        tables=tuple(survey.described(reading) for reading in readings),
+        other_files=tuple(name for name in account.names_read if name not in shown_names),
+        unused=tuple(_unused(account)),
+        problems=tuple(survey.problems),
+        caveats=tuple(survey.reader.doubts()),
+        layout=layout_text(account, survey.holds),
+    )
+
+
+@define
+class _Survey:
+    """Reads the files once for each role, as a settlement would, but goes on after an error."""
+
+    books: list[IfPresent]
+    reader: Reader
+    hold: Hold | None
+    holds: dict[str, Hold] = Factory(dict)  # by sheet
+    problems: dict[str, None] = Factory(dict)
+    _rows: dict[int, list[dict[str, str]]] = Factory(dict)  # by the identity of a table's layout
+
+    @contextmanager
+    def noting_problems(self) -> Iterator[None]:
+        try:
+            yield
+        except TariffError as error:
+            self.problems[str(error)] = None
+
+    def read_all(self) -> None:
+        self._read(lambda: self.reader.tables(self.books, resources.KIND))
+        self._read(self._prices)
+        for market in MARKETS:  # first every sheet is found, since a bad row ends the reading
+            self._read(partial(schedules.found, self.books, market, self.reader), keep=False)
+            self._read(partial(self._schedule, market))
+        self._read(lambda: statement_tables(self.books, self.reader))
+
+    def _read(self, tables: Callable[[], Iterable[Table]], *, keep: bool = True) -> None:
+        with self.noting_problems():
+            for table in tables():
+                if keep and len(table) and id(table.layout) not in self._rows:
+                    with self.noting_problems():
+                        self._rows[id(table.layout)] = first_rows(table)
+
+    def _prices(self) -> Iterator[Table]:
+        def is_set_aside(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
+            return is_log_or_bids(first_block, name)
+
+        for table in self.reader.tables(self.books, price_layouts.KIND, is_set_aside):
+            if "resource" in table:
+                self.reader.decline(table, "it lists resources", "", harmless=False)
+            else:
+                yield table
+
+    def _schedule(self, market: Market) -> Iterator[Table]:
+        """Each table by itself, at the hold that is given or that its rows suggest."""
+        reader = schedules.ScheduleReader(ResourceIndex(), missing_is_zero=True, hold=None)
+        for table in reader.timed(self.books, market, self.reader):
+            hold = table.layout.hold or self.hold or _suggested_hold(table)
+            if market == "real_time" and hold:
+                self.holds[table.name] = hold
+            reader.hold = HOLDS[hold] if hold else None
+            with self.noting_problems():
+                yield from reader.shaped([table], market, self.reader)
+
+    def described(self, reading: Reading) -> InspectedTable:
+        header = reading.header
+        guesses = [
+            f"{key}: {why}" for key, why in reading.guesses.items() if key not in reading.columns
+        ]
+        hold = self.holds.get(reading.sheet.name)
+        if hold and reading.kind.role == "real_time" and not (reading.layout.hold or self.hold):
+            guesses.append(f"hold: {hold}, which `settle` needs from a layout or from --hold")
+        return InspectedTable(
+            sheet=reading.sheet.name,
+            role=reading.kind.role,
+            header_rows=tuple(range(header.first_row, header.last_row + 1)),
+            columns=tuple(_columns(reading)),
+            guesses=tuple(guesses),
+            rows=tuple(self._rows.get(id(reading.layout), ())),
+        )
+
+
+def _suggested_hold(table: Table) -> Hold | None:
+    """The longest period that the rows could each be for. Plain five minutes could be NYISO's."""
+    if "interval_number" in table and table.marks in (*time_columns.HOURLY, "day"):
+        count = table["interval_number"].n_unique()
+        in_hour = table.marks != "day"
+        return "15min" if (count == 4 and in_hour) or count in (92, 96, 100) else "5min"
+    if any(column in table for column in time_columns.WITHIN_THE_HOUR[1:]):
+        return None
+    if table.marks in time_columns.HOURLY:
+        return "1h"
+    if len(table) > 1 and not (table[TIME] % HOUR).any():
+        return "1h"
+    if len(table) > 3 and not (table[TIME] % (HOUR // 4)).any():
+        return "15min"
+    return None
+
+
+def _columns(reading: Reading) -> Iterator[InspectedColumn]:
+    field = reading.kind.field
+    for column, source in reading.layout.columns.items():
+        if positions := reading.positions_of(source):
+            headings = (reading.header.heading(at) for at in positions)
+            where = ", ".join(headings) or f"column {reading.sheet.letter(positions[0])}"
+        elif source.template:
+            where = f"the sheet's name, {reading.sheet.title}"
+        else:
+            where = f"cell {source.cell}" if source.cell else f"always {shown(source.value)}"
+        yield InspectedColumn(field(column), where, source.unit, reading.guesses.get(column))
+    if across := reading.layout.across:
+        first, *_, last = [reading.header.heading(at) for at in reading.positions_across] * 2
+        guessed = reading.guesses.get("across")
+        yield InspectedColumn(field(across.are), f"headings {first} to {last}", None, guessed)
+        yield InspectedColumn(field(across.values), "the cells under them", across.unit, guessed)
+
+
+def _unused(account: Account) -> Iterator[Unused]:
+    for name in account.names_read:
+        for column in account.unread_columns(name):
+            heading = column.reading.header.heading(column.position)
+            if heading or column.standing == "unknown":
+                yield Unused(name, heading or column.heading, column.standing)
+    for sheet in account.unread_sheets():
+        yield Unused(sheet.name, None, sheet.standing)

@@ -1,0 +1,176 @@
+"""Writing a layout as commented TOML. Nothing unknown is ignored: it is left for the user."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from tariff.ground.numbers import N, decimal
+from tariff.ground.values import FORMAT
+from tariff.tables import words
+from tariff.tables.kind import IGNORED
+from tariff.tables.layout import ColumnSource, Hold, TableLayout
+from tariff.tables.sheets.account import Account
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.sheet import OF_WORKBOOK, match_name
+
+_MONTH_OR_DATE = re.compile(
+    rf"(?<![a-z\d])({words.DATE}|20\d\d[-_]?\d\d|({words.MONTH})([ _-]?\d{{2,4}})?)(?![a-z\d])",
+    re.I,
+)
+_TIME_IS_A_GUESS = "write the field that it is: hour_ending or interval_end, say"
+
+
+def layout_text(account: Account, holds: Mapping[str, Hold]) -> str:
+    """`holds` are those that each real-time sheet's rows suggest."""
+    layout = account.layout
+    lines = [
+        "# How these files are read. Check each guess, and give this file to --layout.",
+        f"format = {FORMAT}",
+    ]
+    if layout.omits_zeros:
+        lines.append("omits_zeros = true")
+    unknown = [each.name for each in account.unread_sheets() if each.standing == "unknown"]
+    if layout.ignore:
+        lines.append(f"ignore = {_toml(layout.ignore)}")
+    if unknown:
+        titles = [_title(name) for name in unknown]
+        lines.append(
+            "# These fit no table. Describe each in one or, if it does not matter, ignore it:"
+        )
+        lines.append(f"# ignore = {_toml([*layout.ignore, *titles])}")
+    readings = [each for each in account.readings if each.kind.role != "prices" or _is_own(each)]
+    blocks = [_block(reading, readings, account, holds) for reading in readings]
+    used = [reading.given for reading in readings]
+    blocks += [_given_block(table) for table in layout.tables if table not in used]
+    return "\n\n".join(["\n".join(lines), *dict.fromkeys(blocks)]) + "\n"
+
+
+def _is_own(prices: Reading) -> bool:
+    """NYISO's own files need no table."""
+    named = [name for names in prices.kind.named.values() for name in names]
+    return bool(prices.given or prices.header.matching(named))
+
+
+def _title(name: str) -> str:
+    return name.partition(OF_WORKBOOK)[2] or re.split(r"[/\\]", name)[-1]
+
+
+def _block(
+    reading: Reading, readings: Sequence[Reading], account: Account, holds: Mapping[str, Hold]
+) -> str:
+    kind = reading.kind
+    layout = reading.layout
+    comments = {key: f"guessed: {why}" for key, why in reading.guesses.items()}
+    header = reading.header
+    if header.first_row < header.last_row and not layout.after:
+        rows = tuple(range(header.first_row, header.last_row + 1))
+        layout = attrs.evolve(layout, header_rows=rows)
+    if kind.role == "real_time" and not layout.hold and reading.sheet.name in holds:
+        layout = attrs.evolve(layout, hold=holds[reading.sheet.name])
+        comments["hold"] = "guessed: each row's MW holds for this long"
+    unread = [
+        each for each in account.unread_columns(reading.sheet.name) if each.reading.header == header
+    ]
+    by_option = [name for name in kind.named.get(IGNORED, ()) if header.positions(name)]
+    ignore = tuple(dict.fromkeys([*layout.ignore, *by_option]))
+    layout = attrs.evolve(layout, sheet=_pattern(reading, readings, account), ignore=ignore)
+    lines = list(_keys(layout, comments))
+    if unknown := [each for each in unread if each.standing == "unknown"]:
+        names = [header.heading(each.position) or each.heading for each in unknown]
+        lines.append("# Not read. Describe each or, if it does not matter, ignore it:")
+        lines.append(f"# ignore = {_toml([*ignore, *names])}")
+    if across := layout.across:
+        across = attrs.evolve(across, are=kind.field(across.are), values=kind.field(across.values))
+        lines += ["", _commented("[table.across]", comments.get("across")), *_fields(across)]
+    lines += ["", "[table.columns]"]
+    for column, source in layout.columns.items():
+        if source.template == f"{{{kind.field(column)}}}" and not source.map:
+            continue  # the sheet's pattern says it
+        line = f"{_key(kind.field(column))} = {_source(source, reading)}"
+        if column in reading.unconfirmed:  # written down, it would no longer be a doubt
+            lines.append(f"# {line}  # guessed; to confirm it, take out the #")
+        else:
+            comment = _TIME_IS_A_GUESS if column == "clock" else comments.get(column)
+            lines.append(_commented(line, comment))
+    return "\n".join(lines)
+
+
+def _given_block(table: TableLayout) -> str:
+    """A table of the user's that these files do not use, as it was given."""
+    lines = list(_keys(table, {}))
+    if table.across:
+        lines += ["", "[table.across]", *_fields(table.across)]
+    if table.columns:
+        lines += ["", "[table.columns]"]
+        lines += (f"{_key(name)} = {_source(each)}" for name, each in table.columns.items())
+    return "\n".join(lines)
+
+
+def _pattern(reading: Reading, readings: Sequence[Reading], account: Account) -> str:
+    """The sheet's name with * for its month, unless that would take in a sheet of another kind."""
+    if reading.given and reading.given.sheet != "*":
+        return reading.given.sheet
+    sheet = reading.sheet
+    alike = {each.sheet.name for each in readings if _is_alike(each, reading)}
+    name = reading.layout.sheet if reading.layout.sheet != "*" else _title(sheet.name)
+    if sheet.is_frame or (sheet.hidden and not reading.given):
+        return "*"  # to name a hidden sheet would be to vouch for it
+    path = (sheet.short_name or "").lstrip("/\\").replace("\\", "/").replace(OF_WORKBOOK, "#")
+    in_full = re.split(r"[/\\]", sheet.name)[-1].replace(OF_WORKBOOK, "#")
+    candidates = [_MONTH_OR_DATE.sub("*", name), name, path, in_full]
+    others = {*account.names_read, *account.sheets} - alike
+    for pattern in filter(None, candidates):
+        is_safe = not any(match_name(pattern, other) is not None for other in others)
+        if is_safe and match_name(pattern, sheet.name) is not None:
+            return pattern
+    return name
+
+
+def _is_alike(one: Reading, other: Reading) -> bool:
+    """Whether one [[table]] would serve both, or they lie on the same sheet."""
+    is_same = (one.layout, one.header.parts) == (other.layout, other.header.parts)
+    return is_same or one.sheet.name == other.sheet.name
+
+
+def _keys(layout: TableLayout, comments: Mapping[str, str]) -> Iterator[str]:
+    yield "[[table]]"
+    for name, value in attrs.asdict(layout, recurse=False).items():
+        is_said = bool(value) or (name, value) in (("until", ""), ("fill_down", ()))
+        if is_said and name not in ("columns", "across"):
+            yield _commented(f"{name} = {_toml(value)}", comments.get(name))
+
+
+def _fields(record: Any) -> list[str]:
+    given = attrs.asdict(record, recurse=False).items()
+    return [f"{name} = {_toml(value)}" for name, value in given if value not in (None, {})]
+
+
+def _source(source: ColumnSource, reading: Reading | None = None) -> str:
+    heading_says_mw = source.unit == "MW" == words.power_unit_in(source.heading or "")
+    if reading and heading_says_mw and "uom" not in reading.columns:
+        source = attrs.evolve(source, unit=None)
+    if source == ColumnSource(source.heading):
+        return _toml(source.heading)
+    return f"{{ {', '.join(_fields(source))} }}"
+
+
+def _commented(line: str, comment: str | None) -> str:
+    return f"{line}  # {comment}" if comment else line
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _toml(name)
+
+
+def _toml(value: Any) -> str:
+    """A JSON string is a TOML string too, once the delete character is spelled out."""
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(f'{_key(key)} = {_toml(item)}' for key, item in value.items())} }}"
+    if isinstance(value, tuple | list):
+        return f"[{', '.join(map(_toml, value))}]"
+    if isinstance(value, N):
+        return decimal(value) if N(decimal(value)) == value else f'"{value}"'
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

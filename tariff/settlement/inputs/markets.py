@@ -1,0 +1,139 @@
+"""Which market a sheet's schedule is for, and that no column of MW is paid in both."""
+
+import re
+from collections.abc import Sequence
+
+from tariff.ground.errors import TariffError, shown
+from tariff.settlement.charges import CAPACITY
+from tariff.tables.kind import Declined
+from tariff.tables.parsing import time_columns
+from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.sheet import OF_WORKBOOK
+from tariff.tables.words import markets_in, words_of
+
+_OFF_THE_HOUR = re.compile(r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)")
+_OTHER_MARKETS = "it looks like the other market's schedule"
+
+
+def is_called_a_statement(title: str) -> bool:
+    return bool(
+        re.search(r"\b(statements?|invoices?|bill|billed|billing|rebill)\b", words_of(title))
+    )
+
+
+def decline_if_not_meant(reading: Reading) -> None:
+    """Raise for a sheet that was found among others, and is not this market's schedule."""
+    sheet = reading.sheet
+    if sheet.short_name is None or (reading.given and reading.given.names_sheet):
+        return
+    has_dollars = any(
+        re.search(r"amount|\$|debit|credit", reading.header.heading(position), re.I)
+        for position in range(len(reading.header.parts))
+    )
+    if is_called_a_statement(sheet.title) and has_dollars and not sheet.alone:
+        raise Declined(sheet.name, "it looks like a statement")
+    if _is_for_other_market(reading):
+        raise Declined(sheet.name, _OTHER_MARKETS, _advice(reading))
+
+
+def _advice(reading: Reading) -> str:
+    other = "real-time" if reading.kind.market == "day_ahead" else "day-ahead"
+    return (
+        f", and nothing beside it is {reading.kind.what}. Give that too, or settle one market with "
+        f"--only {other}, or say in a layout which columns are each market's"
+    )
+
+
+def _is_for_other_market(reading: Reading) -> bool:
+    """Its name decides, or else its folder's. Failing those its headings do, then its times, and
+    at last its title. A sheet that is a whole book may hold both markets, whatever its name."""
+    sheet = reading.sheet
+    market = reading.kind.market
+    headings = map(reading.heading_of, reading.columns)
+    across = reading.layout.across.headings if reading.layout.across else ()
+    says_so = "market" in reading.columns or any(
+        markets_in(heading) == [market] for heading in (*headings, *across)
+    )
+    if sheet.alone and (says_so or reading.given):
+        return False
+    path = (sheet.short_name or "").replace(OF_WORKBOOK, "/").replace("\\", "/")
+    for part in reversed(path.split("/")):
+        if len(mentioned := markets_in(part)) == 1:
+            return mentioned != [market]
+    if says_so or reading.given:
+        return False
+    if not _may_be_hourly(reading):
+        return market == "day_ahead"
+    above = sheet.rows[: reading.header.first_row - 1]
+    return reading.kind.is_for_other_market(" ".join(cell for row in above for cell in row))
+
+
+def _may_be_hourly(reading: Reading) -> bool:
+    if any(column in reading.columns for column in (*time_columns.HOURLY, "clock")):
+        return not any(column in reading.columns for column in time_columns.WITHIN_THE_HOUR)
+    if not reading.sheet.alone:
+        return False
+    cells = (cell for row in reading.sheet.rows[reading.header.last_row :] for cell in row)
+    return not any(map(_OFF_THE_HOUR.search, cells))
+
+
+def refuse_if_read_twice(real_time: Reading, day_ahead: Sequence[Reading]) -> None:
+    """One column of MW serves both markets only if the user says so."""
+    ours = _megawatts(real_time)
+    shared = set()
+    for other in day_ahead:
+        if _has_same_rows(real_time, other):
+            both = ours & _megawatts(other)
+            shared |= both - (_named(real_time) & _named(other))
+    if not shared:
+        return
+    sheet = real_time.sheet
+    heading = shown(real_time.header.heading(min(shared)))
+    if sheet.short_name is None:  # it was given for each market by itself
+        real_time.doubts.append(
+            f"{heading} was read for both markets. If that is meant, name it in a layout's table "
+            "for each."
+        )
+    elif shared == ours:
+        cause = f"{heading} has been read as the Day-Ahead schedule"
+        advice = (
+            ", and nothing beside it is a real-time schedule. Give that too, or settle one market "
+            "with --only day-ahead, or say in a layout which columns are each market's"
+        )
+        raise Declined(sheet.name, cause, advice)
+    else:
+        raise TariffError(
+            f"{sheet.name}: {heading} could be Day-Ahead or real time. In a layout, name it in the "
+            "table of each market that it is for, and ignore it in the other"
+        )
+
+
+def _has_same_rows(one: Reading, other: Reading) -> bool:
+    sorted_by_market = "market" in one.columns and "market" in other.columns
+    if sorted_by_market and _names_both_markets(one):
+        return False
+    rows = [(each.header.last_row, each.layout.keep, each.layout.drop) for each in (one, other)]
+    return rows[0] == rows[1]
+
+
+def _names_both_markets(reading: Reading) -> bool:
+    """Whether the column of markets parts the rows. One that says only NYISO does not."""
+    source = reading.layout.columns.get("market")
+    if source is None or source.map or not (positions := reading.positions_of(source)):
+        return True
+    return any(map(markets_in, reading.header.cells_under(positions[0], reading.sheet)))
+
+
+def _megawatts(reading: Reading) -> set[int]:
+    sources = [each for name, each in reading.layout.columns.items() if name in (*CAPACITY, "mw")]
+    return {at for each in sources for at in reading.positions_of(each)} | {
+        *reading.positions_across
+    }
+
+
+def _named(reading: Reading) -> set[int]:
+    """The columns that the user's own table names."""
+    if not reading.given:
+        return set()
+    named = {at for each in reading.given.columns.values() for at in reading.positions_of(each)}
+    return named | set(reading.positions_across if reading.given.across else ())

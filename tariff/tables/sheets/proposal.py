@@ -1,0 +1,348 @@
+"""Guessing: from a sheet's first rows, propose whatever its layout leaves out."""
+
+import re
+from collections.abc import Collection, Iterator
+from itertools import pairwise
+from typing import Any
+
+from attrs import evolve
+
+from tariff.ground.errors import TariffError, shown
+from tariff.tables import words
+from tariff.tables.kind import BAND, IGNORED, Incomplete, Meaning, NoHeader, Rank, TableKind
+from tariff.tables.layout import Across, ColumnSource, TableLayout
+from tariff.tables.parsing.quantities import UNIT_OF_ROW
+from tariff.tables.parsing.time_columns import HOURLY
+from tariff.tables.sheets.reading import TEMPLATE_NAME, Reading
+from tariff.tables.sheets.sheet import Sheet, find_header, hour_headings
+
+_ONCE_FOR_A_BLOCK = ("resource", "ptid", "zone", "day", "product", "market", *HOURLY, UNIT_OF_ROW)
+_IN_A_TITLE = ("resource", "ptid", "zone", "day", "product")
+_JOINED = ("label",)  # several columns may each give a part of it
+_OTHER_TIME_ZONE = (
+    r"\b(utc|gmt|zulu|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
+)
+_OTHER_SCALE = r"\b([kg]wh?|mwh|(kilo|giga)watts?|thousands|tenths|cents|000 ?s)\b"
+
+
+def propose(
+    sheet: Sheet, kind: TableKind, given: TableLayout | None, taken: Collection[int] = ()
+) -> Reading:
+    """Complete the user's layout, if any. `taken` are columns that another table has read.
+
+    The reading may still lack a required column: see `require_columns`.
+    """
+    layout = given or TableLayout(kind.role or IGNORED)  # type: ignore[arg-type]
+    header = find_header(sheet, knowing(kind, layout), layout)
+    reading = _in_our_names(Reading(sheet, kind, header, layout, given))
+    reading = _with_hours_across(reading)
+    reading = _with_columns(reading, taken)
+    if kind.role not in ("", "prices"):
+        reading = _with_title_cells(reading)
+        reading = _with_fill_down(reading)
+    reading = _with_units(reading)
+    if sheet.hidden and not layout.names_sheet:
+        reading.doubts.append(
+            "it is a hidden sheet, and was read too. Name it in a layout, as a table or to ignore."
+        )
+    return reading
+
+
+def require_columns(reading: Reading) -> None:
+    """Raise unless the reading has every column that its kind of table needs."""
+    kind = reading.kind
+    if not (missing := kind.lacking(reading.columns)):
+        return
+    cause = f"not {kind.what}: no column {', '.join(missing)}"
+    looks_right = reading.given or not set(reading.columns).isdisjoint(kind.telltale)
+    error = Incomplete if looks_right else NoHeader
+    raise error(reading.sheet.name, cause, kind.hint)
+
+
+def knowing(kind: TableKind, layout: TableLayout) -> TableKind:
+    """The kind with a layout's own headings too, which help to find the header."""
+    headings = [*layout.keep, *layout.drop, *(layout.across.headings if layout.across else ())]
+    for source in layout.columns.values():
+        headings += [source.heading] if source.heading else []
+        headings += TEMPLATE_NAME.findall(source.template or "")
+    if not headings:
+        return kind
+    own = {heading: [heading, heading.split(BAND)[-1]] for heading in headings}
+    return evolve(kind, named={**kind.named, **own})
+
+
+def _in_our_names(reading: Reading) -> Reading:
+    """Check the user's fields, and add those that the sheet's name gives."""
+    kind = reading.kind
+    layout = reading.layout
+    columns = {kind.require_field(name): source for name, source in layout.columns.items()}
+    if len(columns) < len(layout.columns):
+        raise TariffError("two of its columns are names for the same field")
+    templates = " ".join(source.template or "" for source in columns.values())
+    for name in reading.from_name:
+        if f"{{{name}}}" not in templates:
+            columns.setdefault(kind.require_field(name), ColumnSource(template=f"{{{name}}}"))
+    sources = dict(columns)
+    across = layout.across
+    if across:
+        across = evolve(
+            across, are=kind.require_field(across.are), values=kind.require_field(across.values)
+        )
+        if not columns.keys().isdisjoint([across.are, across.values]):
+            raise TariffError("a field that across gives must not be among its columns too")
+        sources[across.values] = ColumnSource(unit=across.unit)
+        if not reading.header.matching(across.headings):
+            raise Incomplete(reading.sheet.name, f"no heading fits {shown(across.headings[0])}")
+    for column, source in sources.items():
+        measure = kind.measures.get(column)
+        if source.unit and words.UNITS[source.unit].measure != measure:
+            raise TariffError(f"{kind.field(column)} cannot be in {source.unit}")
+        if source.scale is not None and measure is None:
+            raise TariffError(f"{kind.field(column)} cannot have a scale")
+    fill_down = layout.fill_down and tuple(
+        _heading_meant(name, columns, reading) for name in layout.fill_down
+    )
+    return reading.with_layout(columns=columns, across=across, fill_down=fill_down)
+
+
+def _heading_meant(name: str, columns: dict[str, ColumnSource], reading: Reading) -> str:
+    """`fill_down` takes a heading, or a field that the layout gives a heading for."""
+    source = columns.get(reading.kind.column_of_field(name) or "")
+    is_field = source and source.heading and not reading.header.positions(name)
+    return source.heading if is_field else name  # type: ignore[return-value, union-attr]
+
+
+def _free_positions(reading: Reading) -> list[int]:
+    """The columns that the layout neither reads nor ignores. One that only filters is free."""
+    layout = reading.layout
+    used = {at for source in layout.columns.values() for at in reading.positions_of(source)}
+    used.update(reading.positions_across, reading.header.matching(layout.ignore))
+    return [position for position in range(len(reading.header.parts)) if position not in used]
+
+
+def _with_hours_across(reading: Reading) -> Reading:
+    """A run of headings like HE1, HE2, HE3 is a column for each hour."""
+    kind = reading.kind
+    header = reading.header
+    if not kind.values_across or reading.layout.across:
+        return reading
+    free = _free_positions(reading)
+    hours = hour_headings([parts[-1] if parts else "" for parts in header.parts])
+    hours = [at for at in hours if at in free and not kind.is_for_other_market(header.heading(at))]
+    bands = {" ".join(header.parts[position][:-1]) for position in hours}
+    has_time = any(column in reading.layout.columns for column in (*HOURLY, "clock"))
+    if len(bands) != 1 or has_time:
+        return reading
+    band = bands.pop()
+    under_band = kind.meaning([band])
+    values = kind.values_across
+    if under_band and under_band.column in kind.measures:
+        values = under_band.column
+    said = words.words_of(header.heading(hours[0]))
+    are = "clock"
+    if re.search(r"\b(he|ending)\b", said):
+        are = "hour_ending"
+    elif re.search(r"\b(hb|beginning)\b", said):
+        are = "hour_beginning"
+    headings = tuple(header.heading(position) for position in hours)
+    reading = reading.with_layout(across=Across(headings, are, values, words.power_unit_in(band)))
+    reading.guesses["across"] = "these headings are hours"
+    return reading
+
+
+def _with_columns(reading: Reading, taken: Collection[int]) -> Reading:
+    """Give each field that has no column yet the one with the best right to it."""
+    found: dict[str, list[tuple[Meaning, int]]] = {}
+    for meaning, position in sorted(_candidates(reading, taken)):
+        if meaning.column not in (*reading.columns, IGNORED):
+            found.setdefault(meaning.column, []).append((meaning, position))
+    added = {}
+    clash = None
+    for column, candidates in sorted(found.items(), key=lambda item: item[1][0][1]):
+        meaning, position = candidates[0]
+        equals = [at for other, at in candidates if other.rank == meaning.rank]
+        heading = reading.header.heading(position)
+        if column in _JOINED and len(equals) > 1:
+            names = [f"{{{reading.header.heading(at)}}}" for at in equals]
+            added[column] = ColumnSource(template=" ".join(names))
+        elif len(equals) > 1 and meaning.rank == Rank.LIKELY:
+            continue
+        else:
+            added[column] = _source(reading, column, position)
+            if len(equals) > 1:
+                clash = column, heading, reading.header.heading(equals[1])
+        if meaning.rank > Rank.OURS:
+            reading.guesses[column] = "from its heading"
+        if meaning.odd_note and reading.kind.role != "prices":
+            field = reading.kind.field(column)
+            reading.unconfirmed.add(column)
+            reading.doubts.append(
+                f"{shown(heading)} was read as {field}, but its brackets were not understood. If "
+                f"that is right, say --column {field}={shown(heading)}."
+            )
+    reading = reading.with_layout(columns={**reading.layout.columns, **added})
+    if clash and not reading.kind.lacking(reading.columns):
+        column, first, second = clash
+        advice = "; say which is which in a layout" if reading.kind.role else ""
+        raise TariffError(
+            f"{reading.sheet.name}: two columns give {column}, {shown(first)} and "
+            f"{shown(second)}{advice}"
+        )
+    return reading
+
+
+def _candidates(reading: Reading, taken: Collection[int]) -> Iterator[tuple[Meaning, int]]:
+    """What each free column could be, by its cells or else by its heading."""
+    kind = reading.kind
+    for position in _free_positions(reading):
+        meaning = kind.meaning(reading.header.parts[position])
+        if meaning and meaning.rank == Rank.NAMED:
+            yield meaning, position
+            continue
+        cells = list(filter(None, reading.header.cells_under(position, reading.sheet)))
+        for column, pattern in kind.known_by_cells.items():
+            if cells and all(re.fullmatch(pattern, cell, re.I) for cell in cells):
+                meaning = Meaning(Rank.LIKELY, column)
+        if meaning is None:
+            continue
+        if meaning.column == "interval_number" and not all(map(words.is_number, cells[:1])):
+            meaning = Meaning(Rank.LAST_RESORT, "clock")
+        if position in taken and meaning.column in kind.measures:
+            meaning = meaning._replace(rank=Rank.LAST_RESORT)
+        yield meaning, position
+
+
+def _source(reading: Reading, column: str, position: int) -> ColumnSource:
+    """A column by its heading, or by its letter if the heading is not its alone."""
+    heading = reading.header.heading(position)
+    details: dict[str, Any] = {}
+    if column == "interval_number" and "0" in reading.header.cells_under(position, reading.sheet):
+        details["first"] = 0
+    if heading and reading.header.positions(heading) == [position]:
+        return ColumnSource(heading, **details)
+    return ColumnSource(column=reading.sheet.letter(position), **details)
+
+
+def _with_title_cells(reading: Reading) -> Reading:
+    """Take a field that no column gives from above the header, as in "Unit: BESS"."""
+    sheet = reading.sheet
+    found: dict[str, list[str]] = {}
+    for number, cells in enumerate(sheet.rows[: reading.header.first_row - 1], 1):
+        for position, (cell, beside) in enumerate(pairwise([*cells, ""])):
+            label, _, value = cell.partition(":")
+            meaning = reading.kind.meaning([label.strip()])
+            if meaning and meaning.column in _IN_A_TITLE and (value.strip() or beside.strip()):
+                letter = sheet.letter(position if value.strip() else position + 1)
+                found.setdefault(meaning.column, []).append(f"{letter}{number}")
+    has_name = not {"resource", "ptid"}.isdisjoint(reading.columns)
+    added = {
+        column: ColumnSource(cell=addresses[0])
+        for column, addresses in found.items()
+        if len(addresses) == 1 and column not in reading.columns
+        if column == "zone" or _is_lacking(column, reading, has_name)
+    }
+    reading.guesses |= dict.fromkeys(added, "from the label above the header")
+    return reading.with_layout(columns={**added, **reading.layout.columns})
+
+
+def _is_lacking(column: str, reading: Reading, has_name: bool) -> bool:
+    if column == "day":
+        return needs_date(reading)
+    return "mw" in reading.columns if column == "product" else not has_name
+
+
+def needs_date(reading: Reading) -> bool:
+    """Whether the rows have hours or times, but nothing that says of which day."""
+    if "day" in reading.columns:
+        return False
+    if reading.layout.across and reading.layout.across.are in (*HOURLY, "clock"):
+        return True
+    times = (*HOURLY, "clock", "interval_start", "interval_end", "interval_number")
+    sources = [source for name, source in reading.layout.columns.items() if name in times]
+    positions = [position for source in sources for position in reading.positions_of(source)]
+    firsts = [
+        cell for at in positions for cell in reading.header.cells_under(at, reading.sheet)[:1]
+    ]
+    has_date = r"\d{5}|(?!1899|1900)\b\d+[-/.]\w+[-/.]\d|[a-z]{3} \d"
+    return bool(firsts) and not any(re.match(has_date, cell, re.I) for cell in firsts)
+
+
+def _with_fill_down(reading: Reading) -> Reading:
+    """A name or a date that heads its column, and is blank in half the rows, is for a block."""
+    if reading.layout.fill_down is not None:
+        return reading
+    headings = []
+    for column, source in reading.layout.columns.items():
+        if column in _ONCE_FOR_A_BLOCK and source.heading:
+            cells = reading.header.cells_under(reading.position(source.heading), reading.sheet)
+            repeats = any(cell and cell == below for cell, below in pairwise(cells))
+            if cells and cells[0] and 2 * cells.count("") >= len(cells) and not repeats:
+                headings.append(source.heading)
+    labels = [column for column in reading.columns if column not in reading.kind.measures]
+    if not headings or len(headings) == len(labels):  # then a blank row is a total
+        return reading
+    reading.guesses["fill_down"] = "these are written once for a block of rows"
+    return reading.with_layout(fill_down=tuple(headings))
+
+
+def _with_units(reading: Reading) -> Reading:
+    """Take each unit from the heading, or else from a title. Doubt a title that says more."""
+    above = reading.sheet.rows[: reading.header.first_row - 1]
+    lines = [reading.sheet.title, *(" ".join(cells) for cells in above)]
+    lines = [re.sub(rf"(?i)(/|\bper) ?{words.POWER}\b", "", line) for line in lines]  # of prices
+    title = " | ".join(map(words.words_of, lines))
+    title_unit = _unit_of_every_number(lines)
+    columns = dict(reading.layout.columns)
+    unstated = []
+    for column, source in columns.items():
+        measure = reading.kind.measures.get(column)
+        if measure not in ("MW", "$") or source.unit or source.scale:
+            continue
+        named_by_user = reading.given and column in map(
+            reading.kind.column_of_field, reading.given.columns
+        )
+        unit = words.power_unit_in(reading.heading_of(column)) if measure == "MW" else None
+        if not reading.positions_of(source) or (UNIT_OF_ROW in columns and named_by_user):
+            continue
+        if unit is None and measure == "MW" and UNIT_OF_ROW not in columns and title_unit:
+            unit = title_unit
+            reading.guesses[column] = f"the title says {unit}"
+        if unit is None and UNIT_OF_ROW not in columns:
+            unstated.append(column)
+        columns[column] = evolve(source, unit=unit)
+    across = reading.layout.across
+    if across and not across.unit and UNIT_OF_ROW not in columns:
+        is_power = reading.kind.measures.get(across.values) == "MW"
+        across = evolve(across, unit=title_unit if is_power else None)
+        unstated += [] if across.unit else [across.values]
+    if reading.kind.role not in ("", "prices"):
+        reading.doubts += _about_title(title, reading, unstated)
+    return reading.with_layout(columns=columns, across=across)
+
+
+def _unit_of_every_number(lines: list[str]) -> str | None:
+    """The one unit that a title gives, as in "Awards (kW)" or "All values in kW"."""
+    text = " | ".join(lines)
+    mentioned = set(re.findall(rf"\b{words.POWER}\b", words.words_of(text)))
+    is_stated = re.search(rf"(?i)(\( ?|\bin |\b(units?|uom):? +){words.POWER}\b", text)
+    is_about_another = re.search(r"(?i)energy|meter|output|limit|nameplate", text)
+    if len(mentioned) == 1 and is_stated and not is_about_another:
+        return words.unit_named(mentioned.pop())
+    return None
+
+
+def _about_title(title: str, reading: Reading, unstated: list[str]) -> Iterator[str]:
+    """A title may speak of a scale or a time zone that the headings do not."""
+    if unstated and (scale := re.search(_OTHER_SCALE, title)):
+        field = reading.kind.field(unstated[0])
+        yield (
+            f"its title mentions {shown(scale[0])}, but {field} was read as it stands. Give it a "
+            "unit in a layout."
+        )
+    headings = words.words_of(" ".join(map(reading.heading_of, reading.columns)))
+    zone = re.search(_OTHER_TIME_ZONE, title)
+    if zone and "time_zone" not in reading.columns and zone[0] not in headings:
+        yield (
+            f"its title mentions {shown(zone[0].upper())}, but times with no offset were read as "
+            'New York\'s. Give time_zone in a layout, like { value = "UTC" } or "Eastern".'
+        )
