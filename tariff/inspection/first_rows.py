@@ -11,7 +11,7 @@ from tariff.settlement.inputs.row_periods import ENDS
 from tariff.settlement.reconcile import billing_periods
 from tariff.settlement.reconcile.amounts import signed_amounts
 from tariff.settlement.reconcile.labels import read_label
-from tariff.settlement.reconcile.statement_columns import LABELS
+from tariff.settlement.reconcile.statement import label_columns
 from tariff.tables.files.reader import Reader
 from tariff.tables.parsing import cells, quantities
 from tariff.tables.parsing.instants import TIME
@@ -84,7 +84,7 @@ def _of_statement(table: Table) -> Iterator[tuple[str, list[str]]]:
         yield "date", [text.removesuffix(" 00:00:00") for text in _texts(table, "day")]
     elif TIME not in table and (periods := billing_periods.periods_of(table)):
         yield "period", list(map(str, periods))
-    if written := [_texts(table, name) for name in LABELS if name in table]:
+    if written := [_texts(table, name) for name in label_columns(table)]:
         yield "for", [_in_our_words(*texts) for texts in zip(*written, strict=True)]
     if "version" in table:
         yield "version", _texts(table, "version")

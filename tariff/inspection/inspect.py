@@ -124,9 +124,7 @@ class _Survey:
 
     def described(self, reading: Reading) -> InspectedTable:
         header = reading.header
-        guesses = [
-            f"{key}: {why}" for key, why in reading.guesses.items() if key not in reading.columns
-        ]
+        guesses = [f"{key}: {why}" for key, why in reading.guesses.items() if key == "fill_down"]
         hold = self.holds.get(reading.sheet.name)
         if hold and reading.kind.role == "real_time" and not (reading.layout.hold or self.hold):
             guesses.append(f"hold: {hold}, which `settle` needs from a layout or from --hold")
@@ -150,9 +148,9 @@ def _suggested_hold(table: Table) -> Hold | None:
         return None
     if table.marks in time_columns.HOURLY:
         return "1h"
-    if len(table) > 1 and not (table[TIME] % HOUR).any():
+    if len(table) > 1 and (table[TIME] % HOUR == 0).all():
         return "1h"
-    if len(table) > 3 and not (table[TIME] % (HOUR // 4)).any():
+    if len(table) > 3 and (table[TIME] % (HOUR // 4) == 0).all():
         return "15min"
     return None
 
@@ -161,8 +159,9 @@ def _columns(reading: Reading) -> Iterator[InspectedColumn]:
     field = reading.kind.field
     for column, source in reading.layout.columns.items():
         if positions := reading.positions_of(source):
-            headings = (reading.header.heading(at) for at in positions)
-            where = ", ".join(headings) or f"column {reading.sheet.letter(positions[0])}"
+            where = ", ".join(map(reading.name_of, positions))
+        elif source.title:
+            where = "the title of each block"
         elif source.template:
             where = f"the sheet's name, {reading.sheet.title}"
         else:
@@ -171,7 +170,8 @@ def _columns(reading: Reading) -> Iterator[InspectedColumn]:
     if across := reading.layout.across:
         first, *_, last = [reading.header.heading(at) for at in reading.positions_across] * 2
         guessed = reading.guesses.get("across")
-        yield InspectedColumn(field(across.are), f"headings {first} to {last}", None, guessed)
+        for column in reading.columns_across:
+            yield InspectedColumn(field(column), f"headings {first} to {last}", None, guessed)
         yield InspectedColumn(field(across.values), "the cells under them", across.unit, guessed)
 
 

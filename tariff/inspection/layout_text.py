@@ -14,12 +14,13 @@ from tariff.tables.kind import IGNORED
 from tariff.tables.layout import ColumnSource, Hold, TableLayout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.reading import Reading
-from tariff.tables.sheets.sheet import OF_WORKBOOK, match_name
+from tariff.tables.sheets.sheet import OF_WORKBOOK, TITLE_ROWS, Sheet, match_name
 
 _MONTH_OR_DATE = re.compile(
     rf"(?<![a-z\d])({words.DATE}|20\d\d[-_]?\d\d|({words.MONTH})([ _-]?\d{{2,4}})?)(?![a-z\d])",
     re.I,
 )
+_MOST_HEADINGS = 30
 _TIME_IS_A_GUESS = "write the field that it is: hour_ending or interval_end, say"
 
 
@@ -45,6 +46,7 @@ def layout_text(account: Account, holds: Mapping[str, Hold]) -> str:
     blocks = [_block(reading, readings, account, holds) for reading in readings]
     used = [reading.given for reading in readings]
     blocks += [_given_block(table) for table in layout.tables if table not in used]
+    blocks += [_blank_block(account.sheets[name]) for name in unknown if name in account.sheets]
     return "\n\n".join(["\n".join(lines), *dict.fromkeys(blocks)]) + "\n"
 
 
@@ -78,24 +80,48 @@ def _block(
     ignore = tuple(dict.fromkeys([*layout.ignore, *by_option]))
     layout = attrs.evolve(layout, sheet=_pattern(reading, readings, account), ignore=ignore)
     lines = list(_keys(layout, comments))
+    if kind.role == "real_time" and not layout.hold:
+        lines.append(
+            '# hold = "5min"  # if the rows are plain five minutes, not NYISO\'s intervals'
+        )
     if unknown := [each for each in unread if each.standing == "unknown"]:
-        names = [header.heading(each.position) or each.heading for each in unknown]
+        names = [reading.name_of(each.position) for each in unknown]
         lines.append("# Not read. Describe each or, if it does not matter, ignore it:")
         lines.append(f"# ignore = {_toml([*ignore, *names])}")
     if across := layout.across:
-        across = attrs.evolve(across, are=kind.field(across.are), values=kind.field(across.values))
+        across = attrs.evolve(across, values=kind.field(across.values))
         lines += ["", _commented("[table.across]", comments.get("across")), *_fields(across)]
     lines += ["", "[table.columns]"]
     for column, source in layout.columns.items():
-        if source.template == f"{{{kind.field(column)}}}" and not source.map:
-            continue  # the sheet's pattern says it
-        line = f"{_key(kind.field(column))} = {_source(source, reading)}"
+        field = kind.field(column)
+        if source == ColumnSource(template=f"{{{field}}}") and field in reading.from_name:
+            if field in words.placeholders(layout.sheet):
+                continue  # the pattern says it
+            source = ColumnSource(value=reading.from_name[field])
+        line = f"{_key(field)} = {_source(source, reading)}"
         if column in reading.unconfirmed:  # written down, it would no longer be a doubt
             lines.append(f"# {line}  # guessed; to confirm it, take out the #")
         else:
             comment = _TIME_IS_A_GUESS if column == "clock" else comments.get(column)
             lines.append(_commented(line, comment))
+    if "table" in reading.unconfirmed:
+        notice = "Its title casts doubt on this table. To confirm it, take out each #."
+        lines = [f"# {line}".rstrip() for line in (notice, *lines)]
     return "\n".join(lines)
+
+
+def _blank_block(sheet: Sheet) -> str:
+    """The start of a table for a sheet that fits none, with its widest row of words as headings."""
+    rows = [[cell for cell in row if cell and not words.is_number(cell)] for row in sheet.rows]
+    headings = max(rows[:TITLE_ROWS], key=len, default=[])
+    lines = [
+        "[[table]]",
+        'role = "day_ahead"  # or real_time, statement, resources, prices',
+        f"sheet = {_toml(_title(sheet.name))}",
+        "[table.columns]",
+        *(f"FIELD = {_toml(heading)}" for heading in headings[:_MOST_HEADINGS]),
+    ]
+    return "\n".join(f"# {line}" for line in lines)
 
 
 def _given_block(table: TableLayout) -> str:
@@ -120,10 +146,13 @@ def _pattern(reading: Reading, readings: Sequence[Reading], account: Account) ->
         return "*"  # to name a hidden sheet would be to vouch for it
     path = (sheet.short_name or "").lstrip("/\\").replace("\\", "/").replace(OF_WORKBOOK, "#")
     in_full = re.split(r"[/\\]", sheet.name)[-1].replace(OF_WORKBOOK, "#")
-    candidates = [_MONTH_OR_DATE.sub("*", name), name, path, in_full]
+    candidates = [_MONTH_OR_DATE.sub("*", name), name, _title(sheet.name), path, in_full]
     others = {*account.names_read, *account.sheets} - alike
+    header_row = sheet.rows[reading.header.last_row - 1]
+    same_header = {name for name, each in account.sheets.items() if header_row in each.rows}
     for pattern in filter(None, candidates):
-        is_safe = not any(match_name(pattern, other) is not None for other in others)
+        rivals = others & same_header if pattern == "*" else others
+        is_safe = not any(match_name(pattern, other) is not None for other in rivals)
         if is_safe and match_name(pattern, sheet.name) is not None:
             return pattern
     return name
@@ -145,7 +174,7 @@ def _keys(layout: TableLayout, comments: Mapping[str, str]) -> Iterator[str]:
 
 def _fields(record: Any) -> list[str]:
     given = attrs.asdict(record, recurse=False).items()
-    return [f"{name} = {_toml(value)}" for name, value in given if value not in (None, {})]
+    return [f"{name} = {_toml(value)}" for name, value in given if value not in (None, {}, ())]
 
 
 def _source(source: ColumnSource, reading: Reading | None = None) -> str:

@@ -89,6 +89,8 @@ class Settlement(Tabular):
         sentences = [f"{', '.join(counts)}."]
         if self.billing:
             sentences.insert(0 if self.differences else 1, self.billing.message)
+        if self.caveats and not self.ok:
+            sentences.append(f"{count(len(self.caveats), 'doubt')} could change this.")
         only = {"day_ahead": ", Day-Ahead only", "real_time": ", in real time only", None: ""}
         due = f"{dollars(self.total)} for {count(len(self.totals), 'resource')}"
         return f"{' '.join(sentences)} The tariff gives {due}{only[self._settler.only]}."

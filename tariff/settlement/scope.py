@@ -27,7 +27,7 @@ def checked(
     """What was checked, besides working out the amounts."""
     if checker:
         yield "eligibility, maximum levels and the capacity sum"
-    if reconciliation:
+    if reconciliation and reconciliation.billing:
         yield f"the statement, to within ${decimal(reconciliation.tolerance)} a line"
 
 

@@ -197,6 +197,7 @@ def _doubts_of_reading(settler: Settler, settled: Settled, reader: Reader) -> li
     """What went unread or unused is a doubt. So is a gap, unless the layout calls it zero."""
     doubts = [
         *reader.doubts(),
+        *settler.schedule_reader.doubts.values(),
         *settler.schedule_reader.rows_not_read(reader),
         *settler.calculator.builder.energy.unused_columns(),
     ]

@@ -16,7 +16,7 @@ from tariff.tables.words import Measure, squash, tidy
 IGNORED = "ignore"  # the column of headings that the user does not want read
 BAND = " / "  # between a band and the heading under it, as in "Day-Ahead / Spin MW"
 _FIELD_NAMES = {"day": "date", "clock": "time", "interval_number": "interval"}
-_FILLER = r"market|schedul(?:e|es|ed)|award(?:s|ed)?|cleared|qty|quantity|in"
+_FILLER = r"market|schedul(?:e|es|ed)|award(?:s|ed)?|cleared|qty|quantity|in|sum of"
 _PLAIN_NOTE = re.compile(  # in brackets after a heading, these change nothing
     rf"\b({words.MARKET}|{words.POWER}|{_FILLER}|mwhr|usd|us|dollars|per|min|mins|minutes?|hr|h"
     r"|utc|gmt|z|e[sdp]?t|eastern|prevailing|local|time|he|hb|[ymdhs]+|[01] (to )?(1|12|23|24)"
@@ -27,31 +27,38 @@ _PLAIN_NOTE = re.compile(  # in brackets after a heading, these change nothing
 class NoHeader(TariffError):
     """Nothing in the file looks like the kind of table that was asked for."""
 
-    def __init__(self, source: str, cause: str, advice: str = "") -> None:
+    def __init__(self, source: str, cause: str, advice: str = "", nearness: int = 0) -> None:
         super().__init__(f"{source}: {cause}{advice}")
         self.source = source  # the name of the file, sheet, folder or archive
         self.cause = cause
         self.advice = advice  # what to do about it, with the punctuation that joins it on
+        self.nearness = nearness  # how nearly it fitted, to choose which reason to give
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Let the error be copied, or sent to another process."""
-        return type(self), (self.source, self.cause, self.advice)
+        return type(self), (self.source, self.cause, self.advice, self.nearness)
 
 
 class Declined(NoHeader):
     """It has the columns of that kind of table, but is plainly meant for something else."""
 
+    def __init__(self, source: str, cause: str, advice: str = "", nearness: int = 2) -> None:
+        super().__init__(source, cause, advice, nearness)
+
 
 class Incomplete(NoHeader):
     """It looks like that kind of table, but lacks a column, which may be there by another name."""
 
+    def __init__(self, source: str, cause: str, advice: str = "", nearness: int = 1000) -> None:
+        super().__init__(source, cause, advice, nearness)
+
 
 def more_telling(earlier: NoHeader | None, later: NoHeader) -> NoHeader:
     """Of two reasons for not reading something, the one that helps the user more."""
-    order = [NoHeader, Declined, Incomplete]
-    if earlier is None or order.index(type(later)) > order.index(type(earlier)):
+    if earlier is None:
         return later
-    return later if type(earlier) is NoHeader else earlier
+    order = [NoHeader, Incomplete, Declined]
+    return max(earlier, later, key=lambda why: (why.nearness, order.index(type(why))))
 
 
 class Rank(IntEnum):
@@ -165,8 +172,7 @@ class TableKind:
         meaning = self._listed(text, text)
         if meaning is None and notes:
             meaning = self._listed(without_note, text)
-            left_over = _PLAIN_NOTE.sub("", words.words_of(" ".join(notes))).strip()
-            meaning = meaning and meaning._replace(odd_note=bool(left_over))
+            meaning = meaning and meaning._replace(odd_note=not is_plain_note(" ".join(notes)))
         scale = r"%|\bcents\b" if meaning and meaning.column in self.measures else r"kw|%|\bcents\b"
         return None if re.search(scale, " ".join(notes)) else meaning
 
@@ -212,6 +218,11 @@ class TableKind:
     @cached_property
     def _column_by_likely(self) -> dict[str, str]:
         return _by_key(self.likely)
+
+
+def is_plain_note(text: str) -> bool:
+    """Whether it only gives a unit, a market, a time zone or a format, as in "(MW)" or "EPT"."""
+    return not _PLAIN_NOTE.sub("", words.words_of(text)).strip()
 
 
 def _by_key(headings: Mapping[str, Sequence[str]]) -> dict[str, str]:

@@ -24,6 +24,8 @@ Hold: TypeAlias = Literal["5min", "15min", "1h"]
 Sign: TypeAlias = Literal["payments_positive", "charges_positive"]
 Versions: TypeAlias = Literal["whole", "changed_lines", "adjustments"]
 HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
+FIRST_NUMBERS = {"hour_beginning": 0, "hour_ending": 1, "interval_number": 1}  # ours
+TEMPLATE_NAME = re.compile(r"\{([^{}]+)\}")
 _KEYS = ("format", "ignore", "omits_zeros", "table")
 _ONLY_FOR = {"hold": "real_time", "sign": "statement", "versions": "statement", "market": "prices"}
 
@@ -32,15 +34,25 @@ _ONLY_FOR = {"hold": "real_time", "sign": "statement", "versions": "statement", 
 class ColumnSource:
     """Where the cells of one field come from. Exactly one of the first five is given."""
 
-    heading: str | None = None
-    column: str | None = None  # a letter
+    heading: str | None = None  # or a letter, like "column E"
     value: str | None = None  # the same in every row
     cell: str | None = None  # such as B2, above the header
+    title: str | None = None  # a pattern for the row that opens each block
     template: str | None = None  # such as "{Year}-{Month}-{Day}"
+    if_blank: str | None = None  # the heading of a column to take instead
+    map: Mapping[str, str] = Factory(dict)  # from the user's words to ours
+    first: int | None = None  # the user's number for the first hour or interval
+    plus: tuple[str, ...] = ()  # headings
+    minus: tuple[str, ...] = ()
+    times: tuple[str, ...] = ()
     unit: str | None = None
     scale: N | None = None
-    first: int | None = None  # the number of the first interval, if it is not 1
-    map: Mapping[str, str] = Factory(dict)  # from the user's words to ours
+
+    @property
+    def headings(self) -> list[str]:
+        """Every heading that it names outside a template, its own first."""
+        named = (self.heading, self.if_blank, *self.plus, *self.minus, *self.times)
+        return [heading for heading in named if heading is not None]
 
 
 @frozen
@@ -48,10 +60,14 @@ class Across:
     """Columns whose headings are themselves data, such as a column for each hour."""
 
     headings: tuple[str, ...]
-    are: str  # the field that the headings give
+    are: str  # the field that the headings give, or a pattern like "{resource} / {product}"
     values: str  # the field that the cells under them give
     unit: str | None = None
     map: Mapping[str, str] = Factory(dict)  # for the headings
+
+    @property
+    def fields(self) -> list[str]:
+        return words.placeholders(self.are) or [self.are]
 
 
 @frozen
@@ -202,6 +218,8 @@ def _with_plain_text(given: Any, key: str = "across") -> dict[str, Any]:
     source = _mapping(given, key)
     if "value" in source:
         source["value"] = _text(source["value"], key)
+    for operation in source.keys() & {"plus", "minus", "times"}:
+        source[operation] = _texts(source[operation], f"{key}.{operation}")
     if isinstance(unit := source.get("unit"), str):
         if not words.unit_named(unit):
             raise unknown(f"unit for {key}:", unit, words.UNITS)
@@ -221,11 +239,9 @@ def _check(table: TableLayout) -> None:
     require(table.role != "ignore" or table.names_sheet, "say which sheet to ignore")
     require(not table.across or bool(table.across.headings), "across needs headings")
     for name, source in table.columns.items():
-        places = (source.heading, source.column, source.value, source.cell, source.template)
+        places = (source.heading, source.value, source.cell, source.title, source.template)
         given = sum(place is not None for place in places)
-        require(given == 1, f"{name}: give one of heading, column, value, cell and template")
-        is_letter = bool(re.fullmatch(r"[A-Za-z]{1,3}", source.column or "A"))
-        require(is_letter, f'{name}: column must be a letter, like "E"')
+        require(given == 1, f"{name}: give one of heading, value, cell, title and template")
         is_cell = bool(re.fullmatch(r"[A-Za-z]{1,3}[1-9]\d{0,5}", source.cell or "A1"))
         require(is_cell, f'{name}: cell must be like "B2"')
         require(source.scale != 0, f"{name}: scale must not be 0")

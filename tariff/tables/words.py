@@ -1,7 +1,7 @@
 """What the words in a heading, a title or a sheet's name say: a market, a unit or a pattern."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 from unicodedata import normalize
@@ -112,6 +112,11 @@ def match(pattern: str, text: str) -> dict[str, str] | None:
     """Match a whole text in any letter case. `*` stands for anything, and `{name}` keeps it."""
     found = _compiled(pattern).fullmatch(" ".join(text.split()))
     return dict(zip(placeholders(pattern), found.groups(), strict=True)) if found else None
+
+
+def filled_in(text: str, found: Mapping[str, str]) -> str:
+    """Replace each placeholder that `match` found."""
+    return _PLACEHOLDER.sub(lambda name: found.get(name[1], name[0]), text)
 
 
 def matches_any(patterns: Iterable[str], text: str) -> bool:

@@ -25,15 +25,15 @@ _CLEARLY_NON_SPIN = (*spelled(("non",), _SPIN), "nsr")
 _NON_SPIN = (*_CLEARLY_NON_SPIN, "ns")  # "ns" counts only after a number of minutes
 _RESERVE = ("", "reserve", "reserves", "res")
 PRODUCT_WORDS: Headings = {
-    "spinning": (*spelled(("", *_TEN), _SPIN, _RESERVE), "spin 10", "tmsr"),
+    "spinning": (*spelled(("", *_TEN), _SPIN, _RESERVE), "spin 10", "sync 10", "10s", "tmsr"),
     "ten_minute": (
         *spelled(_TEN, ("", *_NON_SPIN), _RESERVE),
         *spelled(_CLEARLY_NON_SPIN, ("", "10"), _RESERVE),
-        "tmnsr",
+        *("tmnsr", "10n", "nsync", "nsync 10", "nspin", "nspin 10"),
     ),
     "thirty_minute": (
         *spelled(_THIRTY, ("", "operating", "or", *_NON_SPIN), _RESERVE),
-        "or 30",
+        *("or 30", "res 30", "reserve 30"),
         "tmor",
     ),
     "regulation": spelled(("regulation", "reg"), ("", "capacity", "cap")),
@@ -59,6 +59,7 @@ HINT = (
     '; name your own with --column FIELD="Heading", or describe the table in a layout, which '
     "`tariff inspect` will start for you"
 )
+WHO_LIKELY: Headings = {"resource": ("plant", "site", "facility", "station", "site name")}
 WHEN: Headings = {**time_columns.HEADINGS, TIME_ZONE: TIME_ZONE_HEADINGS}
 
 

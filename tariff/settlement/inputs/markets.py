@@ -126,9 +126,8 @@ def _names_both_markets(reading: Reading) -> bool:
 
 def _megawatts(reading: Reading) -> set[int]:
     sources = [each for name, each in reading.layout.columns.items() if name in (*CAPACITY, "mw")]
-    return {at for each in sources for at in reading.positions_of(each)} | {
-        *reading.positions_across
-    }
+    own_columns = {at for each in sources for at in reading.positions_of(each)[:1]}
+    return own_columns | set(reading.positions_across)
 
 
 def _named(reading: Reading) -> set[int]:

@@ -12,6 +12,7 @@ from tariff.settlement.inputs.resources import ListedResource
 from tariff.tables.parsing import cells
 from tariff.tables.table import Table
 
+_GIVE_A_ZONE = "add a zone column here or to --resources, or give the zone in a layout"
 _ZONE_PTIDS = set(map(str, ZONE_PTIDS.values()))
 
 
@@ -76,7 +77,7 @@ class ResourceIndex:
                 zone_number = listed.zone_number
             if zone_number is None:
                 where = f"{table.place(row)}: {shown(name)}"
-                raise TariffError(f"{where} has no zone; add a zone column here or to --resources")
+                raise TariffError(f"{where} has no zone; {_GIVE_A_ZONE}")
             number = len(self.names)
             self.zone_numbers.append(zone_number)
             self.names.append(name)

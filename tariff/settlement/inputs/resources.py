@@ -11,7 +11,14 @@ from tariff.ground.numbers import N
 from tariff.ground.resources import LocalGenerator, Resource, ResourceKind
 from tariff.postings.zones import load_zone
 from tariff.reserves.limits import limits_in_order
-from tariff.settlement.inputs.headings import HINT, WHO, WHO_USUALLY, spelled, with_ptids_as_names
+from tariff.settlement.inputs.headings import (
+    HINT,
+    WHO,
+    WHO_LIKELY,
+    WHO_USUALLY,
+    spelled,
+    with_ptids_as_names,
+)
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.kind import TableKind
 from tariff.tables.parsing import cells
@@ -52,6 +59,7 @@ KIND = TableKind(
         "uol_n_mw": spelled(("uol n", "uol", "upper operating limit"), ("", "mw")),
         "start_minutes": ("start time", "start up time"),
     },
+    likely=WHO_LIKELY,
     barred={"response_rate": r"/ ?h|hour|/ ?s\b", "start_minutes": r"\b(h|hrs?|hours?)\b"},
 )
 

@@ -21,12 +21,13 @@ _LONGEST_BLOCK = 366 * 24 * HOUR
 _MOST_ROWS = 5_000_000  # that the blocks of one batch may stand for
 
 
-def day_ahead_rows(table: Table) -> Table:
+def day_ahead_rows(table: Table, hold: int | None) -> Table:
     """With one row for each hour, though the book's rows be longer or shorter."""
+    if table.marks == "day":  # its numbers are of hours, unless there are too many for that
+        are_hours = cast(float, numbers(table, "interval_number").floats().max()) <= 25
+        table = _from_numbered_intervals(table, HOUR if are_hours else hold)
     if _repeats_each_hour(table):
         return _one_row_an_hour(table)
-    if table.marks == "day":
-        table = _from_numbered_intervals(table, HOUR)
     return _one_row_a_period(table, HOUR, HOUR)
 
 
@@ -62,9 +63,7 @@ def _from_numbered_intervals(table: Table, seconds: int | None) -> Table:
     written = numbers(table, "interval_number")
     number = written.floats()
     table.refuse(number % 1 != 0, "interval_number", "is not a whole number")
-    source = table.layout.columns.get("interval_number")
-    first = 1 if source is None or source.first is None else source.first
-    index = number.cast(pl.Int64) - first
+    index = number.cast(pl.Int64) - 1
     in_hour = table.marks != "day"
     last = cast(int, index.max())
     likely: Hold = "15min" if last in ((3,) if in_hour else (91, 95, 99)) else "5min"
@@ -81,7 +80,7 @@ def _from_numbered_intervals(table: Table, seconds: int | None) -> Table:
     else:
         outside = moments(time).dt.date() != moments(start).dt.date()
     whole = "an hour" if in_hour else "that day"
-    cause = f"is not one of the {seconds // 60}-minute intervals of {whole}, counted from {first}"
+    cause = f"is not one of the {seconds // 60}-minute intervals of {whole}"
     table.refuse(outside, "interval_number", cause)
     return evolve(table.adding(**{TIME: time}), marks="interval_start")
 
@@ -100,14 +99,18 @@ def _from_minutes(table: Table) -> Table:
     return table
 
 
+def _is_headed(table: Table) -> bool:
+    """Whether its headings say Day-Ahead, as they do where it shares its rows with real time."""
+    return any(markets_in(heading) == ["day_ahead"] for heading in table.headings.values())
+
+
 def _repeats_each_hour(table: Table) -> bool:
     """Whether a table of intervals has the hour's Day-Ahead MW beside each of them."""
-    is_headed_so = any(markets_in(heading) == ["day_ahead"] for heading in table.headings.values())
-    if not is_headed_so and not table.described:
+    if not _is_headed(table) and not table.described:
         return False
     if table.marks in time_columns.HOURLY:
         return any(column in table for column in time_columns.WITHIN_THE_HOUR)
-    return table.marks != "day" and bool((table[TIME] % HOUR != 0).any())
+    return bool((table[TIME] % HOUR != 0).any())
 
 
 def _one_row_an_hour(table: Table) -> Table:

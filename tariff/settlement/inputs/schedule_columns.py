@@ -10,6 +10,7 @@ from tariff.settlement.inputs.headings import (
     PRODUCT_WORDS,
     WHEN,
     WHO,
+    WHO_LIKELY,
     WHO_USUALLY,
     Headings,
     spelled,
@@ -89,7 +90,7 @@ def kind(market: Market) -> TableKind:
             "market": ("market", "mkt", "market type"),
             "product": ("service",),
         },
-        likely={**time_columns.LIKELY, **_likely_amount_headings(market)},
+        likely={**WHO_LIKELY, **time_columns.LIKELY, **_likely_amount_headings(market)},
         measures={name: measure for name, measure in _MEASURES.items() if name in headings},
         known_by_cells={UNIT_OF_ROW: POWER},
         harmless=_HARMLESS,
@@ -100,7 +101,7 @@ def kind(market: Market) -> TableKind:
 
 def _mw_words(market: Market) -> Headings:
     """For each column of MW in this market's schedule, the words that people call it by."""
-    words = {**PRODUCT_WORDS, "mw": ("", "quantity")}
+    words = {**PRODUCT_WORDS, "mw": ("", "quantity", "megawatts")}
     if market == "day_ahead":
         del words["movement"]
     return words
@@ -121,7 +122,11 @@ def _usual_amount_headings(market: Market) -> Headings:
 
 def _likely_amount_headings(market: Market) -> Headings:
     """Beside "Spin Award", "Spin Actual" is what was held in real time."""
-    likely = {UNIT_OF_ROW: ("uom", "unit of measure", "units of measure"), "product": ("as type",)}
+    likely: dict[str, Sequence[str]] = {
+        UNIT_OF_ROW: ("uom", "unit of measure", "units of measure"),
+        "version": (),
+    }
+    likely["product"] = ("as type", "reserve type", "reserve product", "svc")
     if market == "day_ahead":
         return likely
     actuals = {

@@ -10,9 +10,10 @@ from attrs import evolve
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import PRODUCT_WORDS, spelled
-from tariff.settlement.inputs.schedule_columns import MEGAWATTS
+from tariff.settlement.inputs.schedule_columns import MEGAWATTS, OPERATION
 from tariff.tables.parsing import cells, quantities, time_columns
 from tariff.tables.parsing.instants import TIME
+from tariff.tables.parsing.version_order import in_order
 from tariff.tables.table import Table, stacked
 from tariff.tables.words import markets_in, squash
 
@@ -50,6 +51,19 @@ def doubting_unused(table: Table) -> Table:
             cause = "went unused, as each product has its own column."
             table = table.assuming(f"{heading!r} {cause} {unused_advice(heading)}")
     return table
+
+
+def latest_versions(table: Table) -> Table:
+    """Where a layout names a column of versions, only the latest row for each thing counts."""
+    if "version" not in table:
+        return table
+    names, codes = cells.distinct(table, "version", str)
+    order = in_order(names, table.name)
+    version = pl.lit(pl.Series([order.index(name) for name in names]).gather(codes))
+    same = [name for name in ("product", *time_columns.WITHIN_THE_HOUR) if name in table]
+    rows = table.frame.select(*_RESOURCE_AND_TIME, *same, version=version)
+    latest = rows.select(pl.col("version") == pl.max("version").over(*_RESOURCE_AND_TIME, *same))
+    return evolve(table, frame=table.frame.filter(latest.to_series()).drop("version"))
 
 
 def is_long(table: Table) -> bool:
@@ -95,6 +109,8 @@ def _with_plain_names(table: Table) -> Table:
         for name in MEGAWATTS
         for spelling in spelled((name, *PRODUCT_WORDS[name]), ("", "mw"))
     }
+    product_of |= {name: name for name in OPERATION} | {f"{name}_mw": name for name in OPERATION}
+    product_of["performance_index"] = "performance_index"
     read_product = cells.choice(product_of, f"one of {', '.join(MEGAWATTS)}{_MAP_IT}")
     return table.adding(
         product=cells.each(table, "product", read_product, pl.String),

@@ -25,11 +25,13 @@ from tariff.tables.kind import NoHeader
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import timed
 from tariff.tables.parsing.numbers import numbers
-from tariff.tables.parsing.quantities import quantities
+from tariff.tables.parsing.quantities import companions, quantities
 from tariff.tables.parsing.time_columns import STAMP, WITHIN_THE_HOUR, with_stamp
 from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.table import Table
+
+_MORE_THAN_ANY = 2620  # MW: the usual target for all of the state's 30-minute reserve
 
 
 @define
@@ -40,6 +42,7 @@ class ScheduleReader:
     missing_is_zero: bool
     hold: int | None  # in seconds; None if each real-time row is for one price interval
     zeros: dict[str, None] = Factory(dict)  # each kind of gap that was taken as 0 MW
+    doubts: dict[str, str] = Factory(dict)  # by table
     _has_other_rows: dict[Market, set[str]] = Factory(dict)  # tables with both markets' rows
 
     def tables(self, source: Source, market: Market, reader: Reader) -> Iterator[Table]:
@@ -58,8 +61,9 @@ class ScheduleReader:
         """The same with one row for each resource and period."""
         long_tables = []
         for table in tables:
+            table = schedule_shapes.latest_versions(table)
             if market == "day_ahead":
-                table = row_periods.day_ahead_rows(table)
+                table = row_periods.day_ahead_rows(table, self.hold)
             else:
                 table = row_periods.real_time_rows(table, self.hold)
             if schedule_shapes.is_long(table):
@@ -121,10 +125,22 @@ class ScheduleReader:
     def _megawatts(self, table: Table, name: str) -> Column:
         """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
         mw = quantities(table, name, blank=True, signed=name == "energy")
+        source = table.layout.columns.get(name) or table.layout.columns.get("mw")
+        has_unit = table.described and source and (source.unit or source.scale)
+        if name != "energy" and mw.bound > _MORE_THAN_ANY * mw.denominator and not has_unit:
+            self._doubt_size(table, name, mw)
         if schedule_shapes.was_widened(table) or not mw.numerators.has_nulls():
             return mw
         self._check_blanks(table.adding(**{name: mw.numerators}), name)
         return mw.filled()
+
+    def _doubt_size(self, table: Table, name: str, mw: Column) -> None:
+        if (too_large := rows_where(mw > _MORE_THAN_ANY)).any():
+            self.doubts.setdefault(
+                table.name,
+                f"{table.place(too_large.arg_true()[0])}: {table.headings[name]} is over "
+                f"{_MORE_THAN_ANY:,} MW, so may be in kW. Give it a unit in a layout.",
+            )
 
     def _check_blanks(self, table: Table, name: str) -> None:
         """Refuse a blank in this column or, if the user allows blanks, say that there were some."""
@@ -200,6 +216,9 @@ def _performance_index(table: Table, regulating: pl.Series) -> Column:
         index = numbers(without_signs, name, blank=True, signed=False) / 100
     else:
         index = quantities(table, name, blank=True, signed=False)
+        if companions(name)[0] in table and 0 < index.bound * 100 <= index.denominator:
+            heading = table.headings[name]
+            raise TariffError(f"{table.name}: {heading} is never above 1, so leave out its unit")
     table.refuse(regulating & index.numerators.is_null(), name, "is empty")
     table.refuse(
         rows_where(index > 1),

@@ -57,7 +57,7 @@ def lacks_only_resource(reading: Reading) -> bool:
     if OF_WORKBOOK not in sheet.name and not words.markets_in(sheet.short_name or sheet.title):
         return False
     for position, parts in enumerate(reading.header.parts):
-        if position in reading.positions_read or position in reading.header.matching(
+        if position in reading.positions_read or position in reading.matching(
             reading.layout.ignore
         ):
             continue

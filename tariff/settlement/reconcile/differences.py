@@ -82,7 +82,7 @@ class Reconciliation(NamedTuple):
 
     level: Level
     tolerance: N  # as the user gave it
-    billing: Billing
+    billing: Billing | None  # None if no line could be compared
     differences: list[Difference]  # largest first
     lines: list[Line]  # of each difference
     lines_compared: Counter[str]  # that either side has an amount for, by settlement
@@ -119,7 +119,9 @@ def reconcile(
     return Reconciliation(
         level=statement.level,
         tolerance=tolerance,
-        billing=Billing(billed, due, due - billed),
+        billing=Billing(billed, due, due - billed)
+        if has_amount.any() or not comparison.doubts
+        else None,
         differences=[describer.difference(each, causes.get(each.line)) for each in mismatches],
         lines=[mismatch.line for mismatch in mismatches],
         lines_compared=Counter(

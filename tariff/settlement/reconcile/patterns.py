@@ -48,7 +48,7 @@ def common_factor_or_sum(mismatches: Sequence[Mismatch], tolerance: N) -> Iterat
     for factor, _ in factors.most_common(1):
         allowed = tolerance + CENT * (1 + abs(factor))  # either side may have been rounded
         lines = {each.line for each in both if abs(each.billed - factor * each.expected) <= allowed}
-        if len(lines) >= MANY and factor != 1 and len({each.expected for each in both}) > 1:
+        if len(lines) >= MANY and factor != 1:
             yield Slip(f"it is {decimal(factor)} times what is due", lines)
     for extra, lines_with_it in Counter(each.billed - each.expected for each in both).most_common(
         1

@@ -18,7 +18,7 @@ from tariff.settlement.payments.ledger import Grouping, midnights
 from tariff.settlement.reconcile import billing_periods, statement_columns, versions
 from tariff.settlement.reconcile.amounts import signed_amounts
 from tariff.settlement.reconcile.billing_periods import Period
-from tariff.settlement.reconcile.labels import REAL_TIME, RESERVES, Label, read_label
+from tariff.settlement.reconcile.labels import REAL_TIME, RESERVES, UNKNOWN, Label, read_label
 from tariff.settlement.reconcile.level import Level
 from tariff.settlement.reconcile.statement_columns import AMOUNTS, LABELS, PERIODS
 from tariff.tables.exact.column import Column
@@ -28,6 +28,7 @@ from tariff.tables.parsing import cells, time_columns
 from tariff.tables.parsing.instants import TIME, Clock, timed
 from tariff.tables.parsing.time_columns import STAMP
 from tariff.tables.parsing.total_rows import without_totals
+from tariff.tables.parsing.version_order import in_order
 from tariff.tables.table import Table
 from tariff.tables.writing.formatting import FORMULA_START
 
@@ -99,7 +100,7 @@ def read_statement(
         frames.append(_rows(table, keys, comparable, reader))
     rows = pl.concat(frames)
     level = _level(rows, detail, tuple(sorted(meant.values())), comparable)
-    order = versions.in_order(rows[versions.VERSION].unique())
+    order = in_order(rows[versions.VERSION].unique(), tables[0].name)
     return Statement(
         level=level,
         rows=_at_level(rows, level, order),
@@ -148,12 +149,19 @@ def _rows(
     return labels.with_columns(key=keys, moment=moment, **{versions.VERSION: version})
 
 
-def _labels(table: Table, comparable: Collection[Charge], reader: Reader) -> pl.DataFrame:
-    columns = [name for name in LABELS if name in table]
+def label_columns(table: Table) -> list[str]:
+    """The columns that say what a line is for. A description or a code is used only if needed."""
     if "product" in table and "settlement" in table:
-        columns = ["product", "settlement"]
+        return ["product", "settlement"]
+    in_words = [name for name in LABELS if name in table and name != "code"]
+    has_label = "product" in table or "label" in table
+    return [*in_words, "code"] if "code" in table and not has_label else in_words
+
+
+def _labels(table: Table, comparable: Collection[Charge], reader: Reader) -> pl.DataFrame:
+    columns = label_columns(table)
     for column in columns[:1] if columns == ["label"] else set(columns) - {"label"}:
-        if table[column].count():
+        if column != "label" or table[column].count():
             table.refuse(table[column].is_null(), column, "is empty")
     texts = pl.DataFrame(
         {name: cells.each(table, name, str, pl.String) for name in columns}
@@ -161,13 +169,13 @@ def _labels(table: Table, comparable: Collection[Charge], reader: Reader) -> pl.
     )
     distinct = texts.unique(maintain_order=True)
     labels = [_label(row) for row in distinct.iter_rows(named=True)]
-    if columns == ["label"] and not any(label.understood for label in labels) and len(table):
+    if columns == ["label"] and labels == [UNKNOWN]:  # such as "July invoice" on every line
         heading = table.headings["label"]
         reader.caveats[
-            f"{table.name}: nothing in {heading!r} was understood, so its lines were added up. Map "
-            f"its words in a layout or, if it does not matter, say --column ignore={heading!r}."
+            f"{table.name}: {heading!r} was not understood, so each line was taken for all that we "
+            f"settle. If that is right, say --column ignore={heading!r}."
         ] = None
-        labels = [Label()] * len(labels)
+        labels = [Label()]
     distinct = distinct.with_columns(
         our_product=pl.Series([label.product for label in labels], dtype=pl.String),
         our_settlement=pl.Series([label.settlement for label in labels], dtype=pl.String),
@@ -179,14 +187,13 @@ def _labels(table: Table, comparable: Collection[Charge], reader: Reader) -> pl.
 
 
 def _label(texts: dict[str, str]) -> Label:
-    """Beside a product or a settlement, a free description counts only if it is understood."""
+    """Beside a product, a free description counts only if it is understood."""
     if not any(texts.values()):
         return Label()
     label = read_label(*texts.values())
-    if label.understood or "label" not in texts or len(texts) == 1:
+    if label.understood or not ("label" in texts and "product" in texts):
         return label
-    without = read_label(*(text for name, text in texts.items() if name != "label"))
-    return without if without.product or without.is_other else label
+    return read_label(texts["product"])
 
 
 def _standing(label: Label, comparable: Collection[Charge]) -> str:

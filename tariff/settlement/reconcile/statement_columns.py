@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
-from tariff.settlement.inputs.headings import WHEN, WHO, WHO_USUALLY, spelled
+from tariff.settlement.inputs.headings import WHEN, WHO, WHO_LIKELY, WHO_USUALLY, spelled
 from tariff.settlement.inputs.markets import is_called_a_statement
 from tariff.tables.kind import NoHeader, Rank, TableKind
 from tariff.tables.layout import ColumnSource
@@ -13,7 +13,7 @@ from tariff.tables.parsing import time_columns
 from tariff.tables.sheets.reading import Reading
 
 AMOUNTS = ("amount", "debit", "credit")
-LABELS = ("product", "settlement", "label")  # the columns that say what a line is for
+LABELS = ("product", "settlement", "label", "code")  # the columns that say what a line is for
 PERIODS = ("period", "period_start", "period_end")
 _BILLING = ("billing", "bill", "invoice", "statement", "service", "settlement")
 _DOLLARS = ("", "usd", "dollars")
@@ -49,6 +49,7 @@ KIND = TableKind(
         ),
     },
     likely={
+        **WHO_LIKELY,
         "interval_number": time_columns.LIKELY["interval_number"],
         "amount": spelled(
             (
@@ -66,8 +67,9 @@ KIND = TableKind(
         "direction": ("dr cr", "cr dr", "debit credit", "credit debit", "d c"),
         "label": (
             *spelled(("charge", "line", "item", "billing"), ("type", "name", "description")),
-            *("description", "line item", "item", "charge", "label"),
+            *("description", "line item", "item", "charge", "label", "particulars"),
         ),
+        "code": spelled(("", "charge", "billing", "bill", "item"), ("code",)),
         "version": (
             *spelled(("", *_BILLING), ("version", "revision"), ("", "no", "number")),
             *("ver", "rev", "settlement run"),
@@ -88,7 +90,7 @@ KIND = TableKind(
     measures=dict.fromkeys(AMOUNTS, "$"),
     known_by_cells={"direction": r"dr|cr|debit|credit|charge|payment"},
     harmless=(  # the workings of an amount, and what the statement itself is called
-        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|week)$|\bcode$"
+        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|week)$"
         r"|^(invoice|statement|bill)( ?(no\.?|number|#|id|date))?$"
     ),
     values_across="amount",

@@ -11,6 +11,7 @@ from tariff.ground.errors import TariffError
 from tariff.tables.parsing.cells import text_of
 from tariff.tables.sheets.guide import Guide
 from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.rows import read_rows
 from tariff.tables.sheets.sheet import TOP_ROWS, Sheet
 from tariff.tables.table import Origin, Table
 
@@ -73,7 +74,7 @@ def typed_table(frame: pl.DataFrame, reading: Reading, first_row: int) -> Table:
             heading = reading.header.heading(position)
             raise TariffError(f"{name}: column {heading} holds {dtype}, not text, numbers or times")
     rows = pl.int_range(first_row, first_row + frame.height, dtype=pl.UInt32, eager=True)
-    return reading.table(_with_plain_floats(frame), rows, (Origin(name),))
+    return read_rows(reading, _with_plain_floats(frame), rows, (Origin(name),))
 
 
 def _with_plain_floats(frame: pl.DataFrame) -> pl.DataFrame:

@@ -9,11 +9,12 @@ from itertools import accumulate, islice
 from typing import IO
 
 import polars as pl
-from attrs import evolve, frozen
+from attrs import frozen
 
 from tariff.ground.errors import TariffError
 from tariff.tables.kind import TableKind
 from tariff.tables.sheets.reading import Reading
+from tariff.tables.sheets.rows import read_rows
 from tariff.tables.sheets.sheet import TOP_ROWS, best_row, is_plainly_header
 from tariff.tables.table import Origin, Table, place
 
@@ -146,7 +147,7 @@ def parse(
         numbers, cells = _row_by_row(body, separator, width, lines.start, origins)
         frame = pl.DataFrame(cells, schema=schema, orient="row")
         rows = pl.Series(numbers, dtype=pl.UInt32)
-    return evolve(reading.table(frame, rows, origins), separator=separator)
+    return read_rows(reading, frame, rows, origins, separator)
 
 
 def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) -> None:

@@ -207,7 +207,7 @@ class Reader:
         """In a folder, archive or workbook, pass over other kinds of table, and say so."""
         short_names = self.account.members
         fitted = False
-        reason = NoHeader(name, f"holds no file that could be {guide.kind.what}")
+        reason = NoHeader(name, f"holds no file that could be {guide.kind.what}", nearness=-1)
         for member, tables in members:
             if among_others or name in short_names:
                 outer = "" if name in self.account.alone else short_names.get(name, "")

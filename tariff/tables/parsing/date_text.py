@@ -86,6 +86,8 @@ def _midnight(text: str, day_first: bool) -> int:
     parts = re.findall(r"\d+|[A-Z]+", without_weekday)
     if len(parts) == 1 and len(parts[0]) == 8:  # like 20220719
         parts = [parts[0][:4], parts[0][4:6], parts[0][6:]]
+    elif len(parts) == 1 and len(parts[0]) == 6:  # like 071922
+        parts = [parts[0][:2], parts[0][2:4], parts[0][4:]]
     try:
         first, second, _ = parts
         if len(first) == 4 and first.isdigit():

@@ -73,6 +73,8 @@ _HOUR_NUMBER = re.compile(
 _TIME_OF_DAY = re.compile(r"(?:(1899-12-3[01]|1900-01-01|1 day,) )?(\d\d?:\d\d.*)")
 
 
+_OTHER_TIMES = r"0|[01]?\.\d+|\d{4}|\d{6}|\d\d? ?[ap]m"  # a part of a day, 1705, 170500, 5 pm
+_WRITE_24 = """follows that date's evening; write 24:00, or map "00:00*" = "24:00" in a layout"""
 _NEXT_DAY = ("1900-01-01", "1 day,")  # how Excel and pandas put a time at 24:00 or after
 
 
@@ -119,7 +121,7 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
 
 def naming(table: Table, field: str, heading: str) -> str:
     """How to say that a column is a field, for advice."""
-    if table.layout.across and table.layout.across.are == "clock":
+    if table.layout.across and table.layout.across.are == "time":
         return f'are = "{field}" under [table.across] in a layout'
     if table.described:
         return f'{field} = "{heading}" in its layout'
@@ -156,7 +158,7 @@ def _on_the_clock(table: Table, column: str) -> tuple[pl.Series, bool]:
 
 def _is_time_alone(text: str) -> bool:
     """Whether a cell is a time with no date, on the clock or as a part of a day."""
-    return bool(_TIME_OF_DAY.fullmatch(text) or re.fullmatch(r"0|[01]?\.\d+", text))
+    return bool(_TIME_OF_DAY.fullmatch(text) or re.fullmatch(_OTHER_TIMES, text, re.I))
 
 
 def _beginning_or_ending(table: Table) -> str:
@@ -179,6 +181,9 @@ def _time_of_day(text: str, hourly: bool) -> _TimeOfDay:
     """Read a time that has no date. In an hourly column it may be just the hour's number."""
     if hourly and (number := _HOUR_NUMBER.fullmatch(text)):
         return _TimeOfDay(int(number[1]) * HOUR, again=bool(number[2]))
+    if digits := re.fullmatch(r"(\d\d)(\d\d)(\d\d)?", text):
+        text = ":".join(digits.groups("00"))
+    text = re.sub(r"(?i)^(\d\d?) ?([ap]m)$", r"\1:00 \2", text)
     if match := _TIME_OF_DAY.fullmatch(text):  # Excel shows a time alone on its day zero
         day, clock = match.groups()
         seconds = date_text.read(f"1970-01-01 {clock}").wall
@@ -196,7 +201,7 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
     if "day" not in table:
         table.refuse(table[column].is_not_null(), column, "needs a date column beside it")
     hourly = marks in HOURLY
-    if hourly and table.layout.across:
+    if hourly and table.layout.across and column not in table.layout.columns:
         table = _without_spare_hours(table, column, marks)
     day = Clock().walls(table, "day")
     table.refuse(day % date_text.DAY != 0, "day", "is not a date alone")
@@ -212,9 +217,11 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
             table = table.assuming(caveat)
         seconds = hours.hour * HOUR
         zone = hours.label.fill_null(zone)
+    elif marks == "interval_end" and "interval_start" in table:  # the date is then the start's
+        seconds = seconds.set(seconds == 0, date_text.DAY)
     elif marks == "interval_end":
         late = (seconds.shift() >= 23 * HOUR) & (day.shift() == day) & (seconds == 0)
-        table.refuse(late.fill_null(False), column, "follows that date's evening; write 24:00")
+        table.refuse(late.fill_null(False), column, _WRITE_24)
     added = {STAMP: ((day + seconds) * 1000).cast(pl.Datetime("ms"))}
     if zone.count():
         added[TIME_ZONE] = zone

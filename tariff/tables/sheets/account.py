@@ -39,7 +39,9 @@ _ALARMING = re.compile(  # free text with any of these may change what the numbe
     r"|split|joint\w*|multipl\w*|divid\w*|factor|scal\w*|tenths?|thousands?|cents|exclu\w*|ignor\w*"
     r"|disregard|void\w*|cancel\w*|supersed\w*|replac\w*|withdr\w*|draft|test\w*|duplic\w*|wrong"
     r"|error|typo|correct\w*|revis\w*|should|instead|not|no|never|only|forecast|estimat\w*"
-    r"|prelim\w*|pending|reject\w*|delet\w*|invalid|outage|derat\w*|trip\w*|offer\w*|bid\w*)\b",
+    r"|prelim\w*|pending|reject\w*|delet\w*|invalid|outage|derat\w*|trip\w*|offer\w*|bid\w*"
+    r"|mw|columns?|values?|figures?|numbers?|quantit\w*|blanks?|zero|means?|inclu\w*|increment\w*"
+    r"|deltas?|add\w*|spin\w*|da|rt)\b",
     re.I,
 )
 
@@ -190,10 +192,7 @@ class Account:
     def _standing(self, reading: Reading, position: int) -> Standing:
         header = reading.header
         meaning = reading.kind.meaning(header.parts[position])
-        by_letter = words.matches_any(
-            reading.layout.ignore, f"column {reading.sheet.letter(position)}"
-        )
-        named = position in header.matching(reading.layout.ignore) or by_letter
+        named = position in reading.matching(reading.layout.ignore)
         if named or (meaning and meaning.column == IGNORED):
             return "ignored"
         texts = reading.unread[position]

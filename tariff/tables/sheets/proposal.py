@@ -3,24 +3,28 @@
 import re
 from collections.abc import Collection, Iterator
 from itertools import pairwise
-from typing import Any
 
 from attrs import evolve
 
 from tariff.ground.errors import TariffError, shown
 from tariff.tables import words
 from tariff.tables.kind import BAND, IGNORED, Incomplete, Meaning, NoHeader, Rank, TableKind
-from tariff.tables.layout import Across, ColumnSource, TableLayout
+from tariff.tables.layout import FIRST_NUMBERS, TEMPLATE_NAME, Across, ColumnSource, TableLayout
 from tariff.tables.parsing.quantities import UNIT_OF_ROW
 from tariff.tables.parsing.time_columns import HOURLY
-from tariff.tables.sheets.reading import TEMPLATE_NAME, Reading
+from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import Sheet, find_header, hour_headings
 
 _ONCE_FOR_A_BLOCK = ("resource", "ptid", "zone", "day", "product", "market", *HOURLY, UNIT_OF_ROW)
 _IN_A_TITLE = ("resource", "ptid", "zone", "day", "product")
 _JOINED = ("label",)  # several columns may each give a part of it
 _OTHER_TIME_ZONE = (
-    r"\b(utc|gmt|zulu|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
+    r"\b(utc|gmt|zulu|est|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
+)
+_OTHER_MEANING = (
+    r"\b(increment\w*|deltas?|deviations?|differen\w*|changes?|inclu\w*|exclu\w*|cumulative|nest\w*"
+    r"|net of|on top|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*|bids?|forecasts?|draft"
+    r"|prelim\w*|void|supersed\w*|blanks?|means?)\b"
 )
 _OTHER_SCALE = r"\b([kg]wh?|mwh|(kilo|giga)watts?|thousands|tenths|cents|000 ?s)\b"
 
@@ -37,7 +41,7 @@ def propose(
     reading = _in_our_names(Reading(sheet, kind, header, layout, given))
     reading = _with_hours_across(reading)
     reading = _with_columns(reading, taken)
-    if kind.role not in ("", "prices"):
+    if kind.values_across:  # a schedule or a statement
         reading = _with_title_cells(reading)
         reading = _with_fill_down(reading)
     reading = _with_units(reading)
@@ -55,15 +59,17 @@ def require_columns(reading: Reading) -> None:
         return
     cause = f"not {kind.what}: no column {', '.join(missing)}"
     looks_right = reading.given or not set(reading.columns).isdisjoint(kind.telltale)
-    error = Incomplete if looks_right else NoHeader
-    raise error(reading.sheet.name, cause, kind.hint)
+    if looks_right:
+        nearness = 100 - 10 * len(missing) + len(reading.columns)
+        raise Incomplete(reading.sheet.name, cause, kind.hint, nearness)
+    raise NoHeader(reading.sheet.name, cause, kind.hint, min(len(reading.columns), 1))
 
 
 def knowing(kind: TableKind, layout: TableLayout) -> TableKind:
     """The kind with a layout's own headings too, which help to find the header."""
     headings = [*layout.keep, *layout.drop, *(layout.across.headings if layout.across else ())]
     for source in layout.columns.values():
-        headings += [source.heading] if source.heading else []
+        headings += source.headings
         headings += TEMPLATE_NAME.findall(source.template or "")
     if not headings:
         return kind
@@ -85,20 +91,20 @@ def _in_our_names(reading: Reading) -> Reading:
     sources = dict(columns)
     across = layout.across
     if across:
-        across = evolve(
-            across, are=kind.require_field(across.are), values=kind.require_field(across.values)
-        )
-        if not columns.keys().isdisjoint([across.are, across.values]):
+        across = evolve(across, values=kind.require_field(across.values))
+        if not columns.keys().isdisjoint([*reading.columns_across, across.values]):
             raise TariffError("a field that across gives must not be among its columns too")
         sources[across.values] = ColumnSource(unit=across.unit)
-        if not reading.header.matching(across.headings):
+        if not reading.with_layout(columns=columns).positions_across:
             raise Incomplete(reading.sheet.name, f"no heading fits {shown(across.headings[0])}")
     for column, source in sources.items():
         measure = kind.measures.get(column)
         if source.unit and words.UNITS[source.unit].measure != measure:
             raise TariffError(f"{kind.field(column)} cannot be in {source.unit}")
-        if source.scale is not None and measure is None:
-            raise TariffError(f"{kind.field(column)} cannot have a scale")
+        if (source.scale or source.plus or source.minus or source.times) and measure is None:
+            raise TariffError(f"{kind.field(column)} cannot have scale, plus, minus or times")
+        if source.first is not None and column not in FIRST_NUMBERS:
+            raise TariffError("first is only for hour_beginning, hour_ending and interval")
     fill_down = layout.fill_down and tuple(
         _heading_meant(name, columns, reading) for name in layout.fill_down
     )
@@ -116,7 +122,7 @@ def _free_positions(reading: Reading) -> list[int]:
     """The columns that the layout neither reads nor ignores. One that only filters is free."""
     layout = reading.layout
     used = {at for source in layout.columns.values() for at in reading.positions_of(source)}
-    used.update(reading.positions_across, reading.header.matching(layout.ignore))
+    used.update(reading.positions_across, reading.matching(layout.ignore))
     return [position for position in range(len(reading.header.parts)) if position not in used]
 
 
@@ -139,7 +145,7 @@ def _with_hours_across(reading: Reading) -> Reading:
     if under_band and under_band.column in kind.measures:
         values = under_band.column
     said = words.words_of(header.heading(hours[0]))
-    are = "clock"
+    are = "time"
     if re.search(r"\b(he|ending)\b", said):
         are = "hour_ending"
     elif re.search(r"\b(hb|beginning)\b", said):
@@ -163,7 +169,7 @@ def _with_columns(reading: Reading, taken: Collection[int]) -> Reading:
         equals = [at for other, at in candidates if other.rank == meaning.rank]
         heading = reading.header.heading(position)
         if column in _JOINED and len(equals) > 1:
-            names = [f"{{{reading.header.heading(at)}}}" for at in equals]
+            names = [f"{{{reading.name_of(at)}}}" for at in equals]
             added[column] = ColumnSource(template=" ".join(names))
         elif len(equals) > 1 and meaning.rank == Rank.LIKELY:
             continue
@@ -213,14 +219,9 @@ def _candidates(reading: Reading, taken: Collection[int]) -> Iterator[tuple[Mean
 
 
 def _source(reading: Reading, column: str, position: int) -> ColumnSource:
-    """A column by its heading, or by its letter if the heading is not its alone."""
-    heading = reading.header.heading(position)
-    details: dict[str, Any] = {}
-    if column == "interval_number" and "0" in reading.header.cells_under(position, reading.sheet):
-        details["first"] = 0
-    if heading and reading.header.positions(heading) == [position]:
-        return ColumnSource(heading, **details)
-    return ColumnSource(column=reading.sheet.letter(position), **details)
+    cells = reading.header.cells_under(position, reading.sheet)
+    from_zero = column == "interval_number" and "0" in cells
+    return ColumnSource(reading.name_of(position), first=0 if from_zero else None)
 
 
 def _with_title_cells(reading: Reading) -> Reading:
@@ -255,7 +256,7 @@ def needs_date(reading: Reading) -> bool:
     """Whether the rows have hours or times, but nothing that says of which day."""
     if "day" in reading.columns:
         return False
-    if reading.layout.across and reading.layout.across.are in (*HOURLY, "clock"):
+    if not {*HOURLY, "clock"}.isdisjoint(reading.columns_across):
         return True
     times = (*HOURLY, "clock", "interval_start", "interval_end", "interval_number")
     sources = [source for name, source in reading.layout.columns.items() if name in times]
@@ -276,13 +277,27 @@ def _with_fill_down(reading: Reading) -> Reading:
         if column in _ONCE_FOR_A_BLOCK and source.heading:
             cells = reading.header.cells_under(reading.position(source.heading), reading.sheet)
             repeats = any(cell and cell == below for cell, below in pairwise(cells))
-            if cells and cells[0] and 2 * cells.count("") >= len(cells) and not repeats:
+            is_sparse = bool(cells and cells[0]) and 2 * cells.count("") >= len(cells)
+            if is_sparse and not repeats and not _lends_to_another(column, cells, reading):
                 headings.append(source.heading)
     labels = [column for column in reading.columns if column not in reading.kind.measures]
     if not headings or len(headings) == len(labels):  # then a blank row is a total
         return reading
     reading.guesses["fill_down"] = "these are written once for a block of rows"
     return reading.with_layout(fill_down=tuple(headings))
+
+
+def _lends_to_another(column: str, cells: list[str], reading: Reading) -> bool:
+    """Whether filling a column down would give one resource the zone or PTID of the one above."""
+    source = reading.layout.columns.get("resource")
+    if column not in ("zone", "ptid", UNIT_OF_ROW) or not source or not source.heading:
+        return False
+    names = reading.header.cells_under(reading.position(source.heading), reading.sheet)
+    rows = zip(cells[1:], pairwise(names), strict=True)
+    return any(
+        not cell and name not in ("", above) and "total" not in name.lower()
+        for cell, (above, name) in rows
+    )
 
 
 def _with_units(reading: Reading) -> Reading:
@@ -338,6 +353,13 @@ def _about_title(title: str, reading: Reading, unstated: list[str]) -> Iterator[
         yield (
             f"its title mentions {shown(scale[0])}, but {field} was read as it stands. Give it a "
             "unit in a layout."
+        )
+    meaning = re.search(_OTHER_MEANING, title.replace("clock change", ""))
+    if meaning and reading.kind.market and not reading.given:
+        reading.unconfirmed.add("table")
+        yield (
+            f"its title mentions {shown(meaning[0])}, but its MW were read as the schedule itself. "
+            "If that is right, give it a table in a layout."
         )
     headings = words.words_of(" ".join(map(reading.heading_of, reading.columns)))
     zone = re.search(_OTHER_TIME_ZONE, title)

@@ -8,7 +8,7 @@ from attrs import frozen
 
 from tariff.ground.errors import shown
 from tariff.tables import words
-from tariff.tables.kind import BAND, Incomplete, TableKind
+from tariff.tables.kind import BAND, Incomplete, TableKind, is_plain_note
 from tariff.tables.layout import TableLayout
 from tariff.tables.words import tidy
 
@@ -232,8 +232,8 @@ def _is_band(cells: Sequence[str], kind: TableKind) -> bool:
 def _is_subheading(cells: Sequence[str], kind: TableKind) -> bool:
     """Whether a row under the header has only further words of it, such as each column's unit."""
     filled = [cell for cell in cells if cell.strip()]
-    under_numbers = any(cell.strip() for cell in cells[1:])
-    return under_numbers and all(_qualifies(cell, kind) for cell in filled)
+    qualifies = any(_qualifies(cell, kind) for cell in cells[1:] if cell.strip())
+    return qualifies and all(_qualifies(cell, kind) or is_plain_note(cell) for cell in filled)
 
 
 def _parts(rows: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], ...]:
