@@ -14,6 +14,7 @@ _ROLES = {
     "day_ahead": "the Day-Ahead schedule",
     "real_time": "the real-time schedule",
     "resources": "the list of resources",
+    "zones": "the list of zones",
     "statement": "the statement",
     "prices": "prices",
 }

@@ -16,9 +16,9 @@ from tariff.inspection.first_rows import first_rows
 from tariff.inspection.layout_text import layout_text
 from tariff.inspection.result import InspectedColumn, InspectedTable, Inspection, Unused
 from tariff.postings import price_layouts
-from tariff.settlement.inputs import resources, schedules
-from tariff.settlement.inputs.resource_index import ResourceIndex
-from tariff.settlement.prices.reading import is_log_or_bids
+from tariff.settlement.inputs import resources, schedules, zone_list
+from tariff.settlement.inputs.resource_index import ResourceIndex, names_of
+from tariff.settlement.prices.reading import is_only_for_audit
 from tariff.settlement.reconcile.statement import statement_tables
 from tariff.tables.files.reader import IfPresent, Reader, Source, each_source
 from tariff.tables.layout import HOLDS, Columns, Hold, LayoutLike, read_layout
@@ -58,12 +58,15 @@ def inspect(
         refuse_unused_headings(account)
     readings = [each for each in account.readings if each.kind.role != "prices" or each.given]
     shown_names = {reading.sheet.name for reading in readings}
+    in_error = set(
+        account.unused_tables() if survey.problems else ()
+    )  # as an error ends the search
     return Inspection(
         tables=tuple(survey.described(reading) for reading in readings),
         other_files=tuple(name for name in account.names_read if name not in shown_names),
         unused=tuple(_unused(account)),
         problems=tuple(survey.problems),
-        caveats=tuple(survey.reader.doubts()),
+        caveats=tuple(doubt for doubt in survey.reader.doubts() if doubt not in in_error),
         layout=layout_text(account, survey.holds),
     )
 
@@ -88,6 +91,7 @@ class _Survey:
 
     def read_all(self) -> None:
         self._read(lambda: self.reader.tables(self.books, resources.KIND))
+        self._read(lambda: self.reader.tables(self.books, zone_list.KIND, review=zone_list.review))
         self._read(self._prices)
         for market in MARKETS:  # first every sheet is found, since a bad row ends the reading
             self._read(partial(schedules.found, self.books, market, self.reader), keep=False)
@@ -103,7 +107,7 @@ class _Survey:
 
     def _prices(self) -> Iterator[Table]:
         def is_set_aside(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
-            return is_log_or_bids(first_block, name)
+            return is_only_for_audit(first_block, name)
 
         for table in self.reader.tables(self.books, price_layouts.KIND, is_set_aside):
             if "resource" in table:
@@ -120,6 +124,7 @@ class _Survey:
                 self.holds[table.name] = hold
             reader.hold = HOLDS[hold] if hold else None
             with self.noting_problems():
+                names_of(table)
                 yield from reader.shaped([table], market, self.reader)
 
     def described(self, reading: Reading) -> InspectedTable:

@@ -99,7 +99,7 @@ def _block(
                 continue  # the pattern says it
             source = ColumnSource(value=reading.from_name[field])
         line = f"{_key(field)} = {_source(source, reading)}"
-        if column in reading.unconfirmed:  # written down, it would no longer be a doubt
+        if column in reading.unconfirmed:  # it is guessed afresh until the user vouches for it
             lines.append(f"# {line}  # guessed; to confirm it, take out the #")
         else:
             comment = _TIME_IS_A_GUESS if column == "clock" else comments.get(column)

@@ -22,8 +22,9 @@ from tariff.settlement.checks.schedule_limits import ScheduleChecker
 from tariff.settlement.inputs import schedule_columns
 from tariff.settlement.inputs.keys import start_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
-from tariff.settlement.inputs.resources import read_listed_resources
+from tariff.settlement.inputs.resources import ListedResource, read_listed_resources
 from tariff.settlement.inputs.schedules import ScheduleReader
+from tariff.settlement.inputs.zone_list import Placed, read_zone_list
 from tariff.settlement.listing import totals_by
 from tariff.settlement.payments.calculator import PaymentCalculator
 from tariff.settlement.payments.capacity_arguments import ChargeBuilder
@@ -40,6 +41,7 @@ from tariff.settlement.reconcile.statement import read_statement
 from tariff.settlement.result import Settlement
 from tariff.settlement.self_supply import self_supply
 from tariff.tables.files.reader import Book, IfPresent, Reader, Source, each_source
+from tariff.tables.kind import NoHeader
 from tariff.tables.layout import Columns, Hold, LayoutLike, read_layout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.guide import refuse_unused_headings
@@ -102,12 +104,12 @@ def settle(
 
     left_out = schedule_columns.kind("real_time") if only == "day_ahead" else None
     reader = Reader(Account(described, left_out=left_out))
-    listed = None if resources is None else read_listed_resources(resources, reader)
+    listed, zones = _lists(resources, reader)
     zero = missing_is_zero or described.omits_zeros
-    schedule_reader = ScheduleReader(ResourceIndex(listed), zero, hold_seconds)
+    schedule_reader = ScheduleReader(ResourceIndex(listed, zones), zero, hold_seconds)
     fetched = []
     if fetch is not False:
-        scout = ScheduleReader(ResourceIndex(listed), zero, hold_seconds)
+        scout = ScheduleReader(ResourceIndex(listed, zones), zero, hold_seconds)
         fetched = fetch_for(schedules, only, scout, reader.again(), _fetch_options(fetch))
     not_fetched = [str(missing) for each in fetched for missing in each.missing]
     reader.remarks |= dict.fromkeys(not_fetched)
@@ -146,6 +148,22 @@ def settle(
     remarks = scope.remarks(settler, reconciliation, edition_given=edition is not None)
     reader.remarks = dict.fromkeys([*remarks, *reader.remarks])
     return _result(settler, settled, checker, reconciliation, posted.long_island_findings, doubts)
+
+
+def _lists(
+    source: Source, reader: Reader
+) -> tuple[dict[str, ListedResource] | None, dict[str, Placed]]:
+    """The list of resources, or else a plain list of their zones."""
+    if source is None:
+        return None, {}
+    try:
+        listed = read_listed_resources(source, reader)
+    except NoHeader as why_not_resources:
+        try:
+            return None, read_zone_list(source, reader)
+        except NoHeader:
+            raise why_not_resources from None
+    return listed, read_zone_list(source, reader) if isinstance(source, IfPresent) else {}
 
 
 def _schedules(day_ahead: Source, real_time: Source, only: Market | None) -> dict[Market, Source]:

@@ -128,13 +128,14 @@ class TableKind:
         """Look up a heading, given with any bands above it."""
         key = tuple(parts)
         if key not in self._meanings:
-            self._meanings[key] = self._look_up(key) if any(map(_has_letters, key)) else None
+            self._meanings[key] = self._look_up(key) if key else None
         return self._meanings[key]
 
     def score(self, cells: Iterable[str]) -> int:
-        """How many different columns a row would give, if it were the header."""
-        meanings = (self.meaning([cell]) for cell in cells if cell)
-        return len({meaning.column for meaning in meanings if meaning})
+        """How many columns a row would give as a header. One that the user named counts twice."""
+        meanings = [self.meaning([cell]) for cell in cells if cell and not words.is_number(cell)]
+        named = {meaning.column for meaning in meanings if meaning and meaning.rank == Rank.NAMED}
+        return len({meaning.column for meaning in meanings if meaning}) + len(named)
 
     def is_for_other_market(self, text: str) -> bool:
         mentioned = words.markets_in(text) if self.market else []
@@ -228,7 +229,3 @@ def is_plain_note(text: str) -> bool:
 def _by_key(headings: Mapping[str, Sequence[str]]) -> dict[str, str]:
     """There are thousands, all in plain small letters, so they skip the slower `squash`."""
     return {name.replace(" ", ""): column for column, names in headings.items() for name in names}
-
-
-def _has_letters(text: str) -> bool:
-    return bool(text) and not words.is_number(text)

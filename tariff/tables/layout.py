@@ -19,7 +19,9 @@ from tariff.tables import words
 
 LayoutLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | None
 Columns: TypeAlias = Mapping[str, str | Sequence[str]]  # as --column gives them, by field
-Role: TypeAlias = Literal["day_ahead", "real_time", "resources", "statement", "prices", "ignore"]
+Role: TypeAlias = Literal[
+    "day_ahead", "real_time", "resources", "zones", "statement", "prices", "ignore"
+]
 Hold: TypeAlias = Literal["5min", "15min", "1h"]
 Sign: TypeAlias = Literal["payments_positive", "charges_positive"]
 Versions: TypeAlias = Literal["whole", "changed_lines", "adjustments"]

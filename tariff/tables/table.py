@@ -12,6 +12,7 @@ from tariff.ground.errors import TariffError, shown
 from tariff.tables.layout import TableLayout
 
 ROW = "row"  # the column that numbers each row as an editor would
+EXCEL_DAY_ZERO = "1899-12-31 "  # the date that a workbook gives to a time alone
 _NO_LAYOUT = TableLayout("ignore")
 
 
@@ -31,7 +32,7 @@ class Table:
     headings: Mapping[str, str]  # as the user wrote them, by column
     origins: tuple[Origin, ...]
     layout: TableLayout = _NO_LAYOUT  # by which it was read
-    described: bool = False  # the user wrote that layout, or part of it
+    given: TableLayout | None = None  # the part of that layout which the user wrote
     separator: str | None = None  # None for a workbook, Parquet or a frame
     named_day: date | None = None  # from a file name like 20220719rtasp.csv
     as_posted: bool = False
@@ -76,6 +77,8 @@ class Table:
         if rows.any():
             index = rows.arg_true()[0]
             cell = self[column][index]
+            if str(cell).startswith(EXCEL_DAY_ZERO):
+                cell = str(cell).removeprefix(EXCEL_DAY_ZERO)
             value = "" if cell is None else f" {shown(cell)}"
             heading = self.headings.get(column, column)
             raise TariffError(f"{self.place(index)}: {heading}{value} {cause}")

@@ -8,7 +8,10 @@ from tests.support.bid_files import genbids
 
 def test_prices_that_no_edition_covers_are_mentioned_beside_bids(tmp_path):
     result = audit(tmp_path, real_time(["2015-07-19 16:05"]) | {"genbids.csv": genbids({})})
-    assert result.verdict == "No violation in 1 bid; 1 interval not audited."
+    assert result.verdict == (
+        "Incomplete: nothing wrong was found in 1 bid; 1 interval not audited. "
+        "1 interval not audited, as no edition covers them; see --edition."
+    )
 
 
 @pytest.mark.parametrize(

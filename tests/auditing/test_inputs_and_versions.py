@@ -60,7 +60,9 @@ def test_a_fetched_archive_is_cut_to_the_days_asked_for(tmp_path):
 def test_a_day_that_could_not_be_fetched_is_in_the_verdict(tmp_path):
     missing = [Missing("rtasp", (DAY,), "not posted")]
     result = tariff.audit(fetched(tmp_path, lbmps({"16:05": {}}), missing))
-    assert result.verdict == "No violation in 1 interval. rtasp lacks 2022-07-19: not posted."
+    assert result.verdict == (
+        "Incomplete: nothing wrong was found in 1 interval. rtasp lacks 2022-07-19: not posted."
+    )
 
 
 def test_a_period_with_no_prices_is_refused_with_the_first_two_causes(tmp_path):

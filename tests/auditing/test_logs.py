@@ -56,7 +56,7 @@ def usual(time, zone):
 def test_regulation_is_free_in_a_pickup(tmp_path, lines, wrong):
     result = audit(tmp_path, usual, events(*lines))
     assert found(result) == [("15.3.8", clock) for clock in wrong]
-    assert wrong or any("1 pickup whose" in line for line in result.unchecked)
+    assert wrong or any("1 pickup went unchecked" in line for line in result.caveats)
 
 
 def test_two_pickups_that_have_lost_the_lines_between_them(tmp_path):
@@ -175,8 +175,11 @@ def test_a_flipped_congestion_sign_is_named(tmp_path):
 def test_the_verdict_owns_up(tmp_path):
     hour = stamps("2024-07-16 01:00", 1)
     alone = tariff.audit(write(tmp_path, "p.csv", lbmp_text(hour, lambda: 9, {"WEST": 61752})))
-    assert alone.verdict.startswith("Nothing could be checked") and "the guess" in alone.verdict
-    assert tariff.audit(tmp_path, market="real_time").caveats == ()
+    assert (
+        alone.verdict.startswith("Incomplete: nothing could be checked")
+        and "the guess" in alone.verdict
+    )
+    assert "the guess" not in tariff.audit(tmp_path, market="real_time").verdict
     ends = stamps("2024-07-16 00:05", 3) + stamps("2024-07-16 00:30", 4, 15)
     unfinished = tariff.audit(write(tmp_path, "p.csv", lbmp_text(ends, lambda: 9)))
     assert unfinished.intervals == 3 and "look advisory" in unfinished.verdict

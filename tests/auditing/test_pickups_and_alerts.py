@@ -65,7 +65,7 @@ def test_events_among_the_prices_are_counted_as_checked_or_in_doubt(tmp_path, te
     log = events(texts, ("09:00:00", "09:10:00"), *too_short_for_an_interval, ("16:16:00", None))
     result = audit(tmp_path, at_1615({}) | log)
     assert f"2 {noun}s ({section})" in result.checked
-    assert says(result.unchecked, f"1 {noun} whose first or last line")
+    assert says(result.caveats, f"1 {noun} went unchecked, as the log may lack")
 
 
 def test_an_event_in_doubt_names_the_reading_though_nothing_was_checked(tmp_path):

@@ -270,5 +270,5 @@ def test_other_tables_in_a_folder_are_passed_over_and_listed(tmp_path):
     tariff.write_examples(tmp_path)
     result = tariff.audit(tmp_path)
     assert result.intervals == 313 and any(
-        "made-up-day-ahead.csv was passed" in n for n in result.unchecked
+        "made-up-day-ahead.csv went unread" in n for n in result.caveats
     )

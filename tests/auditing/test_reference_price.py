@@ -62,11 +62,11 @@ def test_a_sign_is_not_flipped_on_a_day_when_another_interval_needs_it_as_posted
 def test_intervals_with_one_zone_are_counted_as_unchecked(tmp_path):
     prices = lbmps({"16:05": {"B": None}, "16:10": {}, "16:15": {"A": None}}, zones="AB")
     result = audit(tmp_path, prices)
-    assert "LBMP in 2 intervals, which have one zone to compare." in result.unchecked
+    assert "LBMP in 2 intervals went unchecked, with one zone to compare." in result.caveats
     assert result.checked == ("one reference price (17.1.5)",)
 
 
 def test_with_one_zone_throughout_nothing_is_checked(tmp_path):
     result = audit(tmp_path, lbmps({"16:05": {}, "16:10": {}}, zones="A"))
     assert result.checked == ()
-    assert result.verdict == "Nothing could be checked in 2 intervals; 2 data findings."
+    assert result.verdict.startswith("Incomplete: nothing could be checked in 2 intervals; 2 data")

@@ -34,7 +34,9 @@ def test_the_verdict_counts_each_kind_of_thing_found(tmp_path):
     result = audit(tmp_path, files | {"genbids.csv": genbids({"10 Min Spin Cost": ""})})
     assert result.verdict == (
         "2 violations in 4 intervals and 1 bid; "
-        "1 scarcity finding, 1 data finding, 1 question, 1 interval not audited."
+        "1 scarcity finding, 1 data finding, 1 question, 1 interval not audited. "
+        "1 interval not audited, as no edition covers them; see --edition. "
+        "1 gap in the prices went unchecked; see the findings."
     )
     document = result.to_json()
     assert (result.ok, document["ok"], document["verdict"]) == (False, False, result.verdict)

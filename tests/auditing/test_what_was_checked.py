@@ -84,7 +84,7 @@ def test_the_2003_draft_cites_its_own_sections_and_lacks_the_later_rules(tmp_pat
         "Long Island (4.2)",
         "no negative shadow price",
     )
-    listed = ["leaves blank", "Regulation, where", "LBMP: edition draft-2003 has no rules"]
+    listed = ["leaves blank", "Regulation, where", "LBMP went unchecked: edition draft-2003 has"]
     assert unchecked(result, *listed, "EDRP/SCR", "as of 2015") == listed
 
 

@@ -49,9 +49,10 @@ def test_the_workbook(tmp_path):
         *book.sheet_names
     }
     with zipfile.ZipFile(tmp_path / "r.xlsx") as archive:
-        assert not any(
-            b"<f>" in archive.read(name) for name in archive.namelist() if name.endswith(".xml")
-        )
+        sheets = [archive.read(name).decode() for name in archive.namelist() if "sheets/s" in name]
+        formulas = re.findall(r"<f>(.*?)</f>", "".join(sheets))
+        assert formulas and all(re.search(r"[A-Z]\d", formula) for formula in formulas)
+        assert not any("1+1" in formula for formula in formulas)
         assert "xl/media/image1.png" in archive.namelist()
 
 
@@ -69,7 +70,7 @@ def test_the_page_in_a_browser(tmp_path):
         timeout=120,
         check=True,
     ).stdout
-    assert "&lt;b&gt;bold&lt;/b&gt;" in dom and "<b>" not in dom and "6 billing differences" in dom
+    assert "&lt;b&gt;bold&lt;/b&gt;" in dom and "<b>" not in dom and "over 6 lines" in dom
     pixels = (image.imread(tmp_path / "r.png")[..., :3] * 255).round()
     assert (pixels == (0, 0x72, 0xB2)).all(axis=-1).sum() > 2000  # the chart's bar was drawn
 

@@ -32,11 +32,13 @@ SETTLE = (
 CASE = "samples/made-up-ordinary.json"
 DAY = "samples/made-up-day.json"
 BLOCK = "samples/made-up-block.json"
+IN_DOUBT = ("--resources", "doubtful.csv")  # so that a settlement has a caveat
 COMMANDS = {
     "examples": ["examples", "samples"],
     "audit": ["audit", "--example", "faulty"],
-    "settle": ["settle", "--example", "faulty", "--by", "resource,hour,product,settlement"],
-    "explain": ["settle", "--example", "--explain", "UNIT 1", "2024-07-16 17:00"],
+    "settle": ["settle", "--example", "faulty", "--by", "resource,hour,product,settlement",
+               *IN_DOUBT],
+    "explain": ["settle", "--example", "--explain", "UNIT 1", "2024-07-16 17:00", *IN_DOUBT],
     "clear": ["clear", CASE, "--compare", "2016-06"],
     "verify": ["clear", CASE, "--verify", "wrong.json"],
     "eval": ["eval", "scarcity_mapping", "--input", '{"zones": ["F"]}', "--explain"],
@@ -147,6 +149,9 @@ def _fields(path, value):
 def documents(url):
     fetch = ["fetch", "2024-07-15..2024-07-16", "--reports", "damasp", "--to", "held"]
     for name, (command, *words) in (COMMANDS | {"fetch": [*fetch, "--base-url", url]}).items():
+        if name == "audit":
+            header, *rows = Path("samples/made-up-resources.csv").read_text().splitlines()
+            Path("doubtful.csv").write_text(f"{header},Status\n" + ",Retired\n".join([*rows, ""]))
         if name == "verify":
             wrong = tariff.clear(CASE).to_json() | {"reference_price": "1"}
             Path("wrong.json").write_text(json.dumps(wrong))

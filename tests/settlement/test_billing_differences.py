@@ -222,7 +222,7 @@ def test_only_the_largest_differences_are_listed_and_diagnosed(monkeypatch, limi
     monkeypatch.setattr(differences, "DIAGNOSED", 1)
     prices = hourly_prices(lambda time, zone: (time.hour, 4, 1))
     awards = [sold(name, spinning_mw=mw)[0] for mw, name in enumerate("ABC", 1)]
-    result = settle(awards, prices=prices, statement=bill(A=9, B=18, C=27))
+    result = settle(awards, prices=prices, statement=bill(A=9.5, B=18, C=27))
     largest_first = [("C", "the prices of an hour earlier were used"), ("B", None), ("A", None)]
     assert list(causes(result).items()) == largest_first[:limit]
     assert said(result.unchecked, "Of 3 differences above $0.005, only the largest") == noted
@@ -264,10 +264,11 @@ def test_a_finding_cites_the_line_s_section_or_else_its_rate_schedule(columns, s
     ]
 
 
-def test_a_line_from_before_the_first_edition_is_still_cited():
+def test_a_line_from_before_the_schedules_start_is_a_doubt_and_no_difference():
     statement = billed(5, **LINE | {"hour_beginning": "2015-03-01 10:00"})
-    (finding,) = settle(sold(spinning_mw=0), statement=statement).findings
-    assert finding.section == "15.4.5.1"
+    result = settle(sold(spinning_mw=0), statement=statement)
+    assert (result.outcome, result.differences) == ("incomplete", ())
+    assert said(result.caveats, "1 statement line went unchecked, as the schedules do not") == 1
 
 
 @pytest.mark.parametrize(("cells", "most"), [({"day": DAY}, "3.00"), ({}, "0.24")])

@@ -66,7 +66,7 @@ def test_real_time_rows_are_paired_by_their_stamps():
 def test_storage_whose_generator_has_no_row_is_noted_and_not_judged(sun):
     result = settle(sold(spinning_mw=0, energy_mw=45) + sun, resources=site(injection_limit_mw=40))
     assert result.findings == ()
-    assert "The limits of U, where SUN has no row." in result.unchecked
+    assert "The limits of U went unchecked where SUN has no row." in result.caveats
 
 
 def test_a_generator_whose_storage_has_no_row_is_not_judged():
@@ -78,7 +78,7 @@ def test_a_generator_whose_storage_has_no_row_is_not_judged():
 def test_the_limits_need_energy_in_the_schedule():
     result = settle(sold(spinning_mw=20), resources=site(injection_limit_mw=1))
     assert result.findings == ()
-    assert "Co-located limits, where a schedule has no energy_mw." in result.unchecked
+    assert "Co-located limits went unchecked where a schedule has no energy_mw." in result.caveats
 
 
 def test_the_limits_need_an_edition_with_the_storage_rules():

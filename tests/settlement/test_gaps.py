@@ -24,6 +24,7 @@ from tests.support.small_settlements import (
     without,
 )
 
+IF_ZERO = "If the book leaves out what is zero, say omits_zeros = true in a layout."
 SOLD, HELD = sold(spinning_mw=10), held(spinning_mw=12)
 NO_AWARDS = "resource,zone,hour_beginning,spinning_mw\n"
 
@@ -58,7 +59,7 @@ def test_rows_taken_as_zero_are_counted_and_bought_back_in_their_own_zone(monkey
     result = settle(awards, rows, [HOURLY, prices], missing_is_zero=True)
     balancing = [totals["balancing"] for totals in result.totals.values()]
     assert balancing == [11 * 5 - 25, -18, 0]
-    assert result.caveats == ("13 missing real-time rows taken as zero, as asked.",)
+    assert result.caveats == (f"13 missing real-time rows taken as zero. {IF_ZERO}",)
 
 
 def test_hours_without_a_day_ahead_row_are_counted_and_have_no_award():
@@ -67,7 +68,7 @@ def test_hours_without_a_day_ahead_row_are_counted_and_have_no_award():
     rows = held(ends=ends, spinning_mw=12) + held("V", ends, spinning_mw=1)
     result = settle(SOLD, rows, [HOURLY, interval_prices(ends)])
     assert [totals["balancing"] for totals in result.totals.values()] == [4 * 360 + 60, 5 * 30]
-    assert result.caveats == ("9 hours with no Day-Ahead row, taken as no award.",)
+    assert result.caveats == (f"9 hours with no Day-Ahead row, taken as no award. {IF_ZERO}",)
 
 
 def test_each_resource_finds_its_own_award_in_each_hour():
@@ -159,7 +160,7 @@ def test_a_product_left_out_in_real_time_is_bought_back_on_request(mw):
     assert result.by_product()["ten_minute"]["balancing"] == -4 * mw
     assert (
         result.caveats
-        == ("Real-time ten_minute that is not given was taken as zero, as asked.",) * mw
+        == (f"Real-time ten_minute that is not given was taken as zero. {IF_ZERO}",) * mw
     )
 
 
@@ -169,13 +170,13 @@ def test_a_blank_is_zero_only_on_request():
         settle(rows)
     result = settle(rows, missing_is_zero=True)
     assert result.total == 60
-    assert "da.csv: blanks in spinning_mw were taken as zero, as asked." in result.caveats
+    assert f"da.csv: blanks in spinning_mw were taken as zero. {IF_ZERO}" in result.caveats
 
 
 def test_a_blank_real_time_cell_taken_as_zero_is_mentioned_once():
     result = settle(SOLD, changed(HELD, 0, spinning_mw=None), missing_is_zero=True)
     assert result.totals["U"]["balancing"] == 11 * 5 - 25
-    assert result.caveats == ("rt.csv: blanks in spinning_mw were taken as zero, as asked.",)
+    assert result.caveats == (f"rt.csv: blanks in spinning_mw were taken as zero. {IF_ZERO}",)
 
 
 def test_only_rows_with_mw_need_a_day_ahead_price():

@@ -82,8 +82,9 @@ def test_own_headings_and_a_coarser_statement(tmp_path):
         None,
         "the sign is reversed",
     )
+    assert differences(tmp_path, text) == (difference,)
     with pytest.raises(tariff.TariffError, match="--statement-column"):
-        differences(tmp_path, text)
+        differences(tmp_path, text.replace("Net ($)", "Bottom line"))
 
 
 @pytest.mark.parametrize("rounding", ["hour", "interval", "day", "never"])

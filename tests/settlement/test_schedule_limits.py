@@ -83,7 +83,7 @@ def test_a_bad_list_of_resources(tmp_path, changes, message):
 
 def test_a_misspelt_column_is_pointed_out(tmp_path):
     document = run_json(*one_hour(tmp_path, resources=listing(disqualifed="yes")))
-    assert any("not read: disqualifed" in line for line in document["unchecked"])
+    assert any("'disqualifed' went unread" in line for line in document["caveats"])
 
 
 def test_demand_needs_no_start_time_but_an_off_line_generator_does(tmp_path):

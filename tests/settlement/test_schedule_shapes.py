@@ -131,7 +131,7 @@ def test_a_folder_s_schedules_are_told_apart_by_name_folder_times_heading_or_col
 
 def test_a_folder_with_only_the_other_market_s_schedule_is_refused(tmp_path):
     book = folder(tmp_path, {"rt 1.csv": SOLD, "rt 2.csv": SOLD})
-    with refused("rt 2.csv looks like the other market's .* nothing beside it is a Day-Ahead"):
+    with refused("rt 1.csv: it looks like the other market's .* nothing beside it is a Day-Ahead"):
         settle(book)
 
 
@@ -143,7 +143,10 @@ def test_one_file_for_both_markets_is_read_twice_with_a_warning():
     book = file("book.csv", SOLD)
     result = settle(book, book, hold="1h")
     assert markets(result) == (60, 0)
-    assert result.caveats == ("book.csv: the same columns were read for both markets.",)
+    assert result.caveats == (
+        "book.csv: 'spinning_mw' was read for both markets. If that is meant, name it in a "
+        "layout's table for each.",
+    )
 
 
 @pytest.mark.parametrize(
@@ -168,11 +171,12 @@ def test_a_market_column_is_ignored_only_if_it_names_no_market_at_all():
 
 def test_real_time_columns_in_a_day_ahead_schedule_are_passed_over_quietly():
     result = settle(sold(regulation_mw=5, movement_mw=3, actual_mw=7))
-    assert (result.total, said(result.unchecked, "not read")) == (40, 0)
+    assert (result.total, result.outcome) == (40, "pass")
 
 
-def test_movement_under_a_usual_heading_is_not_read_day_ahead():
-    assert said(settle(sold(regulation_mw=5, Mileage=3)).caveats, "'Mileage' may be MW") == 1
+def test_movement_in_the_day_ahead_schedule_is_a_doubt_where_real_time_is_settled():
+    result = settle(sold(regulation_mw=5, Mileage=3), held(regulation_mw=5))
+    assert said(result.caveats, "'Mileage' went unread") == 1
 
 
 @pytest.mark.parametrize("heading", ["DA", "Award", "Schedule"])
@@ -181,19 +185,19 @@ def test_a_heading_too_vague_for_mw_is_not_read(heading):
         settle(sold(product="Spin", **{heading: 10}))
 
 
-def test_an_unread_column_is_doubted_if_it_has_numbers_or_sounds_like_mw_or_a_time():
+def test_an_unread_column_is_doubted_unless_it_is_known_to_be_harmless():
     cells = {"Band": 5, "Award_Type": "firm", "Notes": "none", "Spare": 0, "Row": 1, "Price": 3}
     result = settle(sold(spinning_mw=10, **cells))
-    assert result.caveats[0].startswith("da.csv: 'Band', 'Award_Type' may be MW or a time")
-    assert "--column FIELD='Band'" in result.caveats[0]
+    assert result.caveats[0].startswith("da.csv: 'Band', 'Award_Type', 'Spare' went unread.")
+    assert "--column ignore='Band'" in result.caveats[0]
+    assert said(result.unchecked, "not read: 'Notes', 'Row', 'Price'") == 1
 
 
-def test_numbers_alone_raise_no_doubt_outside_a_schedule():
-    result = settle(SOLD, resources=listed(Age=40))
-    assert (said(result.caveats, "Age"), said(result.unchecked, "not read: Age")) == (0, 1)
+def test_an_unread_column_of_the_list_of_resources_is_a_doubt_too():
+    assert said(settle(SOLD, resources=listed(Age=40)).caveats, "'Age' went unread") == 1
 
 
-@pytest.mark.parametrize(("columns", "ending"), [(8, "'c8' may"), (9, "'c8' and more may")])
+@pytest.mark.parametrize(("columns", "ending"), [(8, "'c8' went"), (9, "'c8' and more went")])
 def test_at_most_eight_unread_headings_are_named(columns, ending):
     result = settle(sold(spinning_mw=10, **{f"c{n}": 1 for n in range(1, columns + 1)}))
     assert ending in result.caveats[0]

@@ -51,11 +51,22 @@ def test_a_list_and_a_statement_move_from_unchecked_to_checked():
     ("cells", "bill", "headline", "ok"),
     [
         ({"spinning_mw": 21}, 126, "1 violation.", False),
-        ({"spinning_mw": 10}, 61, "1 billing difference.", False),
-        ({"spinning_mw": 0, "energy_mw": 5, "online": "no"}, 0, "No violation, 1 data find", True),
+        (
+            {"spinning_mw": 10},
+            61,
+            "Billed $61.00, due $60.00: the supplier owes $1.00. 1 billing diff",
+            False,
+        ),
+        (
+            {"spinning_mw": 0, "energy_mw": 5, "online": "no"},
+            0,
+            "Incomplete: nothing wrong was found, 1 data find",
+            True,
+        ),
         (
             {"spinning_mw": 1, "energy_mw": 50, "online": "no"},
             0,
+            "Billed $0.00, due $6.00: the supplier is owed $6.00. "
             "2 violations, 1 billing difference, 1 data finding.",
             False,
         ),
@@ -73,8 +84,8 @@ def test_the_headline_counts_each_kind_of_finding_apart(cells, bill, headline, o
 def test_settling_one_market_names_the_other(only, other):
     result = settle(SOLD, HELD, only=only)
     assert result.total == 60
-    assert result.caveats == (f"{other} payments were left out, as asked.",)
-    assert result.unchecked[0] == result.caveats[0]
+    assert result.remarks == (f"{other} payments were left out, as asked.",)
+    assert result.outcome == "pass" and result.verdict.endswith(" only.")
 
 
 def test_the_real_time_schedule_is_not_opened_to_settle_the_day_ahead_market():
@@ -149,12 +160,9 @@ def test_hours_after_the_last_day_compared_are_noted(tmp_path, hours, noted):
     assert said(result.unchecked, "only through 2022-03-01") == noted
 
 
-def test_schedules_with_no_rows_settle_to_nothing():
-    result = settle("resource,hour_beginning,spinning_mw\n", "resource,interval_end,spinning_mw\n")
-    assert result.verdict == "No violation. The tariff gives $0.00 for 0 resources."
-    assert (result.editions, result.totals, result.by_day()) == ((), {}, {})
-    assert result.lines().is_empty()
-    assert result.to_polars().columns == ["resource", "total"]
+def test_schedules_with_no_rows_are_refused():
+    with refused("no rows, so there is nothing to settle"):
+        settle("resource,hour_beginning,spinning_mw\n", "resource,interval_end,spinning_mw\n")
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,20 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import ZONE_PTIDS, ZONES, Zone
 from tariff.postings.zones import load_zone
 from tariff.settlement.inputs.resources import ListedResource
+from tariff.settlement.inputs.zone_list import Placed
 from tariff.tables.parsing import cells
 from tariff.tables.table import Table
 
 _GIVE_A_ZONE = "add a zone column here or to --resources, or give the zone in a layout"
 _ZONE_PTIDS = set(map(str, ZONE_PTIDS.values()))
+
+
+def names_of(table: Table) -> tuple[list[str], pl.Series]:
+    """The different names in a table, and each row's index among them."""
+    if table["resource"].has_nulls():
+        cause = "is empty; if the name above holds for it, give fill_down in a layout"
+        table.refuse(table["resource"].is_null(), "resource", cause)
+    return cells.distinct(table, "resource", cells.name)
 
 
 @define
@@ -24,6 +33,7 @@ class ResourceIndex:
     """
 
     listed_resources: Mapping[str, ListedResource] | None = None  # if the user gave a list
+    zone_list: Mapping[str, Placed] = Factory(dict)  # if they gave only that
     numbers: dict[str, int] = Factory(dict)  # by name, and by PTID where a table gives both
     names: list[str] = Factory(list)  # by number
     zone_numbers: list[int] = Factory(list)  # by number
@@ -41,6 +51,8 @@ class ResourceIndex:
         aliases = [name]
         if listed := self._listed_as(name):
             aliases += [listed.name, listed.ptid or ""]
+        if placed := self.zone_list.get(name):
+            aliases += [placed.name, placed.ptid]
         for alias in aliases:
             if alias in self.numbers:
                 return self.numbers[alias]
@@ -48,9 +60,10 @@ class ResourceIndex:
 
     def identify(self, table: Table) -> Table:
         """Add `resource_number` and `zone_number` to a table, numbering any new resources."""
-        names, codes = cells.distinct(table, "resource", cells.name)
+        names, codes = names_of(table)
         given_zone = cells.each(table, "zone", load_zone, pl.UInt8) if "zone" in table else None
-        if any(name not in self.numbers for name in names):
+        is_new = any(name not in self.numbers for name in names)
+        if is_new or ("ptid" in table and any(self.numbers[n] not in self.ptids for n in names)):
             first_rows = codes.arg_unique()
             for row, code in zip(first_rows, codes.gather(first_rows), strict=True):
                 zone_number = None if given_zone is None else given_zone[row]
@@ -75,6 +88,8 @@ class ResourceIndex:
             listed = self._listed_as(name)
             if zone_number is None and listed:
                 zone_number = listed.zone_number
+            if zone_number is None and name in self.zone_list:
+                zone_number = self.zone_list[name].zone_number
             if zone_number is None:
                 where = f"{table.place(row)}: {shown(name)}"
                 raise TariffError(f"{where} has no zone; {_GIVE_A_ZONE}")
@@ -91,6 +106,8 @@ class ResourceIndex:
         listed = self._listed_as(name)
         if listed and listed.ptid:
             return listed.ptid
+        if name in self.zone_list and self.zone_list[name].ptid:
+            return self.zone_list[name].ptid
         in_row = cells.text_of(table["ptid"][row]) if "ptid" in table else ""
         if in_row and in_row not in _ZONE_PTIDS:
             return in_row

@@ -40,6 +40,12 @@ def real_time_rows(table: Table, hold: int | None) -> Table:
         else:
             table = _from_minutes(table)
     if table.marks in time_columns.HOURLY and own != HOUR:
+        series = table.frame.select(name for name in ("resource", "product", TIME) if name in table)
+        if series.is_duplicated().any():
+            raise TariffError(
+                f"{table.name}: it has several rows for an hour; in a layout, name the column that "
+                "parts them, as interval, minute_beginning or minute_ending"
+            )
         advice = 'hold = "1h" in its layout' if table.layout.hold else "--hold 1h"
         raise TariffError(
             f"{table.name}: its rows are hours; if each MW held all hour, say {advice}"
@@ -106,7 +112,7 @@ def _is_headed(table: Table) -> bool:
 
 def _repeats_each_hour(table: Table) -> bool:
     """Whether a table of intervals has the hour's Day-Ahead MW beside each of them."""
-    if not _is_headed(table) and not table.described:
+    if not _is_headed(table) and not table.given:
         return False
     if table.marks in time_columns.HOURLY:
         return any(column in table for column in time_columns.WITHIN_THE_HOUR)
@@ -142,9 +148,23 @@ def _one_row_a_period(table: Table, usual: int, period: int) -> Table:
     if quantities.has_energy(table):
         table = table.adding(**{quantities.SECONDS: lengths})
     start = table[TIME] - lengths if table.marks in ENDS else table[TIME]
+    table = _doubting_last_hours(table, start, start + lengths)
     starts = pl.int_ranges(start, start + lengths, period).alias(TIME)
     frame = table.frame.with_columns(starts).explode(TIME)
     return evolve(table, frame=frame, marks="interval_start")
+
+
+def _doubting_last_hours(table: Table, starts: pl.Series, ends: pl.Series) -> Table:
+    """Blocks like 1 to 6 and 7 to 22 may each take in both of their hours."""
+    source = table.layout.columns.get("hour_beginning")
+    if table.marks not in time_columns.HOURLY or not source or source.first is not None:
+        return table
+    if starts.is_in(ends.implode()).any() or not starts.is_in((ends + HOUR).implode()).any():
+        return table
+    return table.assuming(
+        "each block was read as starting an hour after the one before it ends. If its hours are "
+        "the first and the last, give hour_beginning first = 1 in a layout; if not, first = 0."
+    )
 
 
 def _lengths(table: Table, usual: int, period: int) -> pl.Series | None:

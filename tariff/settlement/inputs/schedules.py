@@ -31,6 +31,10 @@ from tariff.tables.parsing.total_rows import without_totals
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.table import Table
 
+_IS_BLANK = (
+    "is empty; write 0, or say --missing-is-zero. If a blank means another column's MW, give "
+    "if_blank in a layout"
+)
 _MORE_THAN_ANY = 2620  # MW: the usual target for all of the state's 30-minute reserve
 
 
@@ -125,9 +129,11 @@ class ScheduleReader:
     def _megawatts(self, table: Table, name: str) -> Column:
         """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
         mw = quantities(table, name, blank=True, signed=name == "energy")
-        source = table.layout.columns.get(name) or table.layout.columns.get("mw")
-        has_unit = table.described and source and (source.unit or source.scale)
-        if name != "energy" and mw.bound > _MORE_THAN_ANY * mw.denominator and not has_unit:
+        if (
+            name != "energy"
+            and mw.bound > _MORE_THAN_ANY * mw.denominator
+            and not _has_units(table)
+        ):
             self._doubt_size(table, name, mw)
         if schedule_shapes.was_widened(table) or not mw.numerators.has_nulls():
             return mw
@@ -145,7 +151,7 @@ class ScheduleReader:
     def _check_blanks(self, table: Table, name: str) -> None:
         """Refuse a blank in this column or, if the user allows blanks, say that there were some."""
         if not self.missing_is_zero:
-            table.refuse(table[name].is_null(), name, "is empty; write 0, or say --missing-is-zero")
+            table.refuse(table[name].is_null(), name, _IS_BLANK)
         elif table[name].has_nulls():
             self.zeros[f"{table.name}: blanks in {table.headings[name]} were taken as zero."] = None
 
@@ -175,6 +181,14 @@ class ScheduleReader:
         unscheduled = ~regulating & rows_where(movement > 0)
         table.refuse(unscheduled, "movement", "has no regulation schedule")
         return movement.filled()
+
+
+def _has_units(table: Table) -> bool:
+    """Whether the user's own layout gives a unit or a scale."""
+    if table.given is None:
+        return False
+    stated = [source.unit or source.scale for source in table.given.columns.values()]
+    return any(stated) or bool(table.given.across and table.given.across.unit)
 
 
 def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
@@ -223,7 +237,7 @@ def _performance_index(table: Table, regulating: pl.Series) -> Column:
     table.refuse(
         rows_where(index > 1),
         name,
-        'is above 1; if it is a percentage, give it unit = "%" in a layout',
+        "is above 1; if it is a percentage, give it scale = 0.01 in a layout",
     )
     return index.filled()
 

@@ -8,9 +8,9 @@ from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import PRODUCT_WORDS
 from tariff.tables import words
 from tariff.tables.layout import ColumnSource
-from tariff.tables.sheets.proposal import needs_date
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import OF_WORKBOOK
+from tariff.tables.sheets.titles import needs_date
 
 _EDGES = " _-.,()"
 _NOT_A_NAME = (  # the words of a sheet's name that are left as they are

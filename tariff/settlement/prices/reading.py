@@ -28,8 +28,10 @@ class SettlementPrices:
     long_island_findings: list[Finding]  # for each interval in which LONGIL's price stood apart
 
 
-def is_log_or_bids(first_block: bytes, name: str) -> bool:
-    return bool(which_log(first_block, name)) or is_genbids(first_block)
+def is_only_for_audit(first_block: bytes, name: str) -> bool:
+    """Whether a file is a log, bids, or the list of activations that `clear --out` writes."""
+    is_activations = first_block.startswith(b"zones,start,end")
+    return bool(which_log(first_block, name)) or is_genbids(first_block) or is_activations
 
 
 def read_settlement_prices(
@@ -44,14 +46,14 @@ def read_settlement_prices(
     If real-time rows are held, each real-time interval is cut to lie within one held period.
     """
 
-    def pass_over_logs_and_bids(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
-        is_one = name in reader.account.members and is_log_or_bids(first_block, name)
+    def pass_over_audit_files(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
+        is_one = name in reader.account.members and is_only_for_audit(first_block, name)
         if is_one:
-            reader.notes.add(f"{name} was passed over: it is a log or bids, for `tariff audit`.")
+            reader.notes.add(f"{name} was passed over: only `tariff audit` reads it.")
         return is_one
 
     posted = read_prices(
-        sources, reader, market=market, generators=True, aside=pass_over_logs_and_bids
+        sources, reader, market=market, generators=True, aside=pass_over_audit_files
     )
     if reader.declined and not posted.reports:
         raise TariffError(reader.declined[0])

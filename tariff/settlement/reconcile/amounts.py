@@ -8,11 +8,22 @@ from tariff.tables.parsing import cells
 from tariff.tables.parsing.quantities import quantities
 from tariff.tables.table import Table
 
+_MARKED = r"(?i) ?([cd]r)\.?\s*$"
 _is_debit = cells.choice(
     dict.fromkeys(("dr", "d", "debit", "charge"), True)
     | dict.fromkeys(("cr", "c", "credit", "payment"), False),
     "DR or CR",
 )
+
+
+def with_direction_apart(table: Table) -> Table:
+    """Part amounts like "72.00 DR" into a number and a direction."""
+    if "amount" not in table or "direction" in table or table["amount"].dtype != pl.String:
+        return table
+    direction = table["amount"].str.extract(_MARKED)
+    if not direction.count():
+        return table
+    return table.adding(amount=table["amount"].str.replace(_MARKED, ""), direction=direction)
 
 
 def signed_amounts(table: Table, reader: Reader) -> Column:

@@ -6,11 +6,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import polars as pl
+from attrs import evolve
 
 from tariff.ground.clock import HOUR, midnight
 from tariff.ground.errors import TariffError
 from tariff.tables import words
-from tariff.tables.parsing import cells, date_text
+from tariff.tables.parsing import cells, date_text, time_columns
 from tariff.tables.parsing.instants import Clock
 from tariff.tables.table import Table
 
@@ -32,13 +33,27 @@ class Period(NamedTuple):
 
 
 def with_dates_as_periods(table: Table) -> Table:
-    """A start and an end that are only dates are those of a period, not of an interval."""
-    if not len(table) or not all(column in table for column in _INTERVAL):
+    """A start and an end that are only dates are those of a period, not of an interval. A date that
+    is the same throughout a period is the statement's own."""
+    dates = [name for name in _INTERVAL if name in table and _are_whole_days(table[name])]
+    if not len(table):
         return table
-    if not all(_are_whole_days(table[column]) for column in _INTERVAL):
+    if len(dates) == len(_INTERVAL):
+        table = table.renamed({"interval_start": "period_start", "interval_end": "period_end"})
+    elif dates and sum(name in table for name in _INTERVAL) == 1 and "day" not in table:
+        heading = table.headings[dates[0]]
+        if "period" in heading.lower() or table[dates[0]].n_unique() > 1:
+            raise TariffError(
+                f"{table.name}: {heading!r} has dates with no times. If each line is for that one "
+                f"day, say --statement-column date={heading!r}. For longer periods, give "
+                "period_start and period_end in a layout"
+            )
+    of_period = [name for name in ("period", "period_start") if name in table]
+    has_times = any(name in table for name in time_columns.COLUMNS if name != "day")
+    if not of_period or "day" not in table or has_times:
         return table
-    names = dict(zip(_INTERVAL, ("period_start", "period_end"), strict=True))
-    return table.renamed(names)
+    one_each = table.frame.n_unique([*of_period, "day"]) == table.frame.n_unique(of_period)
+    return evolve(table, frame=table.frame.drop("day")) if one_each else table
 
 
 def _are_whole_days(series: pl.Series) -> bool:

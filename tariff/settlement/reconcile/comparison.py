@@ -117,13 +117,13 @@ class Comparison:
         self.statement = statement.filter(~outside)
 
     def _choose_sign(self) -> None:
-        """Where nearly every line has the sign opposite to ours, charges are positive in it."""
+        """Where nearly every line is about ours with the other sign, charges are positive."""
         if self.statement.sign:
             return
         both = self.compared()
-        products = both.billed.floats() * both.expected.floats()
-        opposite = int((products < 0).sum())
-        if opposite >= 2 and opposite >= 9 * int((products > 0).sum()):
+        ratios = (both.billed.floats() / both.expected.floats()).drop_nans()
+        opposite = int(ratios.is_between(-2, -0.5).sum())
+        if opposite >= 2 and opposite >= 9 * int(ratios.is_between(0.5, 2).sum()):
             self.statement = evolve(self.statement, amounts=-self.statement.amounts)
             self.doubts.append(
                 "The statement's signs are the opposite of ours, so it was read with charges "
@@ -160,6 +160,7 @@ class Comparison:
         statement = statement.filter(statement.rows["standing"] == standing)
         if written := Counter(statement.rows["written"]):
             commonest = ", ".join(shown(label) for label, _ in written.most_common(4))
+            commonest = commonest.replace("'ignore'", "those that the layout ignores")
             lines = count(written.total(), "statement line")
             worth = dollars(statement.amounts.total())
             yield f"{lines} {why}, worth {worth}, went unchecked: {commonest}.{advice}"

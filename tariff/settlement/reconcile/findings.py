@@ -11,7 +11,7 @@ from tariff.findings.unchecked import count
 from tariff.ground.market import Market
 from tariff.ground.numbers import dollars, total
 from tariff.settlement.inputs.resource_index import ResourceIndex
-from tariff.settlement.reconcile.differences import Difference, Reconciliation
+from tariff.settlement.reconcile.differences import DIAGNOSED, Difference, Reconciliation
 from tariff.settlement.reconcile.patterns import MANY
 
 _NO_KNOWN_CAUSE = ""
@@ -30,19 +30,24 @@ def findings_for(
 
 def _mistakes(reconciliation: Reconciliation) -> list[list[Difference]]:
     """Many lines with one cause are one mistake. So are those with no known cause, where they are
-    most of the lines of their settlement."""
+    most of the lines of their settlement, or are too small and too many to be diagnosed."""
     differences = reconciliation.differences
     with_cause = Counter(each.likely_cause for each in differences)
-    unexplained = Counter(each.settlement or "" for each in differences if not each.likely_cause)
+    unexplained = [each for each in differences if not each.likely_cause and each.kind == "differs"]
+    widespread = {
+        settlement
+        for settlement, lines in Counter(each.settlement for each in unexplained).items()
+        if lines >= MANY and 2 * lines > reconciliation.lines_compared[settlement or ""]
+    }
     groups: dict[str | int, list[Difference]] = {}
     for number, difference in enumerate(differences):
-        settlement = difference.settlement or ""
-        most_lines = reconciliation.lines_compared[settlement] // 2 + 1
         cause = difference.likely_cause
         group: str | int = number
         if cause and with_cause[cause] >= MANY:
             group = cause
-        elif not cause and unexplained[settlement] >= max(MANY, most_lines):
+        elif (
+            not cause and difference.kind == "differs" and difference.settlement in widespread
+        ) or (not cause and number >= DIAGNOSED):
             group = _NO_KNOWN_CAUSE
         groups.setdefault(group, []).append(difference)
     return list(groups.values())
@@ -75,7 +80,7 @@ def _about_many(group: Sequence[Difference]) -> str:
     due = dollars(total(difference.expected for difference in group))
     cause = f"Likely cause of each: {largest.likely_cause}."
     if not largest.likely_cause:
-        cause = "Most lines of their kind differ, but no usual mistake explains them."
+        cause = "No cause was found for them."
     where = " ".join(filter(None, [largest.resource, largest.period]))
     return (
         f"{count(len(group), 'line')} were billed at {billed} in all; the tariff gives {due}. "

@@ -37,10 +37,11 @@ _FILLER = re.compile(
     r"\d+|market|mkt|payments?|pmt|charges?|credits?|settlements?|stlmnt|availability|avail|awards?"
     r"|services?|capacity|nyiso|ancillary|operating|reserves?|res|revenue|amount|usd|for|of|net"
 )
-_SOMETHING_ELSE = re.compile(  # lines that the rules held here do not settle
-    r"\b(ignore|lbmp|congestion|loss(es)?|icap|ucap|installed capacity|voltage|vss|black ?start|tcc"
-    r"|tax(es)?|fees?|admin\w*|schedule 1|uplift|bpcg|damap|margin assurance|guarantee|make whole"
-    r"|interest|tsc|ntac|transmission|virtual|station power|commission)\b"
+_NEVER_OURS = re.compile(r"\b(ignore|uplift|bpcg|damap|margin assurance|guarantee|make whole)\b")
+_SOMETHING_ELSE = re.compile(  # unless the line names a reserve or regulation too
+    r"\b(lbmp|congestion|loss(es)?|icap|ucap|installed capacity|voltage|vss|black ?start|tcc"
+    r"|tax(es)?|fees?|admin\w*|schedule 1|interest|tsc|ntac|transmission|virtual|station power"
+    r"|commission)\b"
 )
 
 
@@ -69,8 +70,14 @@ def _meanings() -> dict[str, tuple[str, str]]:
 
 def read_label(*texts: str) -> Label:
     """Read a line's cells together. A word that is not understood makes the whole line so."""
-    if _SOMETHING_ELSE.search(words_of(" ".join(texts))):
+    said = words_of(" ".join(texts))
+    if _NEVER_OURS.search(said):
         return Label(is_other=True)
+    if _SOMETHING_ELSE.search(said):
+        names_ours = re.search(
+            r"\b(reserves?|reg|regulation|(non ?)?(spin|sync)\w*|min\w*)\b", said
+        )
+        return UNKNOWN if names_ours else Label(is_other=True)
     products = set()
     settlements = set()
     for text in texts:

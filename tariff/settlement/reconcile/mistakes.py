@@ -15,7 +15,7 @@ from tariff.settlement.payments.ledger import LINE_COLUMNS, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.prices.lookup import PriceLookup, grid_row
 from tariff.settlement.reconcile.level import Level, Line
-from tariff.settlement.reconcile.patterns import Slip
+from tariff.settlement.reconcile.patterns import MANY, Slip
 
 _ONE_ZONE_OF_EACH_LOCATION: tuple[Zone, ...] = ("A", "F", "G", "J")
 
@@ -44,6 +44,10 @@ def slips_by_settling_again(
             for line, amount in billed.items()
             if amount and line in amounts and abs(amounts[line] - amount) <= tolerance
         }
+        if len(lines) >= MANY:  # a shift leaves some hours unbilled
+            lines |= {
+                line for line, amount in billed.items() if not amount and not amounts.get(line)
+            }
         yield Slip(cause, lines)
 
 

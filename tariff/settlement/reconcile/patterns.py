@@ -8,6 +8,7 @@ from tariff.ground.numbers import CENT, N, decimal, dollars, rounded
 from tariff.settlement.inputs.keys import resource_of
 from tariff.settlement.reconcile.level import Line
 
+_FACTORS_TRIED = 3  # those of the largest lines, which rounding disturbs least
 MANY = 3  # so many lines with one cause are a pattern, and make one finding
 
 
@@ -44,12 +45,13 @@ def plain_slips(mismatches: Sequence[Mismatch], tolerance: N) -> Iterator[Slip]:
 def common_factor_or_sum(mismatches: Sequence[Mismatch], tolerance: N) -> Iterator[Slip]:
     """One factor, or one added sum, that many lines share."""
     both = [each for each in mismatches if each.billed and each.expected]
-    factors = Counter(rounded(each.billed / each.expected, 3) for each in both)
-    for factor, _ in factors.most_common(1):
+    largest = sorted(both, key=lambda each: -abs(each.expected))[:_FACTORS_TRIED]
+    factors = [each.billed / each.expected for each in largest]
+    for factor in factors:
         allowed = tolerance + CENT * (1 + abs(factor))  # either side may have been rounded
         lines = {each.line for each in both if abs(each.billed - factor * each.expected) <= allowed}
-        if len(lines) >= MANY and factor != 1:
-            yield Slip(f"it is {decimal(factor)} times what is due", lines)
+        if len(lines) >= max(MANY, len(both) / 2 + 1) and rounded(factor, 3) != 1:
+            yield Slip(f"it is {decimal(rounded(factor, 3))} times what is due", lines)
     for extra, lines_with_it in Counter(each.billed - each.expected for each in both).most_common(
         1
     ):

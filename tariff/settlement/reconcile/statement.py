@@ -16,7 +16,7 @@ from tariff.settlement.inputs.keys import NO_HOUR, pack_key
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.payments.ledger import Grouping, midnights
 from tariff.settlement.reconcile import billing_periods, statement_columns, versions
-from tariff.settlement.reconcile.amounts import signed_amounts
+from tariff.settlement.reconcile.amounts import signed_amounts, with_direction_apart
 from tariff.settlement.reconcile.billing_periods import Period
 from tariff.settlement.reconcile.labels import REAL_TIME, RESERVES, UNKNOWN, Label, read_label
 from tariff.settlement.reconcile.level import Level
@@ -69,7 +69,13 @@ def statement_tables(source: Source, reader: Reader) -> Iterator[Table]:
     """The statement's tables without their totals, and with TIME where they have hours."""
     tables = reader.tables(source, statement_columns.KIND, review=statement_columns.review)
     keys = ("resource", "ptid", *time_columns.COLUMNS, *LABELS, *PERIODS)
-    tables = without_totals(tables, keys, AMOUNTS, reader.notes, lenient=("direction", "version"))
+    tables = without_totals(
+        map(with_direction_apart, tables),
+        keys,
+        AMOUNTS,
+        reader.notes,
+        lenient=("direction", "version"),
+    )
     series = ("resource", *LABELS, "version", "interval_number")
     for table in timed(map(_stamped, tables), STAMP, series):
         reader.note(table)

@@ -25,6 +25,8 @@ logging.getLogger("fastexcel").addHandler(logging.NullHandler())  # it warns of 
 
 MAX_EMPTY = 5_000_000  # cells between a sheet's first and last, beyond ten for each filled one
 MAX_TEXT = 1 << 29  # bytes, once each shared string is written out
+_SHARED = "xl/sharedStrings.xml"
+_STYLES = "xl/styles.xml"
 _CELL = rb"<(?:\w+:)?c(?=[\s>])([^>]*)(?<!/)>"
 _REFERENCE = re.compile(rb"\br\s*=\s*[\"']([A-Za-z]{0,9})(\d{1,12})")
 _FORMULA = re.compile(
@@ -101,11 +103,13 @@ class Workbook:
                 why = NoHeader(tab.title, "the sheet is empty")
                 guide.account.pass_over(why, harmless=not unsaved)
                 raise why
-            for reading in guide.readings(Sheet(tab.title, rows, first_column, hidden=tab.hidden)):
+            sheet = Sheet(tab.title, rows, first_column, hidden=tab.hidden, formats=self._formats())
+            for reading in guide.readings(sheet):
                 header = reading.header
                 body = book.load_sheet(
                     tab.index,
-                    header_row=header.last_row - 1,
+                    header_row=None,
+                    skip_rows=header.last_row,
                     n_rows=header.end_row and header.end_row - header.last_row,
                     schema_sample_rows=None,
                 )
@@ -115,10 +119,15 @@ class Workbook:
         except fastexcel.FastExcelError as error:
             raise TariffError(f"{tab.title}: the sheet cannot be read: {error}") from None
 
+    def _formats(self) -> str:
+        """The text that number formats put beside a number, such as kW."""
+        codes = (element.get("formatCode", "") for element in self._elements(_STYLES, "numFmt"))
+        return " ".join(codes).replace("\\", "")
+
     def _part(self, name: str) -> bytes:
-        """One file of the workbook's archive. Only the shared strings may be absent."""
+        """One file of the workbook's archive. The shared strings and styles may be absent."""
         matches = [part for part in self.archive.namelist() if part.lower() == name.lower()]
-        if len(matches) > 1 or (not matches and "sharedStrings" not in name):
+        if len(matches) > 1 or (not matches and name not in (_SHARED, _STYLES)):
             raise TariffError(f"{self.name}: the workbook cannot be read: part {name!r} is damaged")
         return self.archive.read(matches[0]) if matches else b""
 
@@ -152,7 +161,7 @@ class Workbook:
 
     def _has_too_much_text(self, xml: bytes, cell_count: int) -> bool:
         """A workbook stores each string once, but the reader writes it out for every cell."""
-        shared = self._part("xl/sharedStrings.xml")
+        shared = self._part(_SHARED)
         if re.search(rb"uniqueCount\s*=\s*[\"'](\d{9,})", shared):
             return True
         sizes = [len(string) for string in re.split(rb"<(?:\w+:)?si\b", shared)[1:]]

@@ -146,7 +146,9 @@ class Reader:
 
     def doubts(self) -> list[str]:
         """Whatever was assumed or went unread, and could change the answer."""
-        return list(dict.fromkeys([*self.account.doubts(), *self.caveats]))
+        return list(
+            dict.fromkeys([*self.account.doubts(), *self.account.unused_tables(), *self.caveats])
+        )
 
     def passed_over(self) -> list[str]:
         """Whatever else went unread or unchecked."""
@@ -156,7 +158,9 @@ class Reader:
         """A book is searched, even if it is one file with one table."""
         file, _ = split_sheet(book.path)
         name = str(Path(file))
-        if not Path(file).is_dir():
+        if Path(file).is_dir():
+            self.account.members[name] = ""
+        else:
             self.account.members[name] = Path(file).name
             self.account.alone.add(name)
         try:

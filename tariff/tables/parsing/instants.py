@@ -205,6 +205,7 @@ def _resolve(
     if in_utc(heading):
         stamps = stamps.with_columns(pl.col("offset").fill_null(0))
     elif _in_another_zone(heading):
+        heading = heading.removesuffix(", which begins")
         raise TariffError(f"{table.name}: {heading} must be in New York time or UTC")
     stamps = _with_new_york_offsets(stamps)
     if TIME_ZONE in table:

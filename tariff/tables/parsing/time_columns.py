@@ -63,6 +63,8 @@ LIKELY = {
         for word in ("interval", "int", "intvl", "sub interval", "subinterval", "5 min interval")
         for number in ("", "no", "num", "number", "index", "in hour", "of hour")
     ),
+    "hour_beginning": ("first he", "start he", "from he", "he start", "he from"),
+    "hour_ending": ("last he", "end he", "to he", "he end", "he to"),
     "minute_beginning": ("minute beginning", "minute start", "start minute"),
     "minute_ending": ("minute ending", "minute end", "end minute"),
 }
@@ -123,7 +125,7 @@ def naming(table: Table, field: str, heading: str) -> str:
     """How to say that a column is a field, for advice."""
     if table.layout.across and table.layout.across.are == "time":
         return f'are = "{field}" under [table.across] in a layout'
-    if table.described:
+    if table.given:
         return f'{field} = "{heading}" in its layout'
     role = "" if table.layout.role == "ignore" else f"{table.layout.role}."
     return f"--column {role}{field}={heading!r}"
@@ -217,8 +219,8 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
             table = table.assuming(caveat)
         seconds = hours.hour * HOUR
         zone = hours.label.fill_null(zone)
-    elif marks == "interval_end" and "interval_start" in table:  # the date is then the start's
-        seconds = seconds.set(seconds == 0, date_text.DAY)
+    elif marks == "interval_end" and "interval_start" in table:
+        seconds = _past_midnight(table, day, seconds)
     elif marks == "interval_end":
         late = (seconds.shift() >= 23 * HOUR) & (day.shift() == day) & (seconds == 0)
         table.refuse(late.fill_null(False), column, _WRITE_24)
@@ -226,6 +228,17 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
     if zone.count():
         added[TIME_ZONE] = zone
     return table.adding(**added)
+
+
+def _past_midnight(table: Table, day: pl.Series, ends: pl.Series) -> pl.Series:
+    """A row that runs past midnight has its start's date, unless the other rows show its end's."""
+    starts, have_dates = _on_the_clock(table, "interval_start")
+    wraps = (ends <= starts) & (not have_dates)
+    other_ends = (day + ends).filter(~wraps).implode()
+    wrapping = (day + starts).filter(wraps)
+    if (wrapping - date_text.DAY).is_in(other_ends).sum() > wrapping.is_in(other_ends).sum():
+        return ends
+    return ends + wraps.cast(pl.Int64) * date_text.DAY
 
 
 def _without_spare_hours(table: Table, column: str, marks: str) -> Table:

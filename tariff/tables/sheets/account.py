@@ -18,15 +18,18 @@ from tariff.tables.layout import Layout, TableLayout
 from tariff.tables.parsing import cells, time_columns
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import (
+    TITLE_ROWS,
     TOP_ROWS,
     Sheet,
     looks_like_data,
     match_name,
     rows_of_part,
 )
+from tariff.tables.sheets.titles import says_more
 
 Standing: TypeAlias = Literal["ignored", "harmless", "unknown"]
 
+_SENTENCE = 7  # so many words in a header's row are a note, and no heading
 _MOST_NAMED = 8  # headings in one message
 _SAID_TWICE = ("resource", "ptid", "zone", *time_columns.COLUMNS)  # a second such column adds none
 _ROW_LABEL = (
@@ -163,7 +166,11 @@ class Account:
         for name, why, standing in self.unread_sheets():
             if standing == "unknown":
                 cause = why.cause if type(why) in (Declined, Incomplete) else "it fits no table"
-                yield f"{name} went unread: {cause}. Describe it or ignore it in a layout."
+                advice = "Describe it or ignore it in a layout."
+                yield f"{name} went unread: {cause}. {self._quotation(name)}{advice}"
+
+    def unused_tables(self) -> Iterator[str]:
+        """A doubt for each table of the layout that was looked for, and not found."""
         used = [reading.given for reading in self.readings]
         for table in self.layout.tables:
             if table.role in self.kinds and table not in used:
@@ -199,7 +206,7 @@ class Account:
         heading = header.heading(position)
         said = words.words_of(heading)
         is_harmless = (
-            not len(texts)
+            (not len(texts) and not says_more(heading) and len(said.split()) < _SENTENCE)
             or (meaning and meaning.column in _SAID_TWICE and meaning.column in reading.columns)
             or (reading.kind.harmless and re.search(reading.kind.harmless, words.tidy(heading)))
             or re.fullmatch(_ROW_LABEL, said)
@@ -228,6 +235,13 @@ class Account:
             return False
         texts = [cell for row in sheet.rows for cell in row]
         return not any(_ALARMING.search(cell) or words.is_number(cell) for cell in texts)
+
+    def _quotation(self, name: str) -> str:
+        """The first line of a short sheet that may bear on the others, so that it is not missed."""
+        rows = self.sheets[name].rows if name in self.sheets else []
+        lines = (" ".join(filter(None, row)) for row in rows if not looks_like_data(row))
+        line = next(filter(says_more, lines), None) if len(rows) < TITLE_ROWS else None
+        return f"It says {line[:200]!r}. " if line else ""
 
     def _stray_rows(self, name: str) -> list[int]:
         """The rows that look like data, and lie above or below every table of their sheet."""

@@ -10,23 +10,13 @@ from tariff.ground.errors import TariffError, shown
 from tariff.tables import words
 from tariff.tables.kind import BAND, IGNORED, Incomplete, Meaning, NoHeader, Rank, TableKind
 from tariff.tables.layout import FIRST_NUMBERS, TEMPLATE_NAME, Across, ColumnSource, TableLayout
-from tariff.tables.parsing.quantities import UNIT_OF_ROW
 from tariff.tables.parsing.time_columns import HOURLY
+from tariff.tables.sheets import titles
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import Sheet, find_header, hour_headings
 
-_ONCE_FOR_A_BLOCK = ("resource", "ptid", "zone", "day", "product", "market", *HOURLY, UNIT_OF_ROW)
-_IN_A_TITLE = ("resource", "ptid", "zone", "day", "product")
+_ONCE_FOR_A_BLOCK = ("resource", "ptid", "zone", "day", "product", "market", *HOURLY)
 _JOINED = ("label",)  # several columns may each give a part of it
-_OTHER_TIME_ZONE = (
-    r"\b(utc|gmt|zulu|est|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
-)
-_OTHER_MEANING = (
-    r"\b(increment\w*|deltas?|deviations?|differen\w*|changes?|inclu\w*|exclu\w*|cumulative|nest\w*"
-    r"|net of|on top|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*|bids?|forecasts?|draft"
-    r"|prelim\w*|void|supersed\w*|blanks?|means?)\b"
-)
-_OTHER_SCALE = r"\b([kg]wh?|mwh|(kilo|giga)watts?|thousands|tenths|cents|000 ?s)\b"
 
 
 def propose(
@@ -42,9 +32,11 @@ def propose(
     reading = _with_hours_across(reading)
     reading = _with_columns(reading, taken)
     if kind.values_across:  # a schedule or a statement
-        reading = _with_title_cells(reading)
+        reading = titles.with_title_cells(reading)
         reading = _with_fill_down(reading)
-    reading = _with_units(reading)
+    if kind.measures:
+        reading = titles.with_units(reading)
+    reading.doubts += _about_contrary_headings(reading)
     if sheet.hidden and not layout.names_sheet:
         reading.doubts.append(
             "it is a hidden sheet, and was read too. Name it in a layout, as a table or to ignore."
@@ -146,7 +138,7 @@ def _with_hours_across(reading: Reading) -> Reading:
         values = under_band.column
     said = words.words_of(header.heading(hours[0]))
     are = "time"
-    if re.search(r"\b(he|ending)\b", said):
+    if _says_ending(said):
         are = "hour_ending"
     elif re.search(r"\b(hb|beginning)\b", said):
         are = "hour_beginning"
@@ -160,7 +152,11 @@ def _with_columns(reading: Reading, taken: Collection[int]) -> Reading:
     """Give each field that has no column yet the one with the best right to it."""
     found: dict[str, list[tuple[Meaning, int]]] = {}
     for meaning, position in sorted(_candidates(reading, taken)):
-        if meaning.column not in (*reading.columns, IGNORED):
+        by_product = "mw" in reading.columns and reading.kind.measures.get(meaning.column) == "MW"
+        is_bare_number = not re.search(r"[a-zA-Z]", reading.header.heading(position))
+        if meaning.column not in (*reading.columns, IGNORED) and not (
+            by_product and is_bare_number
+        ):
             found.setdefault(meaning.column, []).append((meaning, position))
     added = {}
     clash = None
@@ -220,52 +216,27 @@ def _candidates(reading: Reading, taken: Collection[int]) -> Iterator[tuple[Mean
 
 def _source(reading: Reading, column: str, position: int) -> ColumnSource:
     cells = reading.header.cells_under(position, reading.sheet)
-    from_zero = column == "interval_number" and "0" in cells
-    return ColumnSource(reading.name_of(position), first=0 if from_zero else None)
+    if column == "interval_number" and "0" in cells:
+        return ColumnSource(reading.name_of(position), first=0)
+    is_first_hour_ending = column == "hour_beginning" and _says_ending(reading.name_of(position))
+    is_guessed = reading.kind.meaning(reading.header.parts[position]) != (Rank.NAMED, column, False)
+    return ColumnSource(
+        reading.name_of(position), first=1 if is_first_hour_ending and is_guessed else None
+    )
 
 
-def _with_title_cells(reading: Reading) -> Reading:
-    """Take a field that no column gives from above the header, as in "Unit: BESS"."""
-    sheet = reading.sheet
-    found: dict[str, list[str]] = {}
-    for number, cells in enumerate(sheet.rows[: reading.header.first_row - 1], 1):
-        for position, (cell, beside) in enumerate(pairwise([*cells, ""])):
-            label, _, value = cell.partition(":")
-            meaning = reading.kind.meaning([label.strip()])
-            if meaning and meaning.column in _IN_A_TITLE and (value.strip() or beside.strip()):
-                letter = sheet.letter(position if value.strip() else position + 1)
-                found.setdefault(meaning.column, []).append(f"{letter}{number}")
-    has_name = not {"resource", "ptid"}.isdisjoint(reading.columns)
-    added = {
-        column: ColumnSource(cell=addresses[0])
-        for column, addresses in found.items()
-        if len(addresses) == 1 and column not in reading.columns
-        if column == "zone" or _is_lacking(column, reading, has_name)
-    }
-    reading.guesses |= dict.fromkeys(added, "from the label above the header")
-    return reading.with_layout(columns={**added, **reading.layout.columns})
+def _says_ending(heading: str) -> bool:
+    return bool(re.search(r"\b(he|ending)\b", words.words_of(heading)))
 
 
-def _is_lacking(column: str, reading: Reading, has_name: bool) -> bool:
-    if column == "day":
-        return needs_date(reading)
-    return "mw" in reading.columns if column == "product" else not has_name
-
-
-def needs_date(reading: Reading) -> bool:
-    """Whether the rows have hours or times, but nothing that says of which day."""
-    if "day" in reading.columns:
-        return False
-    if not {*HOURLY, "clock"}.isdisjoint(reading.columns_across):
-        return True
-    times = (*HOURLY, "clock", "interval_start", "interval_end", "interval_number")
-    sources = [source for name, source in reading.layout.columns.items() if name in times]
-    positions = [position for source in sources for position in reading.positions_of(source)]
-    firsts = [
-        cell for at in positions for cell in reading.header.cells_under(at, reading.sheet)[:1]
-    ]
-    has_date = r"\d{5}|(?!1899|1900)\b\d+[-/.]\w+[-/.]\d|[a-z]{3} \d"
-    return bool(firsts) and not any(re.match(has_date, cell, re.I) for cell in firsts)
+def _about_contrary_headings(reading: Reading) -> Iterator[str]:
+    """A column of hours ending may have been named as the hours' beginnings."""
+    source = reading.layout.columns.get("hour_beginning")
+    if source and source.first is None and not source.map and _says_ending(source.heading or ""):
+        yield (
+            f"{shown(source.heading)} was read as hours beginning, counted from 0. If they are "
+            "hours ending, give it first = 1 in a layout, and otherwise first = 0."
+        )
 
 
 def _with_fill_down(reading: Reading) -> Reading:
@@ -276,9 +247,10 @@ def _with_fill_down(reading: Reading) -> Reading:
     for column, source in reading.layout.columns.items():
         if column in _ONCE_FOR_A_BLOCK and source.heading:
             cells = reading.header.cells_under(reading.position(source.heading), reading.sheet)
+            cells = [cell for cell in cells if "total" not in cell.lower()]
             repeats = any(cell and cell == below for cell, below in pairwise(cells))
             is_sparse = bool(cells and cells[0]) and 2 * cells.count("") >= len(cells)
-            if is_sparse and not repeats and not _lends_to_another(column, cells, reading):
+            if is_sparse and not repeats and not _lends_to_another(column, source.heading, reading):
                 headings.append(source.heading)
     labels = [column for column in reading.columns if column not in reading.kind.measures]
     if not headings or len(headings) == len(labels):  # then a blank row is a total
@@ -287,84 +259,15 @@ def _with_fill_down(reading: Reading) -> Reading:
     return reading.with_layout(fill_down=tuple(headings))
 
 
-def _lends_to_another(column: str, cells: list[str], reading: Reading) -> bool:
+def _lends_to_another(column: str, heading: str, reading: Reading) -> bool:
     """Whether filling a column down would give one resource the zone or PTID of the one above."""
     source = reading.layout.columns.get("resource")
-    if column not in ("zone", "ptid", UNIT_OF_ROW) or not source or not source.heading:
+    if column not in ("zone", "ptid") or not source or not source.heading:
         return False
     names = reading.header.cells_under(reading.position(source.heading), reading.sheet)
+    cells = reading.header.cells_under(reading.position(heading), reading.sheet)
     rows = zip(cells[1:], pairwise(names), strict=True)
     return any(
         not cell and name not in ("", above) and "total" not in name.lower()
         for cell, (above, name) in rows
     )
-
-
-def _with_units(reading: Reading) -> Reading:
-    """Take each unit from the heading, or else from a title. Doubt a title that says more."""
-    above = reading.sheet.rows[: reading.header.first_row - 1]
-    lines = [reading.sheet.title, *(" ".join(cells) for cells in above)]
-    lines = [re.sub(rf"(?i)(/|\bper) ?{words.POWER}\b", "", line) for line in lines]  # of prices
-    title = " | ".join(map(words.words_of, lines))
-    title_unit = _unit_of_every_number(lines)
-    columns = dict(reading.layout.columns)
-    unstated = []
-    for column, source in columns.items():
-        measure = reading.kind.measures.get(column)
-        if measure not in ("MW", "$") or source.unit or source.scale:
-            continue
-        named_by_user = reading.given and column in map(
-            reading.kind.column_of_field, reading.given.columns
-        )
-        unit = words.power_unit_in(reading.heading_of(column)) if measure == "MW" else None
-        if not reading.positions_of(source) or (UNIT_OF_ROW in columns and named_by_user):
-            continue
-        if unit is None and measure == "MW" and UNIT_OF_ROW not in columns and title_unit:
-            unit = title_unit
-            reading.guesses[column] = f"the title says {unit}"
-        if unit is None and UNIT_OF_ROW not in columns:
-            unstated.append(column)
-        columns[column] = evolve(source, unit=unit)
-    across = reading.layout.across
-    if across and not across.unit and UNIT_OF_ROW not in columns:
-        is_power = reading.kind.measures.get(across.values) == "MW"
-        across = evolve(across, unit=title_unit if is_power else None)
-        unstated += [] if across.unit else [across.values]
-    if reading.kind.role not in ("", "prices"):
-        reading.doubts += _about_title(title, reading, unstated)
-    return reading.with_layout(columns=columns, across=across)
-
-
-def _unit_of_every_number(lines: list[str]) -> str | None:
-    """The one unit that a title gives, as in "Awards (kW)" or "All values in kW"."""
-    text = " | ".join(lines)
-    mentioned = set(re.findall(rf"\b{words.POWER}\b", words.words_of(text)))
-    is_stated = re.search(rf"(?i)(\( ?|\bin |\b(units?|uom):? +){words.POWER}\b", text)
-    is_about_another = re.search(r"(?i)energy|meter|output|limit|nameplate", text)
-    if len(mentioned) == 1 and is_stated and not is_about_another:
-        return words.unit_named(mentioned.pop())
-    return None
-
-
-def _about_title(title: str, reading: Reading, unstated: list[str]) -> Iterator[str]:
-    """A title may speak of a scale or a time zone that the headings do not."""
-    if unstated and (scale := re.search(_OTHER_SCALE, title)):
-        field = reading.kind.field(unstated[0])
-        yield (
-            f"its title mentions {shown(scale[0])}, but {field} was read as it stands. Give it a "
-            "unit in a layout."
-        )
-    meaning = re.search(_OTHER_MEANING, title.replace("clock change", ""))
-    if meaning and reading.kind.market and not reading.given:
-        reading.unconfirmed.add("table")
-        yield (
-            f"its title mentions {shown(meaning[0])}, but its MW were read as the schedule itself. "
-            "If that is right, give it a table in a layout."
-        )
-    headings = words.words_of(" ".join(map(reading.heading_of, reading.columns)))
-    zone = re.search(_OTHER_TIME_ZONE, title)
-    if zone and "time_zone" not in reading.columns and zone[0] not in headings:
-        yield (
-            f"its title mentions {shown(zone[0].upper())}, but times with no offset were read as "
-            'New York\'s. Give time_zone in a layout, like { value = "UTC" } or "Eastern".'
-        )

@@ -14,7 +14,7 @@ from tariff.tables.layout import ColumnSource
 from tariff.tables.parsing import cells, quantities
 from tariff.tables.sheets import fields
 from tariff.tables.sheets.reading import Reading
-from tariff.tables.table import ROW, Origin, Table
+from tariff.tables.table import ROW, Origin, Table, place
 
 _MOST_CELLS_IN_A_TITLE = 6
 
@@ -31,8 +31,10 @@ def read_rows(
     frame = frame.rename({name: str(at) for at, name in enumerate(frame.columns)})
     frame = _with_block_titles(reading, frame.with_columns(rows.alias(ROW)))
     _sample_unread(reading, frame)
-    frame = _without_empty_rows_and_headers(reading, frame)
+    frame = _without_empty_rows_and_headers(reading, frame, origins)
+    notes = _notes(reading, frame)
     frame = _kept(reading, _filled_down(reading, frame))
+    _refuse_notes(notes, frame, origins)
     frame = _one_value_to_a_row(reading, frame)
 
     headings = {str(at): reading.header.heading(at) for at in reading.positions_read}
@@ -47,7 +49,7 @@ def read_rows(
         headings={column: reading.heading_of(column) for column in reading.columns},
         origins=origins,
         layout=layout,
-        described=reading.given is not None,
+        given=reading.given,
         separator=separator,
     )
     return quantities.with_units(table, sources, reading.kind.measures)
@@ -112,7 +114,9 @@ def _sample_unread(reading: Reading, frame: pl.DataFrame) -> None:
             reading.unread[position] = texts.filter(~texts.is_in(parts)).unique(maintain_order=True)
 
 
-def _without_empty_rows_and_headers(reading: Reading, frame: pl.DataFrame) -> pl.DataFrame:
+def _without_empty_rows_and_headers(
+    reading: Reading, frame: pl.DataFrame, origins: tuple[Origin, ...]
+) -> pl.DataFrame:
     """Few tables have such rows, so the first column alone is screened before all are compared."""
     headings = {str(at): (reading.header.parts[at] or [""])[-1] for at in reading.positions_read}
     if not headings:
@@ -126,8 +130,38 @@ def _without_empty_rows_and_headers(reading: Reading, frame: pl.DataFrame) -> pl
     if not doubtful.any():
         return frame
     empty = pl.all_horizontal(_text(column).is_null() for column in headings)
-    header = pl.all_horizontal(_text(column) == heading for column, heading in headings.items())
-    return frame.filter(~(empty | header.fill_null(False)))
+    repeats = [_text(column).fill_null("") == heading for column, heading in headings.items()]
+    is_text = (_text(column).str.contains(r"[a-zA-Z]|^\d{4}-") for column in headings)
+    another = repeats[0] & ~pl.all_horizontal(repeats) & pl.all_horizontal(is_text)
+    if len(rows := frame.filter(another)[ROW]):
+        raise TariffError(
+            f"{place(origins, rows[0])}: this is a header that differs from the one in row "
+            f"{reading.header.last_row}; in a layout, give each header's rows a table of their own"
+        )
+    return frame.filter(~(empty | pl.all_horizontal(repeats)))
+
+
+def _notes(reading: Reading, frame: pl.DataFrame) -> dict[int, str]:
+    """The rows that hold only a sentence, by their numbers."""
+    names = [str(position) for position in reading.positions_read]
+    if len(names) < 3 or not any(frame[name].has_nulls() for name in names[:3]):
+        return {}
+    filled = pl.concat_list(map(_text, names)).list.drop_nulls()
+    lone = frame.filter(filled.list.len() == 1).select(ROW, filled.list.first()).rows()
+    return {
+        row: text for row, text in lone if len(text.split()) > 2 and "total" not in text.lower()
+    }
+
+
+def _refuse_notes(
+    notes: Mapping[int, str], kept: pl.DataFrame, origins: tuple[Origin, ...]
+) -> None:
+    """Such a row is quoted, since it may say what the numbers mean."""
+    if notes and len(rows := kept[ROW].filter(kept[ROW].is_in(list(notes)))):
+        raise TariffError(
+            f"{place(origins, rows[0])} holds only the words {notes[rows[0]][:300]!r}. Once the "
+            "layout allows for what they say, drop the row there"
+        )
 
 
 def _filled_down(reading: Reading, frame: pl.DataFrame) -> pl.DataFrame:
@@ -153,7 +187,8 @@ def _filled_down(reading: Reading, frame: pl.DataFrame) -> pl.DataFrame:
         given = frame.select(pl.when(~pl.col("is_total") & _text(name).is_not_null()).then(name))
         running = _carried_down(reading, given.to_series())
         frame = frame.with_columns(pl.when("is_total").then(name).otherwise(running).alias(name))
-    return frame.filter("has_more")  # a row with nothing else only opens its block
+    opens_a_block = ~pl.col("has_more") & pl.col("has_more").cum_max(reverse=True)
+    return frame.filter(~opens_a_block)
 
 
 def _kept(reading: Reading, frame: pl.DataFrame) -> pl.DataFrame:

@@ -27,6 +27,7 @@ class Sheet:
     first_column: int = 1  # the number of the column that each row starts in
     is_frame: bool = False  # then the first row is the header, and the next is called row 1
     hidden: bool = False
+    formats: str = ""  # the words in its workbook's number formats
     short_name: str | None = None  # within its folder or workbook; None if it was given by itself
     alone: bool = False  # it is all that a book holds
 
@@ -209,7 +210,7 @@ def _qualifies(cell: str, kind: TableKind) -> bool:
     bare = re.sub(rf"\b({words.MARKET}|{words.POWER})\b", "", words.words_of(cell))
     if bare != words.words_of(cell) and not re.sub(rf"\b({fillers})\b", "", bare).strip():
         return True
-    meaning = kind.meaning([cell])
+    meaning = None if words.is_number(cell) else kind.meaning([cell])
     return bool(meaning and meaning.column in kind.measures)
 
 
@@ -233,7 +234,8 @@ def _is_subheading(cells: Sequence[str], kind: TableKind) -> bool:
     """Whether a row under the header has only further words of it, such as each column's unit."""
     filled = [cell for cell in cells if cell.strip()]
     qualifies = any(_qualifies(cell, kind) for cell in cells[1:] if cell.strip())
-    return qualifies and all(_qualifies(cell, kind) or is_plain_note(cell) for cell in filled)
+    others = [cell for cell in filled if not _qualifies(cell, kind) and cell not in ("10", "30")]
+    return qualifies and all(map(is_plain_note, others))
 
 
 def _parts(rows: Sequence[Sequence[str]]) -> tuple[tuple[str, ...], ...]:

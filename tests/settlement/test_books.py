@@ -34,14 +34,14 @@ def test_usual_headings(tmp_path, heading):
 
 def test_an_unread_column_that_may_be_mw_is_in_the_verdict(tmp_path):
     book = SHORT.format("Band MW")
-    assert "'Band MW' may be MW" in day_ahead(tmp_path, book).verdict
+    assert "'Band MW' went unread" in day_ahead(tmp_path, book).verdict
     assert day_ahead(tmp_path, book, columns={"regulation_mw": "Band MW"}).total == 100
     assert "Band" not in day_ahead(tmp_path, book, columns={"ignore": "Band MW"}).verdict
     with pytest.raises(tariff.TariffError, match="has the heading 'Bnad'"):
         day_ahead(tmp_path, book, columns={"regulation_mw": "Bnad"})
 
 
-@pytest.mark.parametrize("heading", ["Reg (kW)", "Reg ($)", "Regulation ($/MW)"])
+@pytest.mark.parametrize("heading", ["Reg (%)", "Reg ($)", "Regulation ($/MW)"])
 def test_other_units_are_not_taken_for_mw(tmp_path, heading):
     result = day_ahead(tmp_path, SHORT.format(heading))
     assert result.total == 60
@@ -62,12 +62,12 @@ def test_a_wrong_total_row_is_refused(tmp_path):
         ("resource,interval_end,amount\nU,3/1/2022 10:05,5\nU,3/1/2022 11:00,55\n", 0, "added up"),
         ("resource,interval_end,amount\nU,3/1/2022 10:00,5\nU,3/1/2022 11:00,55\n", 2, "added up"),
         ("resource,amount\nU,60\nTotal,60\n", 0, "by resource."),
-        ("resource,product,amount\nU,Spin,60\nU,Uplift,7\n", 0, "1 statement line of a kind"),
+        ("resource,product,amount\nU,Spin,60\nU,Uplift,7\n", 0, "1 statement line for something"),
     ],
 )
 def test_statements(tmp_path, statement, differences, said):
     result = day_ahead(tmp_path, DAY_AHEAD, statement=write(tmp_path, "bill.csv", statement))
-    assert (len(result.differences), said in result.verdict) == (differences, True)
+    assert (len(result.differences), said in " ".join(result.remarks)) == (differences, True)
 
 
 def test_regular_rows_are_advised_to_be_held(tmp_path):
@@ -184,7 +184,7 @@ def test_a_battery_month_in_one_hour_ending_workbook(tmp_path):
     ("book", "said"),
     [
         (f"{DAY_AHEAD}Combined,F,2022-03-01 10:00,10,0,0\n", "'Combined' was paid as a resource"),
-        (SHORT.format("AGC"), "'AGC' may be MW"),
+        (SHORT.format("AGC"), "'AGC' went unread"),
         (f"{DAY_AHEAD}All Units,F,2022-03-01 10:00,10,0,0\n", "'All Units' was paid as a resource"),
     ],
 )
@@ -195,5 +195,5 @@ def test_what_may_be_misread_is_in_the_verdict(tmp_path, book, said):
 def test_a_named_column_keeps_its_time_zone_and_unit(tmp_path):
     book = "resource,zone,from_gmt,spin,kW up\nU,F,2022-03-01 15:00,10,5000\n"
     assert day_ahead(tmp_path, book, columns={"hour_beginning": "from_gmt"}).total == 60
-    with pytest.raises(tariff.TariffError, match="'kW up' is in kW"):
-        day_ahead(tmp_path, book, columns={"regulation_mw": "kW up"})
+    columns = {"hour_beginning": "from_gmt", "regulation_mw": "kW up"}
+    assert day_ahead(tmp_path, book, columns=columns).total == 60 + 5 * 8

@@ -40,7 +40,7 @@ ADDED_UP = "resource and hour, with each hour's intervals added up"
 def test_a_statement_is_compared_at_the_level_that_it_has(cells, level):
     result = settle(SOLD, statement=billed(60, **cells))
     assert result.differences == ()
-    assert f"The statement was compared by {level}." in result.caveats
+    assert f"The statement was compared by {level}." in result.remarks
 
 
 def test_one_bare_time_off_the_hour_makes_them_all_the_ends_of_intervals():
@@ -74,9 +74,9 @@ def test_lines_of_other_kinds_are_counted_and_the_four_commonest_named():
     result = settle(SOLD, statement=statement + billed(60, product="10 Min Spin"))
     assert result.ok
     assert (
-        "15 statement lines of a kind not settled here went unchecked: "
+        "15 statement lines for something that is not settled here, worth $15.00, went unchecked: "
         "'Uplift', 'Energy', 'Voltage', 'Fee'."
-    ) in result.caveats
+    ) in result.remarks
 
 
 @pytest.mark.parametrize(("only", "other"), [("day_ahead", "RT"), ("real_time", "DA")])
@@ -87,13 +87,13 @@ def test_lines_of_the_market_that_was_left_out_are_not_compared(only, other):
     ]
     result = settle(SOLD, HELD, statement=statement, only=only)
     assert result.ok
-    assert said(result.caveats, f"went unchecked: 'Spin {other}'.") == 1
+    assert said(result.remarks, f"went unchecked: 'Spin {other}'.") == 1
 
 
 def test_a_product_that_the_schedules_lack_is_an_extra_line():
     result = settle(SOLD, statement=billed(60, product="Spin") + billed(8, product="Reg"))
     assert [(d.kind, d.product) for d in result.differences] == [("extra", "regulation")]
-    assert not said(result.caveats, "went unchecked")
+    assert not said(result.caveats + result.remarks, "went unchecked")
 
 
 def test_a_self_supply_line_is_compared_where_one_was_settled():
@@ -121,7 +121,7 @@ def test_a_first_character_is_dropped_only_where_it_guards_a_scheduled_name(sche
 
 
 def test_a_heading_named_for_the_statement_must_be_a_field_and_be_there():
-    with refused("statement column 'cost'"):
+    with refused("unknown field of a statement: 'total'"):
         settle(SOLD, statement=billed(60), statement_columns={"total": "B", "cost": "A"})
     with refused("no column"):
         settle(SOLD, statement=billed(60), statement_columns={"product": "Kind"})
