@@ -10,7 +10,7 @@ from tariff.findings.timeline import UNCOVERED, EditionSpan, Stretch, stretches
 from tariff.ground.clock import midnight
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
-from tariff.postings.bids import Bids, bid_tables, is_genbids
+from tariff.postings.bids import Bids, bid_tables, is_genbids, is_masked
 from tariff.postings.fetched import Fetched
 from tariff.postings.logs import Logs, which_log
 from tariff.postings.prices import Prices, read_prices
@@ -46,6 +46,9 @@ def read_inputs(
         if is_genbids(first_block):
             for table in bid_tables(name, first_block, later_blocks):
                 bids.add(Bids.of(table))
+            return True
+        if is_masked(first_block) and name in reader.account.members:
+            reader.notes.add(f"{name} was passed over: only `tariff replay` reads it.")
             return True
         return False
 

@@ -104,6 +104,11 @@ def is_genbids(start: bytes) -> bool:
     return _AMOUNTS["uol_n_mw"].encode() in start[:1000]
 
 
+def is_masked(start: bytes) -> bool:
+    """Whether it is any of NYISO's reports on masked generators, such as their start-up data."""
+    return _KEYS["resource"].encode() in start[:100]
+
+
 def bid_tables(name: str, first: bytes, rest: Iterator[bytes]) -> Iterator[Table]:
     """A genbids file, from its blocks."""
     blocks = _whole_rows(chain([first], rest), name)

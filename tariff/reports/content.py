@@ -14,6 +14,7 @@ from tariff.auditing.shortages import Shortage, TimeShort, short_mw
 from tariff.catalog.index import evidence
 from tariff.findings.finding import STATEMENT_CHECK, Episode, Finding, episodes
 from tariff.findings.outcome import Outcome
+from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
 from tariff.ground.market import zone_list
@@ -251,7 +252,7 @@ def _settlement(result: Settlement) -> _JobContent:
         workings, covered = workings_listing(result)
         listings += [_differences(result.differences), workings]
         if covered < len(result.differences):
-            remarks.append(f"Workings are given for the {covered:,} largest differences.")
+            remarks.append(f"Workings are given for the largest {count(covered, 'difference')}.")
     if result.revisions:
         listings.append(_revisions(result.revisions))
     listings += [
@@ -285,7 +286,7 @@ def _differences(differences: Sequence[Difference]) -> Listing:
     )
     what = ("Resource", "When", "Product", "Settlement", "Section", "Line")
     amounts = ("Tariff", "Billed", "Difference")
-    headings = (*what, *amounts, "Likely cause", "Readings", "Difference no.")
+    headings = (*what, *amounts, "Likely cause", "Readings", "No.")
     return Listing("Billing differences", headings, rows)
 
 

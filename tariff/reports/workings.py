@@ -12,7 +12,7 @@ from tariff.settlement.workings import Working
 from tariff.tables.sheets.sheet import column_letter
 
 MOST_ROWS = 150_000
-_LABELS = ("Difference no.", "Resource", "Stamp", "Product", "Settlement", "Section")
+_LABELS = ("No.", "Resource", "Stamp", "Product", "Settlement", "Section")
 _SUMS = ("Amount", "Rounded sum", "Tariff", "Billed", "Billed less tariff")
 _ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "lbmp": "LBMP", "rtd": "RTD", "agc": "AGC"}
 _FIRST_ROW = 2  # under the headings
@@ -67,7 +67,11 @@ class _Rows:
         due = total(each.value for each in sums)
         tariff = Live(f"SUM({self._span('Rounded sum', self._first_row, row - 1)})", due)
         gap = f"{self._letter['Billed']}{row}-{self._letter['Tariff']}{row}"
-        labels = (difference.period, _words(difference.product), _words(difference.settlement))
+        labels = (
+            f"Total {difference.period}".strip(),
+            _words(difference.product),
+            _words(difference.settlement),
+        )
         blanks = [""] * (len(self._inputs) + 2)
         amounts = (tariff if sums else due, difference.billed, Live(gap, difference.billed - due))
         yield (number, difference.resource, *labels, difference.section, *blanks, *amounts)

@@ -99,7 +99,7 @@ def test_each_interval_s_mw_price_and_seconds_are_given(tmp_path):
 def test_a_report_says_when_workings_stop_short(tmp_path, monkeypatch):
     monkeypatch.setattr("tariff.settlement.workings.MOST_HOURS", 2)
     tariff.write_report(every_kind_of_line("hour"), tmp_path / "r.html")
-    assert "Workings are given for the 1 largest" in (tmp_path / "r.html").read_text()
+    assert "Workings are given for the largest 1 difference." in (tmp_path / "r.html").read_text()
 
 
 def test_an_incomplete_report_says_so_first(tmp_path):

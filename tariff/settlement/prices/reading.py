@@ -8,7 +8,7 @@ from tariff.findings.finding import Finding
 from tariff.findings.timeline import EditionSpan
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
-from tariff.postings.bids import is_genbids
+from tariff.postings.bids import is_masked
 from tariff.postings.generators import GeneratorPrices
 from tariff.postings.logs import which_log
 from tariff.postings.prices import Prices, read_prices
@@ -31,7 +31,7 @@ class SettlementPrices:
 def is_only_for_audit(first_block: bytes, name: str) -> bool:
     """Whether a file is a log, bids, or the list of activations that `clear --out` writes."""
     is_activations = first_block.startswith(b"zones,start,end")
-    return bool(which_log(first_block, name)) or is_genbids(first_block) or is_activations
+    return bool(which_log(first_block, name)) or is_masked(first_block) or is_activations
 
 
 def read_settlement_prices(
@@ -49,7 +49,7 @@ def read_settlement_prices(
     def pass_over_audit_files(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
         is_one = name in reader.account.members and is_only_for_audit(first_block, name)
         if is_one:
-            reader.notes.add(f"{name} was passed over: only `tariff audit` reads it.")
+            reader.notes.add(f"{name} was passed over: it has no bearing on payments.")
         return is_one
 
     posted = read_prices(
