@@ -105,7 +105,7 @@ def _block(
             comment = _TIME_IS_A_GUESS if column == "clock" else comments.get(column)
             lines.append(_commented(line, comment))
     if "table" in reading.unconfirmed:
-        notice = "Its title casts doubt on this table. To confirm it, take out each #."
+        notice = "This table is in doubt. To confirm it, take out the # before each of its lines."
         lines = [f"# {line}".rstrip() for line in (notice, *lines)]
     return "\n".join(lines)
 
@@ -142,8 +142,6 @@ def _pattern(reading: Reading, readings: Sequence[Reading], account: Account) ->
     sheet = reading.sheet
     alike = {each.sheet.name for each in readings if _is_alike(each, reading)}
     name = reading.layout.sheet if reading.layout.sheet != "*" else _title(sheet.name)
-    if sheet.is_frame or (sheet.hidden and not reading.given):
-        return "*"  # to name a hidden sheet would be to vouch for it
     path = (sheet.short_name or "").lstrip("/\\").replace("\\", "/").replace(OF_WORKBOOK, "#")
     in_full = re.split(r"[/\\]", sheet.name)[-1].replace(OF_WORKBOOK, "#")
     candidates = [_MONTH_OR_DATE.sub("*", name), name, _title(sheet.name), path, in_full]

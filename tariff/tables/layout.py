@@ -11,7 +11,7 @@ from attrs import Factory, evolve, field, frozen
 
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, named, shown, unknown
-from tariff.ground.market import Market
+from tariff.ground.market import MARKETS, Market
 from tariff.ground.numbers import N, require
 from tariff.ground.rulebook import read_toml
 from tariff.ground.values import FORMAT, structure
@@ -29,7 +29,13 @@ HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
 FIRST_NUMBERS = {"hour_beginning": 0, "hour_ending": 1, "interval_number": 1}  # ours
 TEMPLATE_NAME = re.compile(r"\{([^{}]+)\}")
 _KEYS = ("format", "ignore", "omits_zeros", "table")
-_ONLY_FOR = {"hold": "real_time", "sign": "statement", "versions": "statement", "market": "prices"}
+_ONLY_FOR = {
+    "hold": "real_time",
+    "as_changes": "real_time",
+    "sign": "statement",
+    "versions": "statement",
+    "market": "prices",
+}
 
 
 @frozen
@@ -83,6 +89,8 @@ class TableLayout:
     until: str | None = None
     last_row: int | None = None
     hold: Hold | None = None
+    until_next_row: bool = False
+    as_changes: bool = False  # its MW are added to the Day-Ahead ones
     market: Market | None = None
     sign: Sign | None = None
     versions: Versions | None = None
@@ -233,7 +241,9 @@ def _with_plain_text(given: Any, key: str = "across") -> dict[str, Any]:
 
 def _check(table: TableLayout) -> None:
     for key, role in _ONLY_FOR.items():
-        require(getattr(table, key) is None or table.role == role, f"{key} is only for {role}")
+        require(not getattr(table, key) or table.role == role, f"{key} is only for {role}")
+    is_schedule = table.role in MARKETS
+    require(is_schedule or not table.until_next_row, "until_next_row is only for a schedule")
     rows = list(table.header_rows)
     in_a_run = not rows or (rows[0] >= 1 and rows == [rows[0] + n for n in range(len(rows))])
     require(in_a_run, "header_rows must be rows that follow one another, like [2, 3]")

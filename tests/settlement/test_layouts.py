@@ -60,6 +60,26 @@ DESCRIBED = {
         {"July": [[*WHEN, "DA Spin", "Change"], [*AT, 10, -6]]},
         one_sheet("", 'spinning_mw = { heading = "Change", plus = "DA Spin" }'),
     ),
+    "changes on another sheet": (
+        {"DA": DA, "RT": [RT[0], [*AT, -6]]},
+        table("real_time", "RT", "as_changes = true"),
+    ),
+    "a sheet of corrections": (
+        {"DA": DA, "RT": [RT[0], [*AT, 9]], "Fixes": RT},
+        table("real_time", "RT", columns="version = { value = 1 }")
+        + table("real_time", "Fixes", columns="version = { value = 2 }"),
+    ),
+    "each row until the next": (
+        both(
+            lambda mw: [
+                ["Each row holds until the next"],
+                ["Unit", "Zone", "Start", "Spin"],
+                ["B", "F", "2024-07-16 19:00", 0],
+                ["B", "F", "2024-07-16 17:00", mw / 2],
+            ]
+        ),
+        each_market("until_next_row = true"),
+    ),
     "a blank that means unchanged": (
         {"July": [[*WHEN, "DA Spin", "RT Spin"], [*AT, 5, None], [*AT[:3], 19, 11, 0]]},
         one_sheet("", 'spinning_mw = { heading = "RT Spin", if_blank = "DA Spin" }'),
@@ -329,6 +349,25 @@ def test_a_block_under_another_header_is_refused_even_if_that_row_is_dropped(des
     assert "row 3: this is a header that differs" in desk.error(
         "--only", "day-ahead", layout=layout
     )
+
+
+@pytest.mark.parametrize(
+    ("change", "more", "message"),
+    [(-11, "", "takes the schedule below zero"), (0, "omits_zeros = true\n", "0 MW or no change")],
+)
+def test_changes_that_make_no_schedule_are_refused(desk, change, more, message):
+    layout = more + table("real_time", "RT", "as_changes = true")
+    assert message in desk.book(DA=DA, RT=[RT[0], [*AT, change]]).error(layout=layout)
+
+
+@pytest.mark.parametrize("day", ["", "2024-07-16 "])
+def test_a_range_of_times_is_no_offset_from_utc(desk, day):
+    desk.post("2024-07-16 04:00", 4)
+    desk.book(both(lambda mw: [[*WHEN[:3], "Start", "Spin"], [*AT[:3], f"{day}05:00-06:00", mw]]))
+    advised = desk.error().strip().partition(", with ")[2]
+    layout = each_market(columns=f'interval_start = {{ heading = "Start", {advised} }}')
+    result = desk.settle("--by", "hour", layout=layout)
+    assert result["lines"] == [{"hour_beginning": "2024-07-16T05:00:00-04:00", "amount": "28.00"}]
 
 
 def test_a_footnote_is_quoted(desk):

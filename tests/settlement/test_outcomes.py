@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 
 import tariff
+from tests.support import books
 from tests.support.common import lbmp_text, stamps, write
 from tests.support.sheets import AT, DA, DAY, RT, WHEN, table, with_column
 
@@ -196,6 +197,14 @@ TWELFTHS = [[*WHEN, "Interval", "Spin"], *([*AT, n, 4] for n in range(1, 13))]
         ({"DA": [["Unit", "Zone", "Time", "Spin"], ["BESS", "F", "7/16/24 17:00", 10]]}, "1h", 28),
         ({"RT": [["Unit", "Time", "Spin"], ["BESS", "7/16/24 17:00", 4]]}, "1h", 28),
         ({"RT": with_column(RT, "Status", "Final")}, "1h", 28),
+        (
+            {
+                "Bill": [["Unit", "Amount", "Spin MW", "AS Type"], ["BESS", 28, 1, "x"]],
+                "RT": [[*WHEN, "AS Type", "MW"], [*AT, "Spin", 4]],
+            },
+            "1h",
+            28,
+        ),
         ({"RT": with_column(RT, "Product", "Spin")}, "1h", 28),
         ({"RT": with_column(RT, "actual_mw", 2), "Resources": []}, "1h", 28),
         ({"RT": [[*WHEN, "Spin (net of derates)"], RT[1]]}, "1h", 28),
@@ -232,6 +241,13 @@ def test_following_the_option_that_a_message_advises_gives_the_right_total(
 def test_following_the_layout_that_a_doubt_advises_gives_a_pass(desk, sheets, role, total):
     key = re.search(r"say (\w+ = .*?) in a layout", desk.book(PLAIN | sheets).doubt())[1]
     assert desk.passes(layout=table(role, keys=key) if role else key) == total
+
+
+def test_following_the_advice_on_plain_five_minutes_among_irregular_intervals(desk):
+    ends = stamps("2024-07-16 17:05", 12)
+    rows = [["Unit", "Interval End", "Spin"], *(["BESS", f"{end:%F %R}", 4] for end in ends)]
+    desk.post("2024-07-16 17:00", 1, books.irregular(ends)).book(DA=DA, RT=rows)
+    assert desk.passes(*advised_options(desk.error(hold=None))) == 28
 
 
 def test_following_the_advice_on_a_day_of_25_hours(desk):

@@ -227,6 +227,13 @@ def test_a_statement_that_is_an_hour_late_throughout_is_one_finding(desk):
     assert "8 lines" in finding["message"] and "the hour before" in finding["message"]
 
 
+def test_two_sheets_that_bill_one_line_are_a_doubt(desk):
+    halves = {name: [["Unit", "Amount"], ["BESS", 14]] for name in ("Bill A", "Bill B")}
+    assert "were added up" in desk.book(halves, DA=DA, RT=RT).doubt()
+    assert desk.passes(layout=table("statement", keys='versions = "adjustments"')) == 28
+    assert "no version field" in desk.error(layout=table("statement", keys='versions = "whole"'))
+
+
 def test_versions_with_no_order_are_refused(desk):
     rows = [["Unit", "Version", "Amount"], ["BESS", "blue", 28], ["BESS", "green", 28]]
     assert "have no plain order" in desk.book(DA=DA, RT=RT, Statement=rows).error()

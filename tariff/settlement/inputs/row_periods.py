@@ -1,11 +1,12 @@
 """The time that each schedule row covers: a part of an hour, one period, or a block of several."""
 
+from datetime import timedelta
 from typing import cast
 
 import polars as pl
 from attrs import evolve
 
-from tariff.ground.clock import HOUR, LONGEST_INTERVAL
+from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight
 from tariff.ground.errors import TariffError
 from tariff.tables.layout import HOLDS, Hold
 from tariff.tables.parsing import quantities, time_columns
@@ -50,6 +51,8 @@ def real_time_rows(table: Table, hold: int | None) -> Table:
         raise TariffError(
             f"{table.name}: its rows are hours; if each MW held all hour, say {advice}"
         )
+    if table.layout.until_next_row and not hold:
+        raise TariffError(f"{table.name}: until_next_row needs a hold on whose marks the rows fall")
     if own and hold:
         return _one_row_a_period(table, own, hold)
     if (lengths := time_columns.stated_lengths(table)) is not None:
@@ -169,6 +172,8 @@ def _doubting_last_hours(table: Table, starts: pl.Series, ends: pl.Series) -> Ta
 
 def _lengths(table: Table, usual: int, period: int) -> pl.Series | None:
     """Each row's seconds, or None if every row is one period."""
+    if table.layout.until_next_row:
+        return _until_next_row(table, period)
     stated = time_columns.stated_lengths(table)
     if stated is None:
         return None if usual == period else pl.repeat(usual, len(table), dtype=pl.Int64, eager=True)
@@ -185,6 +190,21 @@ def _lengths(table: Table, usual: int, period: int) -> pl.Series | None:
     cause = f"is in a row whose start and end are not whole periods of {period // 60} minutes apart"
     table.refuse(uneven, stamp, cause)
     return None if (lengths == period).all() else lengths
+
+
+def _until_next_row(table: Table, period: int) -> pl.Series:
+    """The seconds to the next row of the same resource and product, or to the last midnight."""
+    if table.marks in ENDS or table.continues:
+        raise TariffError(
+            f"{table.name}: until_next_row needs start times, in up to 16 MiB of rows"
+        )
+    table.refuse(table[TIME] % period != 0, time_columns.STAMP, "is not at the start of a period")
+    last_day = local(cast(int, table[TIME].max())).date()
+    series = [name for name in ("resource", "product") if name in table]
+    following = pl.col(TIME).shift(-1).over(series, order_by=TIME)
+    ends = table.frame.select(following.fill_null(midnight(last_day + timedelta(1)))).to_series()
+    table.refuse(ends == table[TIME], time_columns.STAMP, "is given twice")
+    return ends - table[TIME]
 
 
 def _near_clock_change(table: Table) -> pl.Series:

@@ -4,9 +4,12 @@ A wide table has a column for each product. A long one has a row for each, with 
 `product` and `mw`.
 """
 
+from collections.abc import Iterable, Iterator
+
 import polars as pl
 from attrs import evolve
 
+from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import PRODUCT_WORDS, spelled
@@ -53,17 +56,39 @@ def doubting_unused(table: Table) -> Table:
     return table
 
 
-def latest_versions(table: Table) -> Table:
-    """Where a layout names a column of versions, only the latest row for each thing counts."""
-    if "version" not in table:
-        return table
-    names, codes = cells.distinct(table, "version", str)
-    order = in_order(names, table.name)
-    version = pl.lit(pl.Series([order.index(name) for name in names]).gather(codes))
-    same = [name for name in ("product", *time_columns.WITHIN_THE_HOUR) if name in table]
-    rows = table.frame.select(*_RESOURCE_AND_TIME, *same, version=version)
-    latest = rows.select(pl.col("version") == pl.max("version").over(*_RESOURCE_AND_TIME, *same))
-    return evolve(table, frame=table.frame.filter(latest.to_series()).drop("version"))
+def latest_versions(tables: Iterable[Table]) -> Iterator[Table]:
+    """Of the tables that a layout gives a version, only the latest row for each thing counts."""
+    versioned = []
+    for table in tables:
+        if "version" in table:
+            versioned.append(table)
+        else:
+            yield table
+    if not versioned:
+        return
+    names = [cells.each(table, "version", str, pl.String) for table in versioned]
+    order = in_order(pl.concat(names).unique(), versioned[0].name)
+    things = [_things(table) for table in versioned]
+    rows = pl.concat(things, how="diagonal").with_columns(version=pl.concat(names))
+    version = pl.col("version").replace_strict(order, range(len(order)))
+    thing = [name for name in rows.columns if name != "version"]
+    is_latest = rows.select(version == version.max().over(thing)).to_series()
+    start = 0
+    for table in versioned:
+        kept = table.filter(is_latest.slice(start, len(table)))
+        start += len(table)
+        if len(kept):
+            yield evolve(kept, frame=kept.frame.drop("version"))
+
+
+def _things(table: Table) -> pl.DataFrame:
+    """What each row is about: its resource, its time and any product."""
+    named = _with_plain_names(table) if is_long(table) else table
+    names = [
+        name for name in ("resource", "product", *time_columns.WITHIN_THE_HOUR) if name in table
+    ]
+    texts = {name: cells.each(named, name, str, pl.String) for name in names}
+    return pl.DataFrame({TIME: table[TIME], **texts}).with_columns(marks=pl.lit(table.marks))
 
 
 def is_long(table: Table) -> bool:
@@ -78,10 +103,17 @@ def was_widened(table: Table) -> bool:
 
 def widened(tables: list[Table]) -> Table:
     """From a row for each product to a column for each. A product with no row is left blank."""
+    if len({long_table.layout.as_changes for long_table in tables}) > 1:
+        raise TariffError(
+            f"{tables[0].name}: give as_changes to every table of products, or to none"
+        )
     for long_table in tables:
         if quantities.UNIT_OF_ROW in long_table:
             quantities.require_units(long_table, long_table["mw"] != "0")
     table = stacked([_with_plain_names(long_table) for long_table in tables])
+    if "zone" in table and any("zone" not in long_table for long_table in tables):
+        zone = pl.col("zone").fill_null(pl.col("zone").drop_nulls().first().over("resource"))
+        table = evolve(table, frame=table.frame.with_columns(zone))
     frame = table.frame
     of_mw = ("mw", *quantities.companions("mw"))
     other_columns = [

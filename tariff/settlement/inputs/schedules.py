@@ -64,8 +64,7 @@ class ScheduleReader:
     def shaped(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
         """The same with one row for each resource and period."""
         long_tables = []
-        for table in tables:
-            table = schedule_shapes.latest_versions(table)
+        for table in schedule_shapes.latest_versions(tables):
             if market == "day_ahead":
                 table = row_periods.day_ahead_rows(table, self.hold)
             else:
@@ -128,7 +127,7 @@ class ScheduleReader:
 
     def _megawatts(self, table: Table, name: str) -> Column:
         """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
-        mw = quantities(table, name, blank=True, signed=name == "energy")
+        mw = quantities(table, name, blank=True, signed=name == "energy" or table.layout.as_changes)
         if (
             name != "energy"
             and mw.bound > _MORE_THAN_ANY * mw.denominator

@@ -20,6 +20,7 @@ from tariff.settlement.payments.awards import Awards
 from tariff.settlement.payments.energy_arguments import EnergyChargeBuilder
 from tariff.settlement.prices.lookup import PriceLookup
 from tariff.tables.exact.column import Column
+from tariff.tables.layout import HOLDS
 from tariff.tables.parsing.instants import TIME
 
 _LEFT_OUT = {  # by the column that a regulating resource's rows lack
@@ -205,5 +206,11 @@ def _no_price_message(
     among_the_prices = len(times) and times[0] < time < times[-1]
     if posted.market == "real_time" and among_the_prices and not stamp_is_posted:
         next_time = times[times.search_sorted(time, "left")]
-        return f"{message}; the next price stamp is {stamp(next_time)}"
+        regular = [name for name, seconds in HOLDS.items() if (table[TIME] % seconds == 0).all()]
+        advice = (
+            f"; if each row's MW held for {regular[-1]}, say --hold {regular[-1]}"
+            if regular
+            else ""
+        )
+        return f"{message}; the next price stamp is {stamp(next_time)}{advice}"
     return message

@@ -1,6 +1,7 @@
 """One settlement's inputs, kept so that any part can be settled again or explained."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 
 import polars as pl
 from attrs import Factory, frozen
@@ -9,6 +10,7 @@ from tariff.findings.finding import Finding
 from tariff.ground.clock import HOUR, stamp
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
+from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.settlement.inputs.schedules import ScheduleReader
@@ -17,6 +19,7 @@ from tariff.settlement.payments.calculator import PaymentCalculator, RealTimeSum
 from tariff.settlement.payments.ledger import Ledger, Sums
 from tariff.settlement.payments.missing_intervals import MissingIntervals
 from tariff.settlement.prices.held_periods import HeldPeriods, at_hour_starts
+from tariff.tables.exact.column import rows_where
 from tariff.tables.files.read_ahead import read_ahead
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing.instants import TIME
@@ -41,7 +44,7 @@ class Settled:
     gaps: Gaps
 
 
-@frozen
+@frozen(slots=False)
 class Settler:
     """Reads the two schedules and settles them, as often as it is asked to."""
 
@@ -101,7 +104,28 @@ class Settler:
                 continue
             for part in self.held_periods.with_lengths(self.held_periods.at_period_ends(table)):
                 hour = (part[TIME] - 1) // HOUR  # a row that ends on the hour is of the one before
-                yield self.schedule_reader.batch(part, market, hour)
+                batch = self.schedule_reader.batch(part, market, hour)
+                yield self._added_to_awards(batch) if part.layout.as_changes else batch
+
+    def _added_to_awards(self, changes: ScheduleBatch) -> ScheduleBatch:
+        """The real-time schedule of a book that gives it as changes from the Day-Ahead one."""
+        table = changes.table
+        if self.schedule_reader.missing_is_zero:
+            raise TariffError(
+                f"{table.name}: with as_changes a gap could be 0 MW or no change, so leave out "
+                "omits_zeros and --missing-is-zero"
+            )
+        award = self._awards.find(table["key"])
+        amounts = dict(changes.amounts)
+        for name in amounts.keys() & self._awards.mw.keys():
+            amounts[name] += self._awards.mw[name].gather(award)
+        for name in amounts.keys() & set(CAPACITY):
+            table.refuse(rows_where(amounts[name] < 0), name, "takes the schedule below zero")
+        return ScheduleBatch(changes.market, table, amounts)
+
+    @cached_property
+    def _awards(self) -> Awards:
+        return Awards.of(self.read("day_ahead"))
 
     def _settle_day_ahead(self, batches: Iterable[ScheduleBatch]) -> tuple[Awards, Sums]:
         """Pay each batch on its way into the awards, so that none has to be kept whole."""

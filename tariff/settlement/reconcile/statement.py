@@ -33,6 +33,10 @@ from tariff.tables.table import Table
 from tariff.tables.writing.formatting import FORMULA_START
 
 EVERY_RESOURCE = "*"  # as a layout's value for the resource, where a line is for the whole book
+_ADDED_UP = (
+    "Some lines are in several of the statement's tables, and were added up. If that is right, say "
+    'versions = "adjustments" in a layout. If one table replaces another, give each a version.'
+)
 _INTERVAL_MARKS = ("interval_end", "interval_start")
 _OFF_THE_HOUR = r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)"
 
@@ -105,6 +109,7 @@ def read_statement(
         keys = _keys(table, resource_index, names, periods, "resource" in detail.by)
         frames.append(_rows(table, keys, comparable, reader))
     rows = pl.concat(frames)
+    _check_versions(tables, frames, reader)
     level = _level(rows, detail, tuple(sorted(meant.values())), comparable)
     order = in_order(rows[versions.VERSION].unique(), tables[0].name)
     return Statement(
@@ -116,6 +121,22 @@ def read_statement(
         sign=tables[0].layout.sign,
         policy=next((table.layout.versions for table in tables if table.layout.versions), None),
     )
+
+
+def _check_versions(tables: list[Table], frames: list[pl.DataFrame], reader: Reader) -> None:
+    """Two tables that bill the same line are added up, though one may replace the other."""
+    for table in tables:
+        if table.layout.versions in ("whole", "changed_lines") and "version" not in table:
+            raise TariffError(f"{table.name}: the layout gives versions, but no version field")
+    if any(table.layout.versions for table in tables):
+        return
+    by_name: dict[str, list[pl.DataFrame]] = {}
+    for table, frame in zip(tables, frames, strict=True):
+        by_name.setdefault(table.name, []).append(frame.filter(standing="ours"))
+    if len(by_name) < 2:
+        return
+    if pl.concat(pl.concat(each).unique() for each in by_name.values()).is_duplicated().any():
+        reader.caveats[_ADDED_UP] = None
 
 
 def _stamped(table: Table) -> Table:

@@ -90,7 +90,7 @@ KIND = TableKind(
     measures=dict.fromkeys(AMOUNTS, "$"),
     known_by_cells={"direction": r"dr|cr|debit|credit|charge|payment"},
     harmless=(  # the workings of an amount, and what the statement itself is called
-        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|week)$"
+        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|week|issued)$"
         r"|^(invoice|statement|bill)( ?(no\.?|number|#|id|date))?$"
     ),
     values_across="amount",

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date, timedelta
 from typing import NamedTuple
 
 import polars as pl
-from attrs import Factory, define, evolve
+from attrs import evolve
 
-from tariff.ground.clock import HOUR, midnight
+from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
 from tariff.tables.parsing import cells, date_text
-from tariff.tables.parsing.instants import TIME_ZONE, Clock, in_utc
+from tariff.tables.parsing.instants import TIME_ZONE, Clock
+from tariff.tables.parsing.numbered_hours import clock_hours, hours_in
 from tariff.tables.table import Table
 
 STAMP = "stamp"
@@ -77,6 +77,8 @@ _TIME_OF_DAY = re.compile(r"(?:(1899-12-3[01]|1900-01-01|1 day,) )?(\d\d?:\d\d.*
 
 _OTHER_TIMES = r"0|[01]?\.\d+|\d{4}|\d{6}|\d\d? ?[ap]m"  # a part of a day, 1705, 170500, 5 pm
 _WRITE_24 = """follows that date's evening; write 24:00, or map "00:00*" = "24:00" in a layout"""
+_RANGE = re.compile(r"(?:^|[ T])(\d\d?):(\d\d) ?- ?(\d\d?):(\d\d)$")
+_SAMPLE = 500  # rows
 _NEXT_DAY = ("1900-01-01", "1 day,")  # how Excel and pandas put a time at 24:00 or after
 
 
@@ -98,6 +100,7 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
     if column is None or not len(table):
         return evolve(table, marks="day" if "day" in table else "")
     heading = table.headings[column]
+    _refuse_ranges(table, column)
     first_cell = cells.text_of(table[column][0])
     numbered = column in (*HOURLY, "clock") and _HOUR_NUMBER.fullmatch(first_cell)
     if column != "clock":
@@ -119,6 +122,23 @@ def with_stamp(table: Table, preferred: Sequence[str]) -> Table:
     else:
         table = table.adding(stamp=table[column])
     return evolve(table, marks=marks, headings={**table.headings, STAMP: heading})
+
+
+def _refuse_ranges(table: Table, column: str) -> None:
+    """A range like 05:00-06:00 would otherwise be read as a time and its offset from UTC."""
+    lengths = set()
+    ends = set()
+    for cell in table[column].head(_SAMPLE):
+        if not (found := _RANGE.search(cells.text_of(cell))):
+            return
+        hour, minute, end_hour, end_minute = map(int, found.groups())
+        ends.add((end_hour, end_minute))
+        lengths.add(((end_hour - hour) * 60 + end_minute - minute) % (24 * 60))
+    if len(ends) > 2 or max(lengths) <= 60:  # New York has only two offsets
+        raise TariffError(
+            f"{table.name}: {table.headings[column]!r} has ranges of time. In a layout, read it as "
+            'interval_start, with map = { "{hour}:{minute}-*" = "{hour}:{minute}" }'
+        )
 
 
 def naming(table: Table, field: str, heading: str) -> str:
@@ -214,7 +234,7 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
         zone = zone.fill_null(table[TIME_ZONE].cast(pl.String))
     if hourly:
         table.refuse(seconds % HOUR != 0, column, "is not on the hour")
-        hours = _clock_hours(table, column, day, seconds // HOUR, again, marks)
+        hours = clock_hours(table, column, day, seconds // HOUR, again, marks)
         for caveat in hours.caveats:
             table = table.assuming(caveat)
         seconds = hours.hour * HOUR
@@ -246,7 +266,7 @@ def _without_spare_hours(table: Table, column: str, marks: str) -> Table:
     assert table.layout.across
     walls = Clock().walls(table, "day")
     days = walls.unique()
-    hours_in_day = walls.replace_strict(days, [_hours_in(wall) for wall in days])
+    hours_in_day = walls.replace_strict(days, [hours_in(wall) for wall in days])
     times, codes = cells.distinct(table, column, lambda text: _time_of_day(text, hourly=True))
     number = pl.Series([time.seconds // HOUR for time in times]).gather(codes)
     again = pl.Series([time.again for time in times]).gather(codes)
@@ -256,85 +276,3 @@ def _without_spare_hours(table: Table, column: str, marks: str) -> Table:
     repeated = (again | (hour == 24)) & (hours_in_day != 25) & (value.is_null() | is_zero)
     skipped = hour.is_in([1, 2, 23]) & (hours_in_day == 23) & value.is_null()
     return table.filter(~(repeated | skipped))
-
-
-def _hours_in(wall: int) -> int:
-    """The hours in the day that starts at this time on the clock."""
-    if not 0 <= wall <= 1 << 33:  # it is refused later
-        return 24
-    today = date(1970, 1, 1) + timedelta(seconds=wall)
-    return (midnight(today + timedelta(1)) - midnight(today)) // HOUR
-
-
-@define
-class _ClockHours:
-    """Each row's numbered hour as an hour on the clock. They differ when the clocks change."""
-
-    number: pl.Series  # as written
-    ending: bool  # the numbers are of hours ending, not beginning
-    hour: pl.Series  # on the clock, at which the row begins
-    again: pl.Series  # marked as a repeated hour, and not yet placed as one
-    label: pl.Series  # EDT or EST, where the number shows which
-    numbering: str | None  # the layout's `clock_change`
-    caveats: list[str] = Factory(list)
-
-    def assume(self, numbering: str, caveat: str) -> None:
-        if numbering != self.numbering:
-            self.caveats.append(f'{caveat} If so, say clock_change = "{numbering}" in a layout.')
-
-    def mend_spring(self, day: date, rows: pl.Series) -> None:
-        """Place the rows of a day with 23 hours, on which no hour begins at 02:00."""
-        seen = set(self.hour.filter(rows))
-        if self.ending and 2 in seen and 1 not in seen:  # the hour that ends at 03:00
-            self.hour = self.hour.set(rows & (self.hour == 2), 1)
-            self.assume("clock", f"hour ending 3 of {day} was read as the one from 01:00.")
-        elif self.numbering == "counted" or ({2, 22} <= seen and 23 not in seen):
-            self.hour = self.hour + (rows & (self.hour >= 2)).cast(pl.Int64)
-            self.assume("counted", f"the 23 hours of {day} were read as counted from midnight.")
-
-    def mend_autumn(self, day: date, rows: pl.Series) -> None:
-        """Place the rows of a day with 25 hours, on which two hours begin at 01:00."""
-        numbered_25 = self.number == 25
-        in_place = (rows & numbered_25 & (self.hour.shift() == 1)).any()  # as in 1, 2, 25, 3
-        in_place = self.numbering == "clock" or (in_place and self.numbering != "counted")
-        marked = self.again & (self.hour == 1)
-        repeated = rows & (marked | (numbered_25 & (in_place or not self.ending)))
-        if repeated.any():
-            self.hour = self.hour.set(repeated, 1)
-            self.again = self.again & ~repeated
-            self.label = self.label.set(rows & (self.hour == 1), "EDT").set(repeated, "EST")
-        elif self.numbering == "counted" or 24 in set(self.hour.filter(rows)):
-            self.label = self.label.set(rows, "EST").set(rows & (self.hour < 2), "EDT")
-            self.hour = self.hour - (rows & (self.hour >= 2)).cast(pl.Int64)
-            self.assume(
-                "counted",
-                f"the 25 hours of {day} were read as counted from midnight, with 25 the last.",
-            )
-        elif (rows & (self.hour >= 2)).any() and not (rows & (self.hour == 1)).any():
-            self.assume("clock", f"the hours of {day} were read as on the clock, not as counted.")
-
-
-def _clock_hours(
-    table: Table, column: str, day: pl.Series, number: pl.Series, again: pl.Series, marks: str
-) -> _ClockHours:
-    """The hour on the clock at which each row begins, with EDT or EST where its number shows it."""
-    ending = marks == "hour_ending"
-    hour = number - 1 if ending else number
-    no_labels = pl.repeat(None, len(table), dtype=pl.String, eager=True)
-    hours = _ClockHours(number, ending, hour, again, no_labels, table.layout.clock_change)
-    if not in_utc(f"{table.headings['day']} {table.headings[column]}") and not _is_fixed(table):
-        for wall in day.unique():
-            length = _hours_in(wall)
-            if length != 24:
-                mend = hours.mend_spring if length == 23 else hours.mend_autumn
-                mend(date(1970, 1, 1) + timedelta(seconds=wall), day == wall)
-    span = "ending, from 1 to 24" if ending else "beginning, from 0 to 23"
-    table.refuse(hours.again | ~hours.hour.is_between(0, 23), column, f"is not an hour {span}")
-    return hours
-
-
-def _is_fixed(table: Table) -> bool:
-    """Whether every row has one offset from UTC, so that its clock never changes."""
-    if TIME_ZONE not in table or table[TIME_ZONE].n_unique() != 1:
-        return False
-    return bool(re.fullmatch(r"UTC|GMT|Z|[-+][\d:]+", cells.text_of(table[TIME_ZONE][0]).upper()))

@@ -6,6 +6,7 @@ else is a doubt.
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
 import polars as pl
@@ -157,7 +158,7 @@ class Account:
             yield from (f"{name}: {doubt}" for reading in readings for doubt in reading.doubts)
             unknown = [each for each in self.unread_columns(name) if each.standing == "unknown"]
             if unknown:
-                yield f"{name}: {_listed(unknown)} went unread. {_advice(unknown[0])}"
+                yield f"{name}: {_listed(unknown)} went unread. {self._advice(unknown[0])}"
             if rows := self._stray_rows(name):
                 yield (
                     f"{name}: row {rows[0]} looks like data, but lies outside its table. Give such "
@@ -236,11 +237,33 @@ class Account:
         texts = [cell for row in sheet.rows for cell in row]
         return not any(_ALARMING.search(cell) or words.is_number(cell) for cell in texts)
 
+    def _advice(self, column: UnreadColumn) -> str:
+        """A heading that another table reads must be ignored for this role alone."""
+        reading = column.reading
+        heading = reading.header.heading(column.position)
+        if not heading:
+            return f'If it does not matter, say ignore = ["{column.heading}"] in a layout.'
+        if not reading.kind.role:
+            return "Delete it if it does not matter."
+        is_read_elsewhere = any(
+            position in other.positions_read
+            for other in self.readings
+            for position in other.header.positions(heading)
+        )
+        role = f"{reading.kind.role}." if is_read_elsewhere else ""
+        return (
+            f"If it does not matter, say --column {role}ignore={heading!r}. If it does, describe "
+            "it in a layout."
+        )
+
     def _quotation(self, name: str) -> str:
         """The first line of a short sheet that may bear on the others, so that it is not missed."""
         rows = self.sheets[name].rows if name in self.sheets else []
-        lines = (" ".join(filter(None, row)) for row in rows if not looks_like_data(row))
-        line = next(filter(says_more, lines), None) if len(rows) < TITLE_ROWS else None
+        lines = [" ".join(filter(None, row)) for row in rows if not looks_like_data(row)]
+        sentences = [line for line in lines if len(line.split()) >= _SENTENCE]
+        line = (
+            next(chain(filter(says_more, lines), sentences), "") if len(rows) < TITLE_ROWS else ""
+        )
         return f"It says {line[:200]!r}. " if line else ""
 
     def _stray_rows(self, name: str) -> list[int]:
@@ -292,14 +315,3 @@ def _is_small_talk(texts: pl.Series) -> bool:
 def _listed(columns: Sequence[UnreadColumn]) -> str:
     more = " and more" if len(columns) > _MOST_NAMED else ""
     return ", ".join(column.heading for column in columns[:_MOST_NAMED]) + more
-
-
-def _advice(column: UnreadColumn) -> str:
-    if not column.reading.header.parts[column.position]:
-        return f'If it does not matter, say ignore = ["{column.heading}"] in a layout.'
-    if not column.reading.kind.role:
-        return "Delete it if it does not matter."
-    return (
-        f"If it does not matter, say --column ignore={column.heading}. If it does, describe it in "
-        "a layout."
-    )

@@ -56,7 +56,7 @@ def distinct_texts(series: pl.Series) -> tuple[list[str], pl.Series]:
 def translation(text: str, translations: Mapping[str, str]) -> str | None:
     """What a text becomes by the key that is that text, or else by the first that it fits."""
     for key, ours in translations.items():
-        if words.tidy(key) == words.tidy(text):
+        if words.tidy(plain_time(key)) == words.tidy(text):
             return ours
     for key, ours in translations.items():
         if (found := words.match(key, text)) is not None:

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from attrs import Factory, define, evolve
 
 from tariff.ground.errors import TariffError, shown, unknown
-from tariff.tables.kind import IGNORED, Declined, NoHeader, TableKind, more_telling
+from tariff.tables.kind import IGNORED, NoHeader, TableKind, more_telling
 from tariff.tables.layout import Layout, TableLayout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.proposal import knowing, propose, require_columns
@@ -56,7 +56,8 @@ class Guide:
         own = self.layout.of_role(self.kind.role)
         if own and all(table.names_sheet for table in own) and self.kind.role != "prices":
             sheets = ", ".join(shown(table.sheet) for table in own)
-            raise Declined(name, f"the layout looks for {self.kind.what} only in {sheets}")
+            cause = f"the layout looks for {self.kind.what} only in {sheets}"
+            raise NoHeader(name, cause, nearness=2)
 
     def tables_for(self, name: str) -> list[TableLayout]:
         """The user's tables for this sheet: those that name it, or else those that name none."""

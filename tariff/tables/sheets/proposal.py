@@ -38,6 +38,7 @@ def propose(
         reading = titles.with_units(reading)
     reading.doubts += _about_contrary_headings(reading)
     if sheet.hidden and not layout.names_sheet:
+        reading.unconfirmed.add("table")
         reading.doubts.append(
             "it is a hidden sheet, and was read too. Name it in a layout, as a table or to ignore."
         )

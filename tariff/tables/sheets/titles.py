@@ -22,7 +22,7 @@ _OTHER_SCALE = r"\b([kg]wh?|(?<!\d )mwh|(kilo|giga)watts?|thousands|tenths|cents
 _OTHER_MEANING = (
     r"\b(increment\w*|deltas?|deviations?|differ\w*|(?<!clock )changes?|inclu\w*|exclu\w*|nest\w*"
     r"|cumulative|net of|on top|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*|bids?|draft"
-    r"|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?)\b"
+    r"|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?|until)\b"
 )
 _SIGN = r"\b(positive|negative|sign|minus)\b"
 _BESIDE_A_UNIT = (  # the words of a phrase that gives the unit of every number
@@ -168,7 +168,8 @@ def _doubts(reading: Reading, unstated: list[str]) -> Iterator[str]:
     if zone and "time_zone" not in reading.columns and zone[0] not in headings.split():
         yield (
             f"its title mentions {shown(zone[0].upper())}, but times with no offset were read as "
-            'New York\'s. Give time_zone in a layout, like { value = "UTC" } or "Eastern".'
+            'New York\'s. In a layout, give time_zone a value: "Eastern" if they are, "-05:00" for '
+            'standard time all year, or "UTC".'
         )
     if kind.role == "statement" and not reading.layout.sign and re.search(_SIGN, title):
         yield (
