@@ -80,6 +80,13 @@ class Meaning(NamedTuple):
     odd_note: bool = False  # it has something in brackets that was not understood
 
 
+class Shape(NamedTuple):
+    """What a column's cells look like. A heading is not taken for it unless some cell does."""
+
+    cell: str  # a pattern
+    heading: str | None = None  # a pattern for headings under which such cells are enough
+
+
 @frozen(slots=False)
 class TableKind:
     """The headings that each column goes by, and the columns that a table must have."""
@@ -97,13 +104,13 @@ class TableKind:
     likely: Mapping[str, Sequence[str]] = Factory(dict)
     barred: Mapping[str, str] = Factory(dict)  # by column, a pattern that its heading may not have
     measures: Mapping[str, Measure] = Factory(dict)  # of the columns that may have a unit
-    known_by_cells: Mapping[str, str] = Factory(dict)  # by column, a pattern that each cell fits
+    shapes: Mapping[str, Shape] = Factory(dict)  # of the columns whose cells bear out a guess
     harmless: str = ""  # a pattern for the headings of columns that cannot change an answer
     values_across: str = ""  # the column that the cells give, where hours run across the top
 
     @cached_property
     def columns(self) -> list[str]:
-        groups = (self.headings, self.usual, self.likely, self.known_by_cells)
+        groups = (self.headings, self.usual, self.likely)
         return list(dict.fromkeys(column for group in groups for column in group))
 
     def field(self, column: str) -> str:

@@ -190,6 +190,19 @@ def test_a_row_that_runs_past_midnight(desk, rows, paid):
     assert {day: amounts["total"] for day, amounts in by_day.items()} == paid
 
 
+def test_a_start_and_an_end_through_autumn_s_repeated_hour(desk):
+    times = [("00:00", "01:00"), ("01:00", "01:00"), ("01:00", "02:00"), ("02:00", "03:00")]
+    rows = [["BESS", "F", date(2024, 11, 3), *pair, 1] for pair in times]
+    sheet = [[*WHEN[:3], "Start", "End", "Spin"], *rows]
+    result = desk.post("2024-11-03 00:00", 25).book(DA=sheet, RT=sheet).settle()
+    assert (result["total"], len(result["findings"])) == (40, 0)
+
+
+def test_a_start_in_new_york_and_an_end_in_utc_are_no_block(desk):
+    rows = [["Unit", "Start", "End (UTC)", "Spin"], ["BESS", "7/16/24 17:00", "7/16/24 22:00", 4]]
+    assert desk.book(DA=DA, RT=rows).passes() == 28
+
+
 def test_a_folder_s_only_file_is_not_both_markets(desk):
     desk.path = desk.folder / "book"
     desk.path.mkdir()

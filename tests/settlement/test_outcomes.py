@@ -281,3 +281,30 @@ def test_a_named_column_is_not_taken_for_the_other_market_s(desk):
     desk.book(July=[[*WHEN, "DA Spin", "Kept"], [*AT, 10, 4]])
     assert "'Kept' has been read as the Day-Ahead" in desk.error("--column", "spinning_mw=Kept")
     assert desk.passes("--column", "real_time.spinning_mw=Kept") == 28
+
+
+BARE = [[*WHEN, "Spin"], RT[1]]
+MISLEADING = {
+    "initials that look like a unit": {"RT": with_column(BARE, "Trader", "KW")},
+    "the unit of a price": {"RT": with_column(BARE, "UOM", "$/MWh")},
+    "a label and a unit above the header": {"RT": [["Meter unit", "kWh"], *BARE]},
+    "initials in the sheet's name": {"RT": [], "KW RT": BARE},
+    "a person's name above a copy": {
+        f"{name} 2": [["Name: A. Clerk"], *(row[1:] for row in rows)]
+        for name, rows in PLAIN.items()
+    },
+    "a length headed Interval": {"RT": with_column(RT, "Interval", 60)},
+    "a kind of start": {
+        "RT": [["Unit", "Start", "End", "Spin"], ["BESS", "Hot", "7/16/24 18:00", 4]]
+    },
+    "a meter's sheet": {"Meter": [[*WHEN, "MWh"], [*AT, 3]]},
+    "a list with no usable zone": {"Sites": [["Unit", "Zone"], ["Far away", "PJM"]]},
+    "a statement of nothing but fees": {"Bill": [["Unit", "Item", "Amount"], ["BESS", "Fee", 28]]},
+    "a period that is no date": {"Bill": [["Unit", "Period", "Amount"], ["BESS", "Peak", 28]]},
+}
+
+
+@pytest.mark.parametrize("what", MISLEADING)
+def test_a_guess_that_the_cells_do_not_bear_out_is_not_made(desk, what):
+    result = desk.book(PLAIN | MISLEADING[what]).settle()
+    assert (result["total"], result["outcome"]) == (28, "incomplete")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tariff.ground.errors import TariffError, shown
 from tariff.settlement.charges import CAPACITY
-from tariff.tables.kind import Declined
+from tariff.tables.kind import Declined, Incomplete
 from tariff.tables.parsing import time_columns
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import OF_WORKBOOK
@@ -32,6 +32,10 @@ def decline_if_not_meant(reading: Reading) -> None:
     )
     if is_called_a_statement(sheet.title) and has_dollars and not sheet.alone:
         raise Declined(sheet.name, "it looks like a statement")
+    has_products = not {"product", *CAPACITY}.isdisjoint(reading.columns)
+    if "mw" in reading.columns and not has_products:
+        cause = f"{reading.heading_of('mw')} needs a product column"
+        raise Incomplete(sheet.name, cause, reading.kind.hint, nearness=95)
     if _is_for_other_market(reading):
         raise Declined(sheet.name, _OTHER_MARKETS, _advice(reading))
 

@@ -10,6 +10,7 @@ from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight
 from tariff.ground.errors import TariffError
 from tariff.tables.layout import HOLDS, Hold
 from tariff.tables.parsing import quantities, time_columns
+from tariff.tables.parsing.date_text import DAY
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.table import ROW, Table
@@ -180,7 +181,8 @@ def _lengths(table: Table, usual: int, period: int) -> pl.Series | None:
     if (stated == period).all():
         return None
     near_change = _near_clock_change(table)
-    an_hour_off = near_change & ((stated - usual).abs() == HOUR)
+    turned_back = (stated == usual - HOUR + DAY) & (moments(table[TIME]).dt.hour() == 1)
+    an_hour_off = near_change & (((stated - usual).abs() == HOUR) | turned_back)
     lengths = stated.clone().set(an_hour_off, usual)
     stamp = time_columns.STAMP
     if (lengths > usual).any():  # then a row that seems an hour off may really be so

@@ -15,7 +15,7 @@ from tariff.settlement.inputs.headings import (
     Headings,
     spelled,
 )
-from tariff.tables.kind import TableKind
+from tariff.tables.kind import Shape, TableKind
 from tariff.tables.parsing import time_columns
 from tariff.tables.parsing.quantities import UNIT_OF_ROW
 from tariff.tables.words import MARKET_WORDS, POWER, Measure
@@ -92,7 +92,7 @@ def kind(market: Market) -> TableKind:
         },
         likely={**WHO_LIKELY, **time_columns.LIKELY, **_likely_amount_headings(market)},
         measures={name: measure for name, measure in _MEASURES.items() if name in headings},
-        known_by_cells={UNIT_OF_ROW: POWER},
+        shapes={**time_columns.SHAPES, UNIT_OF_ROW: Shape(POWER, "((qty|quantity) )?units?")},
         harmless=_HARMLESS,
         values_across="mw",
         barred=dict.fromkeys((*_mw_words(market), *OPERATION), _NOT_MW),

@@ -21,7 +21,7 @@ from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.tables.exact.column import Column, rows_where
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.kind import NoHeader
+from tariff.tables.kind import Incomplete, NoHeader
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import timed
 from tariff.tables.parsing.numbers import numbers
@@ -191,7 +191,7 @@ def _has_units(table: Table) -> bool:
 
 
 def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
-    """A market's tables. A sheet's name is taken for a resource only if no table names its own."""
+    """A market's tables. A name or title gives a resource only if no table has a column of them."""
     kind = schedule_columns.kind(market)
     names_would_help = False
     names_are_resources = False
@@ -200,6 +200,11 @@ def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
         nonlocal names_would_help
         reading = sheet_names.with_sheet_name(reading, resource_too=names_are_resources)
         names_would_help |= sheet_names.lacks_only_resource(reading)
+        name = reading.layout.columns.get("resource")
+        is_from_title = name and name.cell and "resource" in reading.guesses and not reading.given
+        if is_from_title and not names_are_resources:
+            names_would_help = True
+            raise Incomplete(reading.sheet.name, "only its title names a resource", nearness=1)
         if not kind.lacking(reading.columns):
             markets.decline_if_not_meant(reading)
             markets.refuse_if_read_twice(reading, day_ahead)

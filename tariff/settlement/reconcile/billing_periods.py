@@ -34,7 +34,7 @@ class Period(NamedTuple):
 
 def with_dates_as_periods(table: Table) -> Table:
     """A start and an end that are only dates are those of a period, not of an interval. A date that
-    is the same throughout a period is the statement's own."""
+    is the same throughout a period, and not before it, is the statement's own."""
     dates = [name for name in _INTERVAL if name in table and _are_whole_days(table[name])]
     if not len(table):
         return table
@@ -53,7 +53,12 @@ def with_dates_as_periods(table: Table) -> Table:
     if not of_period or "day" not in table or has_times:
         return table
     one_each = table.frame.n_unique([*of_period, "day"]) == table.frame.n_unique(of_period)
-    return evolve(table, frame=table.frame.drop("day")) if one_each else table
+    if not one_each:
+        return table
+    days = Clock().walls(table, "day") // date_text.DAY
+    pairs = zip(days, periods_of(table) or (), strict=True)
+    is_early = any(day < (period.first - _EPOCH).days for day, period in pairs)
+    return table if is_early else evolve(table, frame=table.frame.drop("day"))
 
 
 def _are_whole_days(series: pl.Series) -> bool:

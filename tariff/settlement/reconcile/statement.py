@@ -109,6 +109,8 @@ def read_statement(
         keys = _keys(table, resource_index, names, periods, "resource" in detail.by)
         frames.append(_rows(table, keys, comparable, reader))
     rows = pl.concat(frames)
+    if "ours" not in rows["standing"]:  # then the words may have been misjudged
+        rows = rows.with_columns(standing=pl.lit("unknown"))
     _check_versions(tables, frames, reader)
     level = _level(rows, detail, tuple(sorted(meant.values())), comparable)
     order = in_order(rows[versions.VERSION].unique(), tables[0].name)

@@ -7,10 +7,11 @@ from attrs import evolve
 
 from tariff.settlement.inputs.headings import WHEN, WHO, WHO_LIKELY, WHO_USUALLY, spelled
 from tariff.settlement.inputs.markets import is_called_a_statement
-from tariff.tables.kind import NoHeader, Rank, TableKind
+from tariff.tables.kind import NoHeader, Rank, Shape, TableKind
 from tariff.tables.layout import ColumnSource
 from tariff.tables.parsing import time_columns
 from tariff.tables.sheets.reading import Reading
+from tariff.tables.words import MONTH
 
 AMOUNTS = ("amount", "debit", "credit")
 LABELS = ("product", "settlement", "label", "code")  # the columns that say what a line is for
@@ -88,9 +89,16 @@ KIND = TableKind(
     },
     barred={"amount": r"\b[kmg]wh?\b"},
     measures=dict.fromkeys(AMOUNTS, "$"),
-    known_by_cells={"direction": r"dr|cr|debit|credit|charge|payment"},
+    shapes={
+        **time_columns.SHAPES,
+        "direction": Shape(
+            r"dr?|cr?|debit|credit|charge|payment", r"(\w+ )?(type|side|entry|sign)"
+        ),
+        "period": Shape(rf".*\d{{4}}.*|({MONTH})\W*\d\d|\d+/\d+/\d+.*"),
+        **dict.fromkeys(("period_start", "period_end"), Shape(r".*\d.*")),
+    },
     harmless=(  # the workings of an amount, and what the statement itself is called
-        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|week|issued)$"
+        r"price|lbmp|\brate\b|\b[km]wh?\b|^(qty|quantity|uom|units?|seconds|year|month|week|issued)$"
         r"|^(invoice|statement|bill)( ?(no\.?|number|#|id|date))?$"
     ),
     values_across="amount",

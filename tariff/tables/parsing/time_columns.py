@@ -9,8 +9,9 @@ from attrs import evolve
 
 from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
+from tariff.tables.kind import Shape
 from tariff.tables.parsing import cells, date_text
-from tariff.tables.parsing.instants import TIME_ZONE, Clock
+from tariff.tables.parsing.instants import TIME_ZONE, Clock, in_utc
 from tariff.tables.parsing.numbered_hours import clock_hours, hours_in
 from tariff.tables.table import Table
 
@@ -56,6 +57,10 @@ USUAL = {
         for word in ("date", "day")
     ),
     "clock": ("time", "time stamp", "date time", "hour", "hr"),  # which do not say start or end
+}
+SHAPES = {
+    "interval_number": Shape(r"\d+(\.0)?"),
+    **dict.fromkeys(("interval_start", "interval_end"), Shape(r".*\d.*")),
 }
 LIKELY = {
     "interval_number": tuple(
@@ -158,6 +163,8 @@ def stated_lengths(table: Table) -> pl.Series | None:
         return None
     if any(column in table for column in WITHIN_THE_HOUR) and pair == HOURLY:
         return None
+    if len({_is_utc(table, column) for column in pair}) > 1:
+        return None
     (start, start_has_date), (end, end_has_date) = (_on_the_clock(table, name) for name in pair)
     lengths = end - start
     if not (start_has_date and end_has_date):
@@ -165,6 +172,11 @@ def stated_lengths(table: Table) -> pl.Series | None:
     to_the_last_second = (lengths + 1) % 300 == 0  # as in 17:00:00 to 17:59:59
     to_the_last_minute = (lengths + 60) % 300 == 0
     return lengths + to_the_last_second.cast(pl.Int64) + to_the_last_minute.cast(pl.Int64) * 60
+
+
+def _is_utc(table: Table, column: str) -> bool:
+    first_cell = cells.text_of(table[column][0]).upper()
+    return in_utc(table.headings[column]) or bool(re.search(r"(Z|UTC|\+00:?00)$", first_cell))
 
 
 def _on_the_clock(table: Table, column: str) -> tuple[pl.Series, bool]:
@@ -253,7 +265,10 @@ def _joined_to_day(table: Table, column: str, marks: str) -> Table:
 def _past_midnight(table: Table, day: pl.Series, ends: pl.Series) -> pl.Series:
     """A row that runs past midnight has its start's date, unless the other rows show its end's."""
     starts, have_dates = _on_the_clock(table, "interval_start")
-    wraps = (ends <= starts) & (not have_dates)
+    days = day.unique()
+    is_long_day = day.replace_strict(days, [hours_in(wall) == 25 for wall in days])
+    turned_back = is_long_day & (starts // HOUR == 1) & (ends // HOUR == 1)
+    wraps = (ends <= starts) & ~turned_back & (not have_dates)
     other_ends = (day + ends).filter(~wraps).implode()
     wrapping = (day + starts).filter(wraps)
     if (wrapping - date_text.DAY).is_in(other_ends).sum() > wrapping.is_in(other_ends).sum():

@@ -211,6 +211,7 @@ class Account:
             or (meaning and meaning.column in _SAID_TWICE and meaning.column in reading.columns)
             or (reading.kind.harmless and re.search(reading.kind.harmless, words.tidy(heading)))
             or re.fullmatch(_ROW_LABEL, said)
+            or (said == "currency" and set(texts) <= {"USD", "$"})
             or (not said and position == 0 and _counts_up(texts))
             or (re.fullmatch(_NOTES, said) and _is_small_talk(texts))
             or (self.left_out and not meaning and self.left_out.meaning(header.parts[position]))

@@ -195,24 +195,61 @@ def _with_columns(reading: Reading, taken: Collection[int]) -> Reading:
 
 
 def _candidates(reading: Reading, taken: Collection[int]) -> Iterator[tuple[Meaning, int]]:
-    """What each free column could be, by its cells or else by its heading."""
+    """What each free column could be."""
     kind = reading.kind
     for position in _free_positions(reading):
         meaning = kind.meaning(reading.header.parts[position])
         if meaning and meaning.rank == Rank.NAMED:
             yield meaning, position
             continue
-        cells = list(filter(None, reading.header.cells_under(position, reading.sheet)))
-        for column, pattern in kind.known_by_cells.items():
-            if cells and all(re.fullmatch(pattern, cell, re.I) for cell in cells):
-                meaning = Meaning(Rank.LIKELY, column)
+        meaning = _borne_out(meaning, position, reading)
         if meaning is None:
             continue
-        if meaning.column == "interval_number" and not all(map(words.is_number, cells[:1])):
-            meaning = Meaning(Rank.LAST_RESORT, "clock")
         if position in taken and meaning.column in kind.measures:
             meaning = meaning._replace(rank=Rank.LAST_RESORT)
         yield meaning, position
+
+
+def _borne_out(meaning: Meaning | None, position: int, reading: Reading) -> Meaning | None:
+    """What a heading suggests, as far as the cells under it agree."""
+    shapes = reading.kind.shapes
+    cells = list(filter(None, reading.header.cells_under(position, reading.sheet)))
+    if not cells:
+        return (
+            None
+            if meaning and meaning.rank == Rank.LIKELY and meaning.column in shapes
+            else meaning
+        )
+
+    def fitting(column: str) -> list[bool]:
+        return [bool(re.fullmatch(shapes[column].cell, cell, re.I)) for cell in cells]
+
+    heading = words.words_of(reading.header.heading(position))
+    for column, shape in shapes.items():
+        if shape.heading and re.fullmatch(shape.heading, heading) and all(fitting(column)):
+            return Meaning(Rank.LIKELY, column)
+    if meaning is None or meaning.rank == Rank.OURS or meaning.column not in shapes:
+        return meaning
+    if meaning.column == "interval_number":
+        if re.search(r"\d:\d\d", cells[0]):
+            return Meaning(Rank.LAST_RESORT, "clock")
+        if _says_nothing_new(position, reading):
+            return None
+    return meaning if any(fitting(meaning.column)) else None
+
+
+def _says_nothing_new(position: int, reading: Reading) -> bool:
+    """Whether a column has one value throughout, or repeats another, as an hour's number might."""
+    columns = [
+        reading.header.cells_under(at, reading.sheet) for at in range(len(reading.header.parts))
+    ]
+    meanings = map(reading.kind.meaning, reading.header.parts)
+    hours = [
+        cells
+        for cells, each in zip(columns, meanings, strict=True)
+        if each and each.column in HOURLY
+    ]
+    return bool(hours) and (len(set(columns[position])) == 1 or columns[position] in hours)
 
 
 def _source(reading: Reading, column: str, position: int) -> ColumnSource:

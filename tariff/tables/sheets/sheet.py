@@ -223,8 +223,7 @@ def _is_band(cells: Sequence[str], kind: TableKind) -> bool:
     filled = [cell for cell in cells if cell.strip()]
     if not any(cell.strip() for cell in cells[1:]) or looks_like_data(cells):
         return False
-    first = kind.meaning([filled[0].strip().rstrip(":")])
-    is_label = first and not _qualifies(filled[0], kind) and len(filled) == 2
+    is_label = len(filled) == 2 and cells[0].strip() and not _qualifies(cells[0], kind)
     if is_label or any(cell.strip().endswith(":") for cell in filled):
         return False
     return any(_qualifies(cell, kind) for cell in filled)

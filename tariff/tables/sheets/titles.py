@@ -141,6 +141,7 @@ def _unit_of_every_number(reading: Reading) -> str | None:
         words.power_unit_in(phrase)
         for phrase in phrases
         if not re.sub(_BESIDE_A_UNIT, "", words.words_of(phrase)).strip()
+        if not re.match(r"[KG]W\b", phrase)  # which may be someone's initials
     }
     units.discard(None)
     return units.pop() if len(units) == 1 else None
