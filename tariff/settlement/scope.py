@@ -12,9 +12,11 @@ from tariff.ground.errors import shown
 from tariff.ground.numbers import decimal
 from tariff.settlement.charges import CHARGES
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
+from tariff.settlement.inputs.markets import is_called_a_statement
 from tariff.settlement.payments.ledger import Ledger
 from tariff.settlement.payments.settler import Gaps, Settled, Settler
 from tariff.settlement.reconcile.differences import Reconciliation
+from tariff.tables.parsing.quantities import UNIT_OF_ROW
 
 _NAME_OF_A_SUM = re.compile(
     r"all( \w+)?|.*\b(fleet|portfolio|sum|combined(?!.cycle)|overall|total)\b.*", re.I
@@ -56,6 +58,7 @@ def caveats(
         yield from checker.doubts
     if reconciliation:
         yield from reconciliation.doubts
+        yield from _unnamed_statements(settler) if reconciliation.differences else ()
         if settler.only and "settlement" not in reconciliation.level.by:
             yield "The statement has no settlement column, so may cover both markets."
 
@@ -81,9 +84,33 @@ def remarks(
             "The edition that you chose changes the payment rules and checks only. Posted prices "
             "stay as they are, whatever its demand curves."
         )
+    yield from _conversions(settler)
     if reconciliation:
         yield f"The statement was compared by {reconciliation.level.in_words}."
         yield from reconciliation.remarks
+
+
+def _conversions(settler: Settler) -> Iterator[str]:
+    """The units other than MW that a book was read in."""
+    for reading in settler.reader.account.readings:
+        sources = [*reading.layout.columns.values(), reading.layout.across]
+        units = {source.unit for source in sources if source} - {None, "MW", "$"}
+        for unit in sorted(map(str, units)):
+            yield f"Numbers in {unit} were converted, in {reading.kind.what}."
+        if UNIT_OF_ROW in reading.columns:
+            yield f"Each row's unit was taken from {shown(reading.heading_of(UNIT_OF_ROW))}."
+
+
+def _unnamed_statements(settler: Settler) -> Iterator[str]:
+    """A sheet that merely has dollars for each resource may be something else, such as rent."""
+    for reading in settler.reader.account.readings:
+        sheet = reading.sheet
+        was_found = reading.kind.role == "statement" and sheet.short_name and not reading.given
+        if was_found and not is_called_a_statement(sheet.short_name or ""):
+            yield (
+                f"{sheet.name} was taken for the statement, by its columns alone. In a layout, "
+                "give it a table if it is, and ignore it if not."
+            )
 
 
 def unchecked(

@@ -308,3 +308,17 @@ MISLEADING = {
 def test_a_guess_that_the_cells_do_not_bear_out_is_not_made(desk, what):
     result = desk.book(PLAIN | MISLEADING[what]).settle()
     assert (result["total"], result["outcome"]) == (28, "incomplete")
+
+
+@pytest.mark.parametrize(("name", "doubts"), [("Rent", 1), ("Invoice", 0)])
+def test_a_sheet_that_accuses_the_biller_must_look_like_a_statement(desk, name, doubts):
+    result = desk.book(PLAIN | {name: [["Unit", "Debit"], ["BESS", 5]]}).settle()
+    assert sum("by its columns alone" in doubt for doubt in result["caveats"]) == doubts
+
+
+def test_a_conversion_is_remarked_on(desk):
+    desk.book(DA=[[*WHEN, "Spin kW"], [*AT, 10000]], RT=with_column(BARE, "UOM", "MW"))
+    assert desk.settle()["remarks"] == [
+        "Numbers in kW were converted, in a Day-Ahead schedule.",
+        "Each row's unit was taken from 'UOM'.",
+    ]

@@ -17,7 +17,10 @@ _OTHER_MARKETS = "it looks like the other market's schedule"
 
 def is_called_a_statement(title: str) -> bool:
     return bool(
-        re.search(r"\b(statements?|invoices?|bill|billed|billing|rebill)\b", words_of(title))
+        re.search(
+            r"\b(statements?|invoices?|bill|billed|billing|rebill|stmt|remittance)\b",
+            words_of(title),
+        )
     )
 
 
