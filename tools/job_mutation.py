@@ -27,7 +27,9 @@ TESTS = [
     "tests/settlement",
     "tests/tables",
     "tests/interface/test_commands.py",
+    "tests/interface/test_inspect.py",
     "tests/interface/test_reports.py",
+    "tests/interface/test_workings.py",
     "tests/release",
     "properties/jobs",
 ]

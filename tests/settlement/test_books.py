@@ -6,6 +6,7 @@ import sys
 import zipfile
 from decimal import Decimal
 
+import pandas as pd
 import polars as pl
 import pytest
 import xlsxwriter
@@ -197,3 +198,18 @@ def test_a_named_column_keeps_its_time_zone_and_unit(tmp_path):
     assert day_ahead(tmp_path, book, columns={"hour_beginning": "from_gmt"}).total == 60
     columns = {"hour_beginning": "from_gmt", "regulation_mw": "kW up"}
     assert day_ahead(tmp_path, book, columns=columns).total == 60 + 5 * 8
+
+
+@pytest.mark.parametrize("blank", [None, float("nan"), pd.NA])
+def test_a_long_pandas_frame_whose_names_come_in_runs(desk, blank):
+    """2,400 rows of 1 MW at $10, in runs of 100 for each of 24 names."""
+    desk.post("2024-07-16 00:00", 100)
+    hours = stamps("2024-07-16 00:00", 100, 60)
+    rows = [(f"U{unit}", "F", hour, 1) for unit in range(24) for hour in hours]
+    frame = pd.DataFrame(rows, columns=["resource", "zone", "hour_beginning", "spinning_mw"])
+    frame = frame.astype({"resource": object})
+    result = tariff.settle(frame, None, desk.prices, only="day_ahead")
+    assert [amounts["total"] for amounts in result.totals.values()] == [1000] * 24
+    frame.loc[2300, "resource"] = blank
+    with pytest.raises(tariff.TariffError, match="row 2301: resource is empty"):
+        tariff.settle(frame, None, desk.prices, only="day_ahead")

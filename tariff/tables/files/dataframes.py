@@ -16,6 +16,7 @@ from tariff.tables.sheets.sheet import TOP_ROWS, Sheet
 from tariff.tables.table import Origin, Table
 
 BATCH = 1 << 19  # rows
+_SAMPLE = 2048  # rows
 MAX_ROWS_A_BYTE = 200  # of Parquet
 
 
@@ -111,6 +112,23 @@ def _series(column: Any) -> pl.Series:
             return pl.Series(values, nan_to_null=True)
     if getattr(column.dtype, "storage", None) == "python":
         column = column.astype(object)  # which factorizes twice as fast
+    if column.dtype == object and (opens_run := _run_starts(column.to_numpy())) is not None:
+        return _coded(column.iloc[opens_run.arg_true().to_numpy()]).gather(opens_run.cum_sum() - 1)
+    return _coded(column)
+
+
+def _run_starts(cells: Any) -> pl.Series | None:
+    """Where cells mostly repeat the one above, which do not. That is quicker than hashing each."""
+    sample = cells[:_SAMPLE]
+    try:
+        if len(sample) < _SAMPLE or (sample[1:] != sample[:-1]).mean() > 0.1:
+            return None
+        return pl.concat([pl.Series([True]), pl.Series(cells[1:] != cells[:-1])])
+    except (TypeError, ValueError):  # some cell cannot be compared
+        return None
+
+
+def _coded(column: Any) -> pl.Series:
     try:
         codes, values = column.factorize()  # a missing value has code -1, the None below
     except TypeError:  # a cell holds a list or the like, and will be refused with its row
