@@ -8,7 +8,7 @@ from typing import cast
 import polars as pl
 
 from tariff.ground.numbers import N
-from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.exact.column import Column, integer_type, rows_where
 from tariff.tables.parsing.cells import Unreadable, distinct, runs
 from tariff.tables.table import Table
 
@@ -64,10 +64,11 @@ def _plain_numbers(series: pl.Series, european: bool) -> Column | None:
         scaled = (floats * 10.0**places).round()
         # A constant divisor would be turned into a product with its reciprocal, which is inexact.
         if (scaled / pl.repeat(10.0**places, len(scaled), eager=True) == floats).all():
-            numerators = scaled.cast(pl.Int64, strict=False)
+            bound = round(largest * 10**places)
+            numerators = scaled.cast(integer_type(bound), strict=False)
             if numerators.count() != floats.count():
                 return None
-            return Column.measured(numerators, 10**places)
+            return Column(numerators, 10**places, bound)
     return None
 
 
