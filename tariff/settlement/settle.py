@@ -1,8 +1,6 @@
 """`tariff settle` as a function."""
 
-import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, Literal
 
 import polars as pl
@@ -11,7 +9,7 @@ from tariff.findings.finding import Finding, in_order, readings_of
 from tariff.findings.timeline import EditionSpan, edition_timeline
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
-from tariff.ground.errors import TariffError, unknown
+from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.ground.numbers import N, Price, Share, require
 from tariff.ground.rulebook import EditionLike
@@ -22,9 +20,8 @@ from tariff.settlement.checks.schedule_limits import ScheduleChecker
 from tariff.settlement.inputs import schedule_columns
 from tariff.settlement.inputs.keys import start_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
-from tariff.settlement.inputs.resources import ListedResource, read_listed_resources
 from tariff.settlement.inputs.schedules import ScheduleReader
-from tariff.settlement.inputs.zone_list import Placed, read_zone_list
+from tariff.settlement.inputs.sources import read_lists, schedule_sources
 from tariff.settlement.listing import totals_by
 from tariff.settlement.payments.calculator import PaymentCalculator
 from tariff.settlement.payments.capacity_arguments import ChargeBuilder
@@ -40,13 +37,10 @@ from tariff.settlement.reconcile.findings import findings_for
 from tariff.settlement.reconcile.statement import read_statement
 from tariff.settlement.result import Settlement
 from tariff.settlement.self_supply import self_supply
-from tariff.tables.files.reader import Book, IfPresent, Reader, Source, each_source
-from tariff.tables.kind import NoHeader
+from tariff.tables.files.reader import Reader, Source, each_source
 from tariff.tables.layout import Columns, Hold, LayoutLike, read_layout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.guide import refuse_unused_headings
-
-_FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 
 
 def settle(
@@ -100,17 +94,17 @@ def settle(
     described = read_layout(layout).with_headings(columns)
     described = described.with_columns("statement", statement_columns or {})
     hold_seconds = described.shortest_hold(check(Hold | None, "hold")(hold))
-    schedules = _schedules(day_ahead, real_time, only)
+    schedules = schedule_sources(day_ahead, real_time, only)
 
     left_out = schedule_columns.kind("real_time") if only == "day_ahead" else None
     reader = Reader(Account(described, left_out=left_out))
-    listed, zones = _lists(resources, reader)
+    listed, zones = read_lists(resources, reader)
     zero = missing_is_zero or described.omits_zeros
     schedule_reader = ScheduleReader(ResourceIndex(listed, zones), zero, hold_seconds)
     fetched = []
     if fetch is not False:
         scout = ScheduleReader(ResourceIndex(listed, zones), zero, hold_seconds)
-        fetched = fetch_for(schedules, only, scout, reader.again(), _fetch_options(fetch))
+        fetched = fetch_for(schedules, only, scout, reader.again(), fetch)
     not_fetched = [str(missing) for each in fetched for missing in each.missing]
     reader.remarks |= dict.fromkeys(not_fetched)
     sources = [*each_source(prices), *(file for each in fetched for file in each.files)]
@@ -148,46 +142,6 @@ def settle(
     remarks = scope.remarks(settler, reconciliation, edition_given=edition is not None)
     reader.remarks = dict.fromkeys([*remarks, *reader.remarks])
     return _result(settler, settled, checker, reconciliation, posted.long_island_findings, doubts)
-
-
-def _lists(
-    source: Source, reader: Reader
-) -> tuple[dict[str, ListedResource] | None, dict[str, Placed]]:
-    """The list of resources, or else a plain list of their zones."""
-    if source is None:
-        return None, {}
-    try:
-        listed = read_listed_resources(source, reader)
-    except NoHeader as why_not_resources:
-        try:
-            return None, read_zone_list(source, reader)
-        except NoHeader:
-            raise why_not_resources from None
-    return listed, read_zone_list(source, reader) if isinstance(source, IfPresent) else {}
-
-
-def _schedules(day_ahead: Source, real_time: Source, only: Market | None) -> dict[Market, Source]:
-    """Each market's source. A workbook that is given for both is searched for each."""
-    require(day_ahead is not None or only == "real_time", "give the Day-Ahead schedule")
-    require(real_time is not None or only == "day_ahead", "give the real-time schedule")
-    are_paths = all(isinstance(source, str | os.PathLike) for source in (day_ahead, real_time))
-    if are_paths and Path(day_ahead) == Path(real_time) and _may_hold_several(Path(day_ahead)):
-        day_ahead = real_time = Book(str(day_ahead))
-    if only == "real_time" and isinstance(day_ahead, Book):
-        day_ahead = IfPresent(day_ahead.path)
-    return {"day_ahead": day_ahead, "real_time": real_time}
-
-
-def _may_hold_several(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() in (".xlsx", ".xlsm", ".zip")
-
-
-def _fetch_options(fetch: bool | Mapping[str, Any]) -> Mapping[str, Any]:
-    options = fetch if isinstance(fetch, Mapping) else {}
-    require(fetch is True or fetch is options, "fetch: expected True, False or a dict")
-    if stray := options.keys() - set(_FETCH_OPTIONS):
-        raise unknown("option of fetch", min(stray), _FETCH_OPTIONS)
-    return options
 
 
 def _charge_builder(

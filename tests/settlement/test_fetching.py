@@ -2,6 +2,7 @@
 
 import pytest
 
+import tariff
 from tests.release.made_up import host
 from tests.support.common import lbmp_text, price_text, run, run_json, stamps
 from tests.support.sheets import AT, DA, DAY_AHEAD_PRICES, REAL_TIME_PRICES, RT, WHEN
@@ -67,3 +68,11 @@ def test_a_day_that_is_not_posted_is_named(desk, fetching):
 
 def test_the_options_of_fetch_need_it(desk):
     assert "--to goes with --fetch" in desk.book(DA=DA, RT=RT).error("--to", desk.folder)
+
+
+@pytest.mark.parametrize(
+    ("fetch", "message"), [("yes", "expected True"), ({"ot": 1}, "option of fetch")]
+)
+def test_bad_options_are_refused_before_anything_is_fetched(desk, fetch, message):
+    with pytest.raises(tariff.TariffError, match=message):
+        tariff.settle(desk.path, desk.path, fetch=fetch)

@@ -6,7 +6,9 @@ from typing import Any
 
 from attrs import Factory, define
 
+from tariff.ground.errors import unknown
 from tariff.ground.market import Market
+from tariff.ground.numbers import require
 from tariff.postings.fetch import fetch_days
 from tariff.postings.fetched import Fetched
 from tariff.settlement.inputs.resource_index import ResourceIndex
@@ -17,6 +19,8 @@ from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.table import Table
 from tariff.tables.writing.formatting import moments
+
+_FETCH_OPTIONS = ("to", "base_url", "refresh", "timeout")
 
 
 @define
@@ -54,12 +58,21 @@ def fetch_for(
     only: Market | None,
     schedule_reader: ScheduleReader,
     reader: Reader,
-    options: Mapping[str, Any],
+    fetch: bool | Mapping[str, Any],
 ) -> list[Fetched]:
     """Read the schedules for their days, and fetch each report for those that need it."""
+    options = _options(fetch)
     needs = _Needs(schedule_reader.resource_index, only)
     for market, source in schedules.items():
         if market == "day_ahead" or only != "day_ahead":
             for table in schedule_reader.tables(source, market, reader):
                 needs.add(table, market)
     return [fetch_days(sorted(days), [name], **options) for name, days in needs.days.items()]
+
+
+def _options(fetch: bool | Mapping[str, Any]) -> Mapping[str, Any]:
+    options = fetch if isinstance(fetch, Mapping) else {}
+    require(fetch is True or fetch is options, "fetch: expected True, False or a dict")
+    if stray := options.keys() - set(_FETCH_OPTIONS):
+        raise unknown("option of fetch", min(stray), _FETCH_OPTIONS)
+    return options

@@ -2,6 +2,7 @@
 
 import re
 from functools import cached_property
+from typing import Any
 
 import polars as pl
 from attrs import Factory, define, evolve
@@ -116,5 +117,5 @@ class Reading:
         headings = [self.header.heading(at) for at in self.positions_of(source)] if source else []
         return " with ".join(filter(None, headings)) or self.kind.field(column)
 
-    def with_layout(self, **changes: object) -> "Reading":
-        return evolve(self, layout=evolve(self.layout, **changes))  # type: ignore[arg-type]
+    def with_layout(self, **changes: Any) -> "Reading":
+        return evolve(self, layout=evolve(self.layout, **changes))
