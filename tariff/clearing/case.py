@@ -16,8 +16,11 @@ from tariff.ground.numbers import (
     Dollars,
     Factor,
     Minutes,
+    MWh,
+    N,
     Price,
     Rate,
+    Share,
     SignedFactor,
     SignedMW,
     SignedPrice,
@@ -27,7 +30,12 @@ from tariff.reserves.scarcity import ExpectedReduction, ScarcityRequirement
 
 Document: TypeAlias = Mapping[str, Any] | str | os.PathLike[str]
 
-Run: TypeAlias = Literal["scuc", "rtc", "rtd"]
+# The fields that one interval gives anew for some resources, by their names.
+Stated: TypeAlias = Mapping[str, frozenset[str]]
+
+Run: TypeAlias = Literal["scuc", "rtc", "rtd", "day"]
+
+_LOSSLESS = N(1)
 
 
 @frozen(kw_only=True)
@@ -63,6 +71,10 @@ class Offer(Resource):
     co_located_with: str | None = None
     injection_limit_mw: MW | None = None
     withdrawal_limit_mw: MW | None = None
+    outage: bool = False
+    energy_capacity_mwh: MWh | None = None  # of storage
+    energy_level_mwh: MWh | None = None
+    round_trip_efficiency: Share = _LOSSLESS
     # The rest bear on runs over time.
     fixed_block: bool = False
     minimum_generation_bid: Dollars | None = None  # an hour
@@ -79,6 +91,16 @@ class Offer(Resource):
     @property
     def self_committed(self) -> bool:
         return self.bid_mode not in ISO_COMMITTED
+
+    @property
+    def chooses_its_state(self) -> bool:
+        """No run starts or stops it."""
+        return self.self_committed or self.kind in ("wind", "storage")
+
+    def on_outage(self, emergency: bool) -> bool:
+        """Having no capacity at all is an outage too."""
+        limit_mw = self.uol_e_mw if emergency and self.uol_e_mw else self.uol_n_mw
+        return self.outage or not (limit_mw or self.minimum_mw)
 
     @property
     def resource(self) -> Resource:
@@ -149,6 +171,7 @@ class Interval:
     emergency: bool = False
     transmission_limits: tuple[FlowLimit, ...] = ()
     transmission_shortage_cost: Price | None = None
+    load_shortage_cost: Price | None = None
     contingencies_mw: tuple[MW, ...] = ()
     forecast_load_mw: MW | None = None
     reserve_constraints: tuple[ReserveFlowLimit, ...] = ()
@@ -157,6 +180,11 @@ class Interval:
     mode: RtdMode = "normal"
     targeted: frozenset[Region] = frozenset({"NYCA"})  # by a maximum generation pickup
     holds_output: bool = False  # in a reserve pickup, no signal is below a unit's output
+
+    @property
+    def names(self) -> list[str]:
+        """Of its resources, and then of its transactions."""
+        return [offer.name for offer in self.resources] + [each.name for each in self.transactions]
 
 
 @frozen
@@ -168,7 +196,8 @@ class Case:
     intervals: tuple[Interval, ...]
     series: bool  # its result lists intervals, even if there is only one
     run: Run | None
-    restated: tuple[frozenset[str], ...]  # the resources whose output each interval gives anew
+    stated: tuple[Stated, ...]  # by interval
+    document: Mapping[str, Any]  # as it was given
 
     def label(self, index: int) -> str:
         """What an error calls one of its intervals."""

@@ -1,12 +1,13 @@
 """Reading and checking a case, from a JSON file or the same data in a dict."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from attrs import Factory, evolve, fields_dict, frozen
 
-from tariff.clearing.case import Case, Document, Interval, Offer, Run
+from tariff.clearing.case import Case, Document, Interval, Offer, Run, Stated
 from tariff.ground.errors import TariffError, named, shown, unknown
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import require
@@ -24,6 +25,7 @@ class _CaseHeader:
     edition: str | None = None
     intervals: tuple[Mapping[str, Any], ...] | None = None
     run: Run | None = None
+    real_time: Mapping[str, Any] | None = None  # of a day, which reads it
 
 
 def read_document(source: Document, what: str) -> tuple[str, Mapping[str, Any]]:
@@ -41,17 +43,20 @@ def read_document(source: Document, what: str) -> tuple[str, Mapping[str, Any]]:
     return str(source), document
 
 
-def read_case(source: Document) -> Case:
+def read_case(source: Document, what: str = "the case") -> Case:
     """Each member of `intervals` replaces top-level fields for that interval."""
-    name, document = read_document(source, "the case")
+    name, document = read_document(source, what)
     header_fields = fields_dict(_CaseHeader)
     shared = {key: value for key, value in document.items() if key not in header_fields}
     with named(name):
         given = {key: value for key, value in document.items() if key in header_fields}
         header = structure(given, _CaseHeader)
         require(header.intervals != (), "intervals: the list is empty")
+        is_day = header.run == "day"
+        require(is_day == (header.real_time is not None), 'real_time goes with "run": "day"')
         if header.run:
-            shared.setdefault("market", "day_ahead" if header.run == "scuc" else "real_time")
+            day_ahead = is_day or header.run == "scuc"
+            shared.setdefault("market", "day_ahead" if day_ahead else "real_time")
         members = header.intervals or (dict[str, Any](),)
         offers = _OfferReader()
         intervals = tuple(
@@ -67,16 +72,25 @@ def read_case(source: Document) -> Case:
         intervals=intervals,
         series=header.intervals is not None or header.run is not None,
         run=header.run,
-        restated=tuple(map(_restated, members, intervals)),
+        stated=tuple(map(partial(stated_by, intervals[0]), members, intervals)),
+        document=document,
     )
 
 
-def _restated(member: Mapping[str, Any], interval: Interval) -> frozenset[str]:
-    """The resources whose metered output this member of `intervals` gives anew."""
+def stated_by(first: Interval, member: Mapping[str, Any], interval: Interval) -> Stated:
+    """What a member of `intervals` says anew of each resource.
+
+    A whole list of resources gives every reading anew, but a state only if it is not the first's.
+    """
+    stated = {name: frozenset(change) for name, change in member.get("changes", {}).items()}
     if "resources" in member:
-        return frozenset(offer.name for offer in interval.resources)
-    changes = member.get("changes", {})
-    return frozenset(name for name, change in changes.items() if "metered_mw" in change)
+        at_first = {offer.name: offer.online for offer in first.resources}
+        for offer in interval.resources:
+            fields = {"metered_mw", "energy_level_mwh", *stated.get(offer.name, ())}
+            if offer.online != at_first.get(offer.name):
+                fields.add("online")
+            stated[offer.name] = frozenset(fields)
+    return stated
 
 
 @frozen
@@ -89,7 +103,10 @@ class _OfferReader:
     def one(self, given: Any, path: str) -> Offer:
         key = repr(given)
         if key not in self._offers:
-            self._offers[key] = structure(given, Offer, path)
+            offer = structure(given, Offer, path)
+            with named(f"resource {shown(offer.name)}"):
+                _check_energy_limit(offer)
+            self._offers[key] = offer
         return self._offers[key]
 
     def all(self, given: Any, path: str) -> tuple[Offer, ...]:
@@ -125,9 +142,7 @@ def _read_interval(given: dict[str, Any], path: str, offers: _OfferReader) -> In
 
 def _check(interval: Interval) -> None:
     limits = (*interval.transmission_limits, *interval.reserve_constraints)
-    sellers = [offer.name for offer in interval.resources]
-    sellers += [transaction.name for transaction in interval.transactions]
-    _check_names("resources", sellers)
+    _check_names("resources", interval.names)
     _check_names("limits", (limit.name for limit in limits))
     for offer in interval.resources:
         _check_place(offer, interval)
@@ -148,6 +163,17 @@ def _check_names(what: str, names: Iterable[str]) -> None:
         if not name or name.strip() != name:
             raise TariffError(f"{shown(name)} is not a usable name")
         seen.add(name)
+
+
+def _check_energy_limit(offer: Offer) -> None:
+    capacity_mwh = offer.energy_capacity_mwh
+    level_mwh = offer.energy_level_mwh
+    if capacity_mwh is None and level_mwh is None and offer.round_trip_efficiency == 1:
+        return
+    require(offer.kind == "storage", "only storage has an energy level")
+    if capacity_mwh is None or level_mwh is None:
+        raise TariffError("an energy limit needs both energy_capacity_mwh and energy_level_mwh")
+    require(level_mwh <= capacity_mwh, "energy_level_mwh is above energy_capacity_mwh")
 
 
 def _check_place(offer: Offer, interval: Interval) -> None:

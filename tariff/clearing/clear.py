@@ -6,19 +6,21 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from tariff.clearing.case import Case, Document, Run
+from tariff.clearing.case import Case, Document
 from tariff.clearing.case_reader import read_case
+from tariff.clearing.day.market import RealTimeMarket
+from tariff.clearing.day.real_time_case import RealTimeCase
 from tariff.clearing.model.activations import with_scarcity
 from tariff.clearing.model.dispatch import dispatch_alone
 from tariff.clearing.model.time_point import TimePoint
 from tariff.clearing.model.unit_from_offer import UnitCache
 from tariff.clearing.results.clearing import Clearing
+from tariff.clearing.results.day import Day
 from tariff.clearing.results.interval import IntervalResult, interval_result
-from tariff.clearing.results.run import time_point_result
-from tariff.clearing.runs.earlier_commitment import under_commitment
+from tariff.clearing.results.run import clearing_of
+from tariff.clearing.runs.earlier_commitment import EarlierCommitment, under_commitment
 from tariff.clearing.runs.passes import RunResult
 from tariff.clearing.runs.rtc import rtc
-from tariff.clearing.runs.rtd import Dispatcher
 from tariff.clearing.runs.scuc import scuc
 from tariff.clearing.runs.timeline import RtdTimeline, commitment_problem, edition_of
 from tariff.clearing.solver.integer_search import Effort
@@ -27,7 +29,7 @@ from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
 from tariff.ground.errors import named
-from tariff.ground.numbers import ZERO, N, Seconds, Share, require, rounded
+from tariff.ground.numbers import Seconds, Share, require
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader
 
@@ -47,14 +49,23 @@ def clear(
     case: a JSON file, or the same data in a dict.
     edition: a name, a file or an Edition; by default the case's, or the one in force at its time.
     gap: how near the least cost a commitment must be; by default 0.001, or 0 for a small case.
-    time_limit: the seconds that a search for a commitment may take.
+    time_limit: the seconds that each search for a commitment may take.
     commitment: for an RTD case, the result of an SCUC or RTC run that says what is on line.
     """
-    parsed = with_commitment(read_case(case), commitment)
+    parsed = read_case(case)
+    earlier = earlier_commitment(parsed, commitment)
     effort = effort_of(gap, time_limit)
     chosen = chosen_edition(parsed, edition)
+    if parsed.run == "day":
+        return _clear_day(parsed, chosen, effort)
+    if parsed.run == "rtd":
+        timeline = rtd_timeline(parsed, chosen, earlier)
+        return clearing_of("rtd", _each_rtd_run(timeline, effort), timeline.notes)
     if parsed.run:
-        return _clear_runs(parsed, parsed.run, chosen, effort)
+        with named(parsed.name):
+            problem = commitment_problem(parsed, parsed.run, chosen)
+            run = scuc(problem, effort) if parsed.run == "scuc" else rtc(problem, effort)
+            return clearing_of(parsed.run, [run])
     start = WarmStart()
 
     def cleared(_index: int, point: TimePoint) -> IntervalResult:
@@ -63,12 +74,19 @@ def clear(
     return Clearing(tuple(each_interval_alone(parsed, chosen, cleared)), parsed.series)
 
 
-def with_commitment(case: Case, commitment: Document | Clearing | None) -> Case:
-    if commitment is None:
-        return case
-    if isinstance(commitment, Clearing):
-        return under_commitment(case, commitment.to_json())
-    return under_commitment(case, commitment)
+def earlier_commitment(case: Case, given: Document | Clearing | None) -> EarlierCommitment | None:
+    if given is None:
+        return None
+    require(case.run == "rtd", "a commitment goes with a case whose run is rtd")
+    return EarlierCommitment.read(given.to_json() if isinstance(given, Clearing) else given)
+
+
+def rtd_timeline(
+    case: Case, chosen: Edition | None, commitment: EarlierCommitment | None
+) -> RtdTimeline:
+    with named(case.name):
+        timeline = RtdTimeline.of(case, chosen)
+    return under_commitment(timeline, commitment) if commitment else timeline
 
 
 def effort_of(gap: Number | None, time_limit: Number) -> Effort:
@@ -102,37 +120,25 @@ def each_interval_alone(
             yield work(index, point)
 
 
-def _clear_runs(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -> Clearing:
-    """One SCUC or RTC run, or each RTD run in turn, as one result."""
-    intervals: list[IntervalResult] = []
-    cost = ZERO
-    gap = 0.0
-    notes: dict[str, None] = {}
-    for run in _each_run(case, kind, chosen, effort):
-        intervals += [time_point_result(run, t) for t in range(run.reported_points)]
-        cost += run.cost
-        gap = max(gap, run.gap)
-        notes |= dict.fromkeys(run.notes)
-    return Clearing(
-        tuple(intervals), series=True, run=kind, gap=rounded(N(gap), 6), cost=cost, notes=(*notes,)
-    )
-
-
-def _each_run(case: Case, kind: Run, chosen: Edition | None, effort: Effort) -> Iterator[RunResult]:
-    """The one run of SCUC or RTC, or each RTD run in turn.
-
-    In a chain of RTD runs, each starts from the base points of the one before, and only its binding
-    time point is reported.
-    """
-    with named(case.name):
-        if kind != "rtd":
-            problem = commitment_problem(case, kind, chosen)
-            yield scuc(problem, effort) if kind == "scuc" else rtc(problem, effort)
-            return
-        timeline = RtdTimeline.of(case, chosen)
-    dispatcher = Dispatcher(effort)
+def _each_rtd_run(timeline: RtdTimeline, effort: Effort) -> Iterator[RunResult]:
+    """In a chain, each run starts from the base points of the one before."""
+    case = timeline.case
+    dispatcher = timeline.dispatcher(effort)
     for index, inputs in enumerate(timeline.runs()):
         with named(case.label(index) if timeline.is_chain else case.name):
             run = dispatcher.run(inputs)
         dispatcher.hand_over(run, run.physical.solutions[0].schedules)
-        yield evolve(run, reported_points=1) if timeline.is_chain else run
+        yield run
+
+
+def _clear_day(case: Case, chosen: Edition | None, effort: Effort) -> Day:
+    """SCUC, and then the real-time market under its commitment."""
+    with named(case.name):
+        real_time_case = RealTimeCase.of(case, chosen)
+        logging.getLogger("tariff").info("Committing")
+        day_ahead = scuc(commitment_problem(case, "scuc", chosen), effort)
+        schedules = [solution.schedules for solution in day_ahead.physical.solutions]
+        market = RealTimeMarket.after(real_time_case, day_ahead.online, schedules, effort)
+        real_time = clearing_of("rtd", market.each_run(), real_time_case.notes)
+        ends = real_time_case.timeline.ends
+        return Day.of(clearing_of("scuc", [day_ahead]), real_time, market.decisions, ends)

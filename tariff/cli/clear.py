@@ -1,9 +1,11 @@
-from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
 from tariff.cli import options, terminal
+
+if TYPE_CHECKING:
+    from tariff.clearing.case import Document
 
 
 @click.command("clear")
@@ -16,7 +18,7 @@ from tariff.cli import options, terminal
 @options.searching
 @options.report
 @options.edition("the case's, or the one in force at its time")
-@options.example("ordinary", "shortage", "activation", "dynamic", "block", "day")
+@options.example("ordinary", "shortage", "activation", "dynamic", "block", "day", "market-day")
 @options.output_format
 def command(
     case: str | None,
@@ -38,10 +40,10 @@ def command(
         raise click.UsageError("give a case, or --example, but not both")
     if solution and (compare or out or reports):
         raise click.UsageError("--verify does not go with --compare, --out or --report")
-    from tariff.examples.cases import example_case
+    from tariff.examples.cases import example_case, market_day
 
     options.keep_inputs(reports, [case, edition, compare, given["commitment"]])
-    source = case or example_case(example or "")
+    source = market_day() if example == "market-day" else case or example_case(example or "")
     if solution:
         _verify(source, solution, as_json, edition=edition, tolerance=tolerance, **given)
     with terminal.progress():
@@ -60,8 +62,11 @@ def command(
         )
         return
     from tariff.cli.cleared import show_interval, show_run
+    from tariff.cli.cleared_day import show_day
 
-    if results[0].run:
+    if results[0].run == "day":
+        show_day(results, made_up=bool(example))
+    elif results[0].run:
         show_run(results, made_up=bool(example))
     else:
         groups = list(zip(*(result.intervals for result in results), strict=True))
@@ -72,7 +77,7 @@ def command(
     terminal.bullets("Written", list(map(str, written)))
 
 
-def _verify(case: str | Path, solution: str, as_json: bool, **given: Any) -> NoReturn:
+def _verify(case: "Document", solution: str, as_json: bool, **given: Any) -> NoReturn:
     with terminal.progress():
         from tariff.clearing.verify.verify import verify
 

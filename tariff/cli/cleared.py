@@ -29,7 +29,7 @@ def _compared(texts: Iterable[str]) -> str:
     return " -> ".join(dict.fromkeys(texts))
 
 
-def _money(*amounts: N) -> str:
+def money(*amounts: N) -> str:
     return _compared(dollars(rounded(amount)) for amount in amounts)
 
 
@@ -37,12 +37,12 @@ def _mw(*amounts: N) -> str:
     return _compared(decimal(rounded(amount, 3)) for amount in amounts)
 
 
-def _editions(group: Group) -> str:
+def editions_of(group: Group) -> str:
     return " -> ".join(result.edition for result in group)
 
 
 def _reserve_prices(group: Group, zone: Zone) -> list[str]:
-    return [_money(*(result.prices[zone][product] for result in group)) for product in PRODUCTS]
+    return [money(*(result.prices[zone][product] for result in group)) for product in PRODUCTS]
 
 
 def show_run(
@@ -55,7 +55,9 @@ def show_run(
     for result in results:
         terminal.say(result.verdict, "bold")
     since = f" from {stamp(first.time)}" if first.time else ""
-    terminal.say(f"{'Made-up case' if made_up else 'Case'}{since}, edition {_editions(groups[0])}.")
+    terminal.say(
+        f"{'Made-up case' if made_up else 'Case'}{since}, edition {editions_of(groups[0])}."
+    )
     terminal.say(f"Prices are from {first.priced_in}. Reserve prices are zone A's.")
     _show_time_points(groups, posted)
     if not all(point.binding for point in run.intervals):
@@ -75,9 +77,9 @@ def _show_time_points(groups: Sequence[Group], posted: Sequence[N]) -> None:
         point = group[0]
         time = f"{point.time:%H:%M}" if point.time else str(index + 1)
         row = [time if point.binding else f"{time}*"]
-        row.append(_money(*(result.reference_price for result in group)))
+        row.append(money(*(result.reference_price for result in group)))
         if posted:
-            row.append(_money(posted[index]))
+            row.append(money(posted[index]))
         row += _reserve_prices(group, "A")
         row += [str(sum(point.online.values())), point.price_setters[0].cause]
         rows.append(row)
@@ -95,7 +97,7 @@ def _show_base_points(binding: "IntervalResult") -> None:
     terminal.table(("Base points, MW", *headings), rows[:_RESOURCES_SHOWN])
     terminal.more(len(rows) - _RESOURCES_SHOWN)
     _energy, *others = binding.price_setters
-    causes = [f"{setter.name}, {_money(setter.price)}: {setter.cause}" for setter in others]
+    causes = [f"{setter.name}, {money(setter.price)}: {setter.cause}" for setter in others]
     terminal.bullets("Shadow prices", causes)
 
 
@@ -106,7 +108,7 @@ def show_interval(group: Group, made_up: bool, brief: bool) -> None:
     title.append(first.market.replace("_", "-"))
     if first.time:
         title.append(stamp(first.time))
-    terminal.say(f"{', '.join(title)}, edition {_editions(group)}", "bold")
+    terminal.say(f"{', '.join(title)}, edition {editions_of(group)}", "bold")
     _show_prices(group)
     if not brief:
         _show_schedules(group)
@@ -120,14 +122,14 @@ def show_interval(group: Group, made_up: bool, brief: bool) -> None:
 
 def _show_prices(group: Group) -> None:
     def prices_in(zone: Zone) -> list[str]:
-        return [_money(*(result.lbmp[zone] for result in group)), *_reserve_prices(group, zone)]
+        return [money(*(result.lbmp[zone] for result in group)), *_reserve_prices(group, zone)]
 
     rows = [(zone_list(zones), *prices) for prices, zones in groupby(ZONES, prices_in)]
     terminal.say()
     terminal.table(("Zones", ">LBMP", ">Spinning", ">10-minute", ">30-minute"), rows)
     if any(requirement.name == "regulation" for requirement in group[0].requirements):
         prices = (
-            f"{name} {_money(*(result.regulation_prices[name] for result in group))}"
+            f"{name} {money(*(result.regulation_prices[name] for result in group))}"
             for name in group[0].regulation_prices
         )
         terminal.say(f"Regulation: {', '.join(prices)}", indent=2)
@@ -154,7 +156,7 @@ def _show_constraints(result: "IntervalResult", under: str, only_priced: bool) -
         if only_priced and not each.shadow_price:
             continue
         name = each.name if each.name == each.requirement else f"{each.name} {each.requirement}"
-        outcome = (_mw(each.short_mw), _money(each.shadow_price))
+        outcome = (_mw(each.short_mw), money(each.shadow_price))
         if each.limit_mw is None or each.flow_mw is None:
             amounts = (_mw(each.target_mw), _mw(each.scheduled_mw))
             requirements.append((name, each.section, *amounts, *outcome))
@@ -172,7 +174,7 @@ def _show_constraints(result: "IntervalResult", under: str, only_priced: bool) -
 
 def _split(marginal: "Marginal") -> str:
     text = (
-        f"{marginal.resource}, {marginal.product}: {_money(marginal.price)} = bid "
-        f"{_money(marginal.bid)} + lost opportunity {_money(marginal.lost_opportunity_cost)}"
+        f"{marginal.resource}, {marginal.product}: {money(marginal.price)} = bid "
+        f"{money(marginal.bid)} + lost opportunity {money(marginal.lost_opportunity_cost)}"
     )
-    return f"{text} + shortage {_money(marginal.shortage)}" if marginal.shortage else text
+    return f"{text} + shortage {money(marginal.shortage)}" if marginal.shortage else text

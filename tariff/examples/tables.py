@@ -1,12 +1,13 @@
 """The examples' input files."""
 
+import json
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from tariff.examples import fleet, prices
-from tariff.examples.cases import FOLDER, real_time_day
+from tariff.examples.cases import FOLDER, market_day, real_time_day
 from tariff.tables.files.reader import InMemory
 from tariff.tables.writing.whole_files import write_files
 
@@ -43,6 +44,7 @@ def _all() -> Iterator[InMemory]:
     for case in sorted(FOLDER.glob("*.json")):
         yield InMemory(f"made-up-{case.name}", case.read_bytes())
     yield InMemory("made-up-day-rtd.json", real_time_day().encode())
+    yield InMemory("made-up-market-day.json", json.dumps(market_day()).encode())
     yield _shipped("made-up-book.xlsx")
     for name in ("clean", "faulty"):
         files, activations = audit_files(name)

@@ -9,6 +9,7 @@ import numpy as np
 
 from tariff.clearing.replay.result import Replay
 from tariff.clearing.results.clearing import Clearing
+from tariff.clearing.results.day import Day
 from tariff.clearing.results.interval import IntervalResult
 from tariff.ground.clock import stamp
 from tariff.ground.market import PRODUCTS
@@ -24,11 +25,20 @@ _RESERVES = ("Spinning", "10-minute", "30-minute")
 
 
 def content_of_clearing(result: Clearing) -> Content:
-    points = result.intervals
+    points = result.real_time.intervals if isinstance(result, Day) else result.intervals
     replayed = result if isinstance(result, Replay) else None
-    times = [stamp(point.time) if point.time else str(n) for n, point in enumerate(points, 1)]
+    times = _times(points)
     timed = list(zip(times, points, strict=True))
     listings = [_prices(timed), _price_setters(timed), _schedules(timed)]
+    if isinstance(result, Day):
+        events = [(times[event.interval], event.text) for event in result._events()]
+        hours = result.day_ahead.intervals
+        day_ahead = list(zip(_times(hours), hours, strict=True))
+        listings.insert(0, Listing("What happened", ("Interval ending", "Event"), events))
+        listings += [
+            _prices(day_ahead, "Day-Ahead prices"),
+            _schedules(day_ahead, "Day-Ahead schedules"),
+        ]
     if replayed:
         assumed = [(a.name, str(plain(a.value)), a.meaning) for a in replayed.assumptions]
         listings.insert(0, Listing("Assumptions", ("Name", "Value", "Meaning"), assumed))
@@ -53,7 +63,11 @@ def content_of_clearing(result: Clearing) -> Content:
     )
 
 
-def _prices(timed: _Timed) -> Listing:
+def _times(points: Sequence[IntervalResult]) -> list[str]:
+    return [stamp(point.time) if point.time else str(n) for n, point in enumerate(points, 1)]
+
+
+def _prices(timed: _Timed, title: str = "Prices") -> Listing:
     headings = (
         "Time",
         "Status",
@@ -71,7 +85,7 @@ def _prices(timed: _Timed) -> Listing:
         )
         for time, point in timed
     )
-    return Listing("Prices", headings, rows)
+    return Listing(title, headings, rows)
 
 
 def _price_setters(timed: _Timed) -> Listing:
@@ -83,7 +97,7 @@ def _price_setters(timed: _Timed) -> Listing:
     return Listing("What set each price", ("Time", "Price", "Amount", "Set by"), rows)
 
 
-def _schedules(timed: _Timed) -> Listing:
+def _schedules(timed: _Timed, title: str = "Schedules") -> Listing:
     rows = (
         (time, name, *(decimal(rounded(mw, 3)) for mw in schedule.values()))
         for time, point in timed
@@ -91,7 +105,7 @@ def _schedules(timed: _Timed) -> Listing:
         if any(schedule.values())
     )
     headings = ("Time", "Resource", "Energy", "Regulation", *_RESERVES)
-    return Listing("Schedules", headings, rows, "workbook")
+    return Listing(title, headings, rows, "workbook")
 
 
 def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:

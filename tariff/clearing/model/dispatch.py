@@ -15,14 +15,16 @@ from tariff.clearing.model.formulation import (
     schedules_of,
 )
 from tariff.clearing.model.infeasibility import why_impossible
-from tariff.clearing.model.time_point import Horizon, Ramp, Solution, TimePoint
+from tariff.clearing.model.storage import Charging, add_storage, charging_in, overfills
+from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit, Schedule, ServicePrices
 from tariff.clearing.solver.linear_program import Program, WarmStart, rational
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import ZERO, N
+from tariff.ground.numbers import ZERO
 
 _LESS_RESERVE_MW = 1e-3
 _MORE_LOAD_MW = 1e-5
+_MOST_ROUNDS = 5
 _SHORTAGE_WEIGHT = 1000.0  # against 1 for a MW of reserve held, in a tie
 
 
@@ -35,11 +37,31 @@ class _PointUnits(NamedTuple):
 
 
 def dispatch_alone(point: TimePoint, start: WarmStart | None = None) -> Solution:
-    return dispatch(Horizon([point]), start)[0]
+    return dispatch(Horizon.alone(point), start)[0]
 
 
 def dispatch(horizon: Horizon, start: WarmStart | None = None) -> list[Solution]:
-    """The least-cost solution at each time point. `start` speeds up a series of like horizons."""
+    """The least-cost solution at each time point. `start` speeds up a series of like horizons.
+
+    If that would overfill storage, we note when it charges and solve again, until that settles.
+    """
+    solutions = _dispatch(horizon, start)
+    schedules = [solution.schedules for solution in solutions]
+    if not overfills(horizon, schedules):
+        return solutions
+    charging = charging_in(horizon, schedules)
+    for _ in range(_MOST_ROUNDS):
+        solutions = _dispatch(horizon, None, charging)
+        assumed = charging
+        charging = charging_in(horizon, [solution.schedules for solution in solutions])
+        if charging == assumed:
+            break
+    return solutions
+
+
+def _dispatch(
+    horizon: Horizon, start: WarmStart | None, charging: Charging | None = None
+) -> list[Solution]:
     parts = [
         _PointUnits(tuple(point.units), point.edition, float(minutes / horizon.minutes[0]))
         for point, minutes in zip(horizon.points, horizon.minutes, strict=True)
@@ -47,9 +69,11 @@ def dispatch(horizon: Horizon, start: WarmStart | None = None) -> list[Solution]
     units_alone, columns = _program_of_units(tuple(parts))
     program = units_alone.copy()
     rows = []
+    members = []
     for point, part, of_units in zip(horizon.points, parts, columns, strict=True):
-        members = list(map(UnitColumns, point.units, of_units))
-        rows.append(add_shared_rows(program, point, members, part.length))
+        members.append(list(map(UnitColumns, point.units, of_units)))
+        rows.append(add_shared_rows(program, point, members[-1], part.length))
+    add_storage(program, horizon, members, charging)
     add_ramps(program, horizon.ramps, columns)
 
     _choose_among_shadow_prices(program, rows, start or WarmStart())
@@ -117,7 +141,7 @@ def _choose_among_schedules(
     shortages = {
         column: _SHORTAGE_WEIGHT
         for shared in rows
-        for shortage in shared.shortages.values()
+        for shortage in (*shared.shortages.values(), shared.imbalance)
         for column in shortage
     }
     program.keep_optimal()
@@ -129,28 +153,13 @@ def preferred_schedules(
     units: Sequence[DispatchableUnit], prices: Sequence[ServicePrices], edition: Edition
 ) -> list[Schedule]:
     """The schedule that each unit would pick for itself at its prices."""
-    return preferred_paths([units], [prices], edition)[0] if units else []
-
-
-def preferred_paths(
-    units: Sequence[Sequence[DispatchableUnit]],
-    prices: Sequence[Sequence[ServicePrices]],
-    edition: Edition,
-    minutes: Sequence[N] = (N(60),),
-    ramps: Sequence[Ramp] = (),
-) -> list[list[Schedule]]:
-    """The same over a horizon. Units, prices and the result are by time point, then by unit."""
+    if not units:
+        return []
     program = Program()
-    columns = []
-    for point_units, point_prices, point_minutes in zip(units, prices, minutes, strict=True):
-        length = float(point_minutes / minutes[0])
-        members = []
-        for unit, unit_prices in zip(point_units, point_prices, strict=True):
-            paid = {service: float(price) for service, price in unit_prices.items()}
-            members.append(UnitColumns(unit, add_unit(program, unit, edition, length, paid)))
-        add_site_limits(program, members, edition)
-        columns.append([member.columns for member in members])
-    add_ramps(program, ramps, columns)
+    members = []
+    for unit, unit_prices in zip(units, prices, strict=True):
+        paid = {service: float(price) for service, price in unit_prices.items()}
+        members.append(UnitColumns(unit, add_unit(program, unit, edition, paid=paid)))
+    add_site_limits(program, members, edition)
     program.solve()
-    values = program.values()
-    return [schedules_of(values, of_units) for of_units in columns]
+    return schedules_of(program.values(), [member.columns for member in members])

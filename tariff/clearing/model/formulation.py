@@ -15,7 +15,7 @@ from tariff.clearing.model.coefficients import (
 from tariff.clearing.model.shared_constraint import SharedConstraint
 from tariff.clearing.model.time_point import Ramp, ServiceAt, TimePoint
 from tariff.clearing.model.unit import REGULATION, SERVICES, DispatchableUnit, Schedule, Service
-from tariff.clearing.solver.linear_program import Program, rational
+from tariff.clearing.solver.linear_program import Program, Terms, rational
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO, N
 
@@ -33,6 +33,7 @@ class SharedRows(NamedTuple):
     """The rows that one time point's units meet together."""
 
     balance: int
+    imbalance: list[int]  # the columns for unserved load and excess energy, if those have a cost
     constraints: dict[SharedConstraint, int]
     shortages: dict[SharedConstraint, list[int]]  # the columns for falling short of each
 
@@ -106,7 +107,9 @@ def add_shared_rows(
     for unit, columns in members:
         for service, column in columns.items():
             columns_at.setdefault((unit.offer.zone, unit.offer.bus, service), []).append(column)
-    rows = SharedRows(add_load_balance(program, point, members), {}, {})
+    imbalance = add_imbalance_columns(program, point, length)
+    balance = add_load_balance(program, point, members, imbalance)
+    rows = SharedRows(balance, list(imbalance), {}, {})
     for constraint in point.constraints:
         shortage = add_shortage_columns(program, constraint, length)
         included = rows.shortages[constraint.includes] if constraint.includes else []
@@ -118,10 +121,25 @@ def add_shared_rows(
     return rows
 
 
-def add_load_balance(program: Program, point: TimePoint, members: Sequence[UnitColumns]) -> int:
-    """The sum of energy = load (4.4.2.1, 17.1.3). Its shadow price is the reference price."""
+def add_imbalance_columns(program: Program, point: TimePoint, length: float) -> dict[int, float]:
+    """Unserved load and excess energy, each with its sign, if the case gives them a cost."""
+    if point.interval.load_shortage_cost is None:
+        return {}
+    cost = float(point.interval.load_shortage_cost) * length
+    unserved = program.column(cost, 0, float(point.load_mw))
+    excess = program.column(cost, 0, inf)
+    return {unserved: 1.0, excess: -1.0}
+
+
+def add_load_balance(
+    program: Program, point: TimePoint, members: Sequence[UnitColumns], imbalance: Terms
+) -> int:
+    """The sum of energy + unserved - excess = load (4.4.2.1, 17.1.3).
+
+    Its shadow price is the reference price.
+    """
     energy = {columns["energy"]: 1.0 for _, columns in members if "energy" in columns}
-    return program.equal(energy, float(point.load_mw))
+    return program.equal({**energy, **imbalance}, float(point.load_mw))
 
 
 def add_shortage_columns(

@@ -1,6 +1,9 @@
 """Saying why a case cannot be cleared."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
+from itertools import chain
+from math import inf
 from typing import NamedTuple
 
 from tariff.clearing.model.formulation import SharedRows
@@ -10,22 +13,29 @@ from tariff.clearing.solver.linear_program import TINY, Program, rational
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.numbers import ZERO, N, decimal, rounded
 
-_IMBALANCE_WEIGHT = 1e4  # against 1 for an overload, so load is blamed only if it must be
 _NAMED = 4  # units or limits, in one message
 
 
-class _Imbalance(NamedTuple):
-    """A column that makes up a time point's load (sign 1), or takes away a surplus (sign -1)."""
+class Impossible(TariffError):
+    """A horizon that cannot be dispatched. Its time points before `point` could be."""
 
-    column: int
-    point: int
-    sign: int
+    def __init__(self, message: str, point: int, unserved_mw: N = ZERO) -> None:
+        super().__init__(message)
+        self.point = point
+        self.unserved_mw = unserved_mw  # below zero where there is too much energy
+
+
+class _Slack(NamedTuple):
+    """The columns that make up a time point's load, and take away its excess."""
+
+    unserved: int
+    excess: int
 
 
 def why_impossible(
     program: Program, points: Sequence[TimePoint], rows: Sequence[SharedRows]
-) -> TariffError:
-    """Find the least imbalance, and then overload, that would make an infeasible program feasible.
+) -> Impossible:
+    """Blame the first time point whose load cannot be met, or failing that the least overload.
 
     The program is changed, and is of no use afterwards.
     """
@@ -35,38 +45,46 @@ def why_impossible(
         for constraint, shortage in shared.shortages.items()
         if constraint.is_hard
     }
-    program.lift_upper_bounds(overloads)
-    imbalances = [
-        _Imbalance(program.add_slack(shared.balance, sign), point, sign)
-        for point, shared in enumerate(rows)
-        for sign in (1, -1)
+    program.set_upper_bounds(overloads, inf)
+    slacks = [
+        _Slack(program.add_slack(shared.balance, 1), program.add_slack(shared.balance, -1))
+        for shared in rows
     ]
-    # A later imbalance weighs a little less, so that no earlier point is blamed without need.
-    weights = {each.column: _IMBALANCE_WEIGHT - each.point for each in imbalances}
-    program.minimize_instead(dict.fromkeys(overloads, 1.0) | weights)
-    if not program.solve():
-        return TariffError("the resources' own limits and minimum times contradict each other")
+    program.minimize_instead({})
+
+    def cannot_meet(count: int) -> bool:
+        """Whether the load of the first so many time points is out of reach."""
+        program.set_upper_bounds(chain(*slacks[:count]), 0)
+        program.set_upper_bounds(chain(*slacks[count:]), inf)
+        return not program.solve()
+
+    last = len(points) - 1
+    met = bisect_left(range(len(points) + 1), True, key=cannot_meet) - 1
+    if met < 0:
+        limits = "limits, minimum times and energy levels"
+        return Impossible(f"the resources' own {limits} contradict each other", last)
+    cannot_meet(met)
+    program.minimize_instead(dict.fromkeys(slacks[met] if met <= last else overloads, 1.0))
+    program.solve()
     values = program.values()
-    for column, point, sign in imbalances:
-        if values[column] > TINY:
-            return TariffError(_imbalance(points, point, sign * rational(values[column])))
+    if met <= last:
+        unserved_mw = rational(values[slacks[met].unserved] - values[slacks[met].excess])
+        return Impossible(_imbalance(points, met, unserved_mw), met, unserved_mw)
     overloaded = [
         f"{shown(constraint.name)} by {decimal(rational(values[column]))} MW"
         for column, constraint in overloads.items()
         if values[column] > TINY
     ]
     limits = " and ".join(overloaded[:_NAMED]) or "a limit"
-    return TariffError(
-        f"the load cannot be met without overloading {limits}; give transmission_shortage_cost to "
-        "allow that at a price"
-    )
+    advice = "give transmission_shortage_cost to allow that at a price"
+    return Impossible(f"the load cannot be met without overloading {limits}; {advice}", last)
 
 
 def _imbalance(points: Sequence[TimePoint], index: int, unserved_mw: N) -> str:
     """`unserved_mw` is below zero where there is too much energy."""
     point = points[index]
-    over_time = len(points) > 1
-    where = f"at time point {index + 1}, " if over_time else ""
+    where = f"at time point {index + 1}, " if len(points) > 1 else ""
+    over_time = bool(where) or any(unit.narrowed_range for unit in point.units)
     load = f"{where}the load of {decimal(point.load_mw)} MW"
     nearest = f"the {decimal(rounded(point.load_mw - unserved_mw, 6))} MW"
     if unserved_mw > 0:
@@ -85,5 +103,4 @@ def _still_ramping_down(unit: DispatchableUnit) -> bool:
     offer = unit.offer
     if not offer.online or offer.fixed_block:
         return False
-    above_minimum = unit.energy_range.low_mw > offer.minimum_mw
-    return above_minimum or (offer.metered_mw or ZERO) > offer.uol_n_mw
+    return unit.energy_range.low_mw > offer.minimum_mw

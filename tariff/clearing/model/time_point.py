@@ -5,7 +5,7 @@ from functools import cache
 from math import lcm
 from typing import NamedTuple, TypeAlias
 
-from attrs import frozen
+from attrs import Factory, frozen
 
 from tariff.clearing.case import Interval
 from tariff.clearing.model import flow_limits, requirements
@@ -18,6 +18,7 @@ from tariff.clearing.model.unit import (
     Service,
     ServicePrices,
 )
+from tariff.ground.clock import NOMINAL_INTERVAL
 from tariff.ground.edition import Edition
 from tariff.ground.errors import shown
 from tariff.ground.market import Zone
@@ -26,6 +27,8 @@ from tariff.reserves.curve_steps import takes_increment
 
 # A service from a zone and bus, as a constraint's `weight` takes it. There is one for each column.
 ServiceAt: TypeAlias = tuple[Zone, str | None, Service]
+
+_NOISE_MW = N(1, 10**5)  # of the solver, in a sum of schedules
 
 
 def quick_total(numbers: Iterable[N]) -> N:
@@ -81,6 +84,13 @@ class TimePoint:
     def load_mw(self) -> N:
         return total(self.interval.load_mw.values())
 
+    def unserved_mw(self, schedules: Sequence[Schedule]) -> N:
+        """The load that is left to `load_shortage_cost`. Below zero, it is energy in excess."""
+        if self.interval.load_shortage_cost is None:
+            return ZERO
+        unserved_mw = self.load_mw - quick_total(schedule["energy"] for schedule in schedules)
+        return unserved_mw if abs(unserved_mw) > _NOISE_MW else ZERO
+
     def supplied(self, schedules: Sequence[Schedule]) -> dict[str, N]:
         """How much of each constraint these schedules meet, by its name."""
         scheduled: dict[ServiceAt, list[N]] = {}
@@ -107,6 +117,8 @@ class TimePoint:
             constraint.shortage_cost(constraint.target_mw - supplied[constraint.name])
             for constraint in self.constraints
         )
+        load_cost = self.interval.load_shortage_cost or ZERO
+        shortage_cost += load_cost * abs(self.unserved_mw(schedules))
         return shortage_cost + quick_total(map(DispatchableUnit.cost, self.units, schedules))
 
     def worth(self, solution: Solution) -> list[ServicePrices]:
@@ -145,6 +157,18 @@ class Horizon:
     points: Sequence[TimePoint]
     minutes: Sequence[N] = (N(60),)  # the length of each
     ramps: Sequence[Ramp] = ()
+    levels_mwh: Mapping[str, N] = Factory(dict)  # of storage at the start, by name
+
+    @staticmethod
+    def alone(point: TimePoint) -> "Horizon":
+        """One interval outside any run: an hour Day-Ahead, and five minutes in real time."""
+        minutes = N(60) if point.interval.market == "day_ahead" else N(NOMINAL_INTERVAL, 60)
+        levels_mwh = {
+            offer.name: offer.energy_level_mwh
+            for offer in point.interval.resources
+            if offer.energy_level_mwh is not None
+        }
+        return Horizon([point], [minutes], levels_mwh=levels_mwh)
 
     def cost(self, schedules: Sequence[Sequence[Schedule]]) -> N:
         """In dollars, with the Minimum Generation Bids, for as many points as have schedules."""

@@ -20,6 +20,10 @@ REGULATION: Final = "regulation"
 ANCILLARY: tuple[Service, ...] = (REGULATION, *PRODUCTS)
 SERVICES: tuple[Service, ...] = ("energy", *ANCILLARY)
 
+_RESTING = Eligibility(
+    False, "15.4.1.2", "it has not had its minimum down time", readings=("resource-states",)
+)
+
 
 class EnergyRange(NamedTuple):
     low_mw: N
@@ -43,6 +47,7 @@ class DispatchableUnit:
     held_cost: N = ZERO  # the part of `running_cost` that is for being held above its bid minimum
     narrowed_range: EnergyRange | None = None  # where a ramp or a forecast narrows its energy
     rejected: bool = False  # its whole Day-Ahead Bid, for want of an Availability Bid
+    on_outage: bool = False
     notes: tuple[str, ...] = ()
     bid_faults: tuple[str, ...] = ()  # what the tariff forbids in its bid, which is used even so
     _last_cost: list[tuple[Schedule, N]] = field(init=False, factory=list, repr=False)
@@ -94,12 +99,15 @@ class DispatchableUnit:
         return costs
 
     def within(self, low_mw: N, high_mw: N) -> "DispatchableUnit":
-        """With its energy limited. If a ramp keeps it outside its range, it offers nothing else."""
+        """With its energy limited. If a ramp keeps it outside its range, it offers nothing else.
+
+        No ramp keeps it above its Upper Operating Limit (15.4.3.1).
+        """
         least_mw, most_mw = self.energy_range
         if high_mw < least_mw:
             return self.held_at(high_mw)
         if low_mw > most_mw:
-            return self.held_at(low_mw)
+            return self.held_at(min(low_mw, self.upper_limit_mw))
         if low_mw <= least_mw and most_mw <= high_mw:
             return self
         return evolve(
@@ -118,8 +126,26 @@ class DispatchableUnit:
             running_cost=self.running_cost + extra_cost,
             held_cost=self.held_cost + extra_cost,
             rejected=self.rejected,
+            on_outage=self.on_outage,
             notes=self.notes,
             bid_faults=self.bid_faults,
+        )
+
+    def capped(self, most_mw: N) -> "DispatchableUnit":
+        """With all its services together under a lower limit, or as near to it as it can ramp."""
+        low_mw, high_mw = self.energy_range
+        limit_mw = max(most_mw, low_mw)
+        if limit_mw >= self.upper_limit_mw:
+            return self
+        narrowed = EnergyRange(low_mw, min(high_mw, limit_mw))
+        return evolve(self, upper_limit_mw=limit_mw, narrowed_range=narrowed)
+
+    @cached_property
+    def resting(self) -> "DispatchableUnit":
+        """Off line within its minimum down time, when it could deliver nothing."""
+        eligibility = {**self.eligibility, **dict.fromkeys(self.bids, _RESTING)}
+        return evolve(
+            self, bids={}, most_mw=dict.fromkeys(ANCILLARY, ZERO), eligibility=eligibility
         )
 
     def blocked_on(self) -> "DispatchableUnit":

@@ -29,6 +29,7 @@ _NO_OFFER = Eligibility(False, "15.3.2.1", "it made no regulation offer")
 _NOT_BID = Eligibility(False, "15.4.2.1", "it made no Availability Bid for it", _BY_READING)
 _REJECTED = Eligibility(False, "15.4.2.1", "its Day-Ahead Bid is rejected", _BY_READING)
 _EXTERNAL = Eligibility(False, "15.4.1.3", "it is outside the NYCA")
+_OUT = Eligibility(False, "15.4.1.2", "it is on outage")
 _NEVER = N(10**6)  # minutes: the start time of a resource that gives none
 
 
@@ -45,7 +46,12 @@ class UnitCache:
 
     def of_interval(self, interval: Interval, edition: Edition) -> list[DispatchableUnit]:
         """Its resources as the case has them, and then its transactions."""
-        units = [self.of_offer(offer, interval, edition) for offer in interval.resources]
+        units = []
+        for offer in interval.resources:
+            unit = self.of_offer(offer, interval, edition)
+            age = offer.minutes_in_state
+            rests = not offer.online and age is not None and age < offer.minimum_down_minutes
+            units.append(unit.resting if rests else unit)
         return units + transaction_units(interval)
 
     def of_offer(
@@ -95,6 +101,8 @@ def _transaction_unit(trade: Transaction) -> DispatchableUnit:
 
 def _unit(offer: Offer, interval: Interval, edition: Edition, in_a_run: bool) -> DispatchableUnit:
     limit_mw = applicable_upper_limit(offer.uol_n_mw, offer.uol_e_mw, interval.emergency, edition)
+    if offer.outage or (in_a_run and offer.on_outage(interval.emergency)):
+        return _on_outage(offer)
     _check(offer, limit_mw, edition)
     reserve_bids = _availability_bids(offer, interval, edition, in_a_run)
     if reserve_bids is None:
@@ -179,6 +187,17 @@ def _availability_bids(
         for product in PRODUCTS
     )
     return None if capable else {}
+
+
+def _on_outage(offer: Offer) -> DispatchableUnit:
+    return DispatchableUnit(
+        offer=evolve(offer, online=False, fixed_block=False),
+        upper_limit_mw=ZERO,
+        minimum_mw=ZERO,
+        floor_mw=ZERO,
+        eligibility=dict.fromkeys(ANCILLARY, _OUT),
+        on_outage=True,
+    )
 
 
 def _rejected(offer: Offer, limit_mw: N) -> DispatchableUnit:

@@ -71,6 +71,10 @@ def price_setters(
 
 def _energy_setter(point: TimePoint, solution: Solution) -> Setter:
     """A unit whose bid is its price. Failing that, one part way along a step for another reason."""
+    if unserved_mw := point.unserved_mw(solution.schedules):
+        amount = f"{decimal(rounded(abs(unserved_mw), 3))} MW"
+        cause = f"load_shortage_cost, with {amount} {'unserved' if unserved_mw > 0 else 'too much'}"
+        return Setter("energy", solution.reference_price, None, cause)
     worth = point.worth(solution)
     candidates = [
         candidate
@@ -83,7 +87,12 @@ def _energy_setter(point: TimePoint, solution: Solution) -> Setter:
     cause = f"{best.resource}'s bid of {_dollars(best.bid)}"
     if best.differs:
         sign = "plus" if best.worth > best.bid else "less"
-        cause += f", {sign} {_dollars(best.distance)} for reserve or ramp"
+        stores = any(
+            offer.name == best.resource and offer.energy_capacity_mwh is not None
+            for offer in point.interval.resources
+        )
+        reasons = "reserve, ramp or stored energy" if stores else "reserve or ramp"
+        cause += f", {sign} {_dollars(best.distance)} for {reasons}"
     return Setter("energy", solution.reference_price, best.resource, cause)
 
 

@@ -16,11 +16,14 @@ _Row: TypeAlias = Mapping[Any, Any]  # by column
 
 
 def _frame(
-    rows_of: Callable[[IntervalResult], Iterable[_Row]], intervals: Sequence[IntervalResult]
+    rows_of: Callable[[IntervalResult], Iterable[_Row]],
+    intervals: Sequence[IntervalResult],
+    by_market: bool = False,
 ) -> Any:
     """Every interval's rows under one set of columns, with a blank where a row lacks one."""
     rows = [
         {"interval": number, "time": result.time, **row}
+        | ({"market": result.market} if by_market else {})
         for number, result in enumerate(intervals, 1)
         for row in rows_of(result)
     ]

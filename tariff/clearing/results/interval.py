@@ -9,6 +9,7 @@ from attrs import Factory, field, frozen
 from tariff.clearing.case import Interval
 from tariff.clearing.model.requirements import reserve_cap_mw
 from tariff.clearing.model.shared_constraint import SharedConstraint
+from tariff.clearing.model.storage import level_after
 from tariff.clearing.model.time_point import Solution, TimePoint, quick_total
 from tariff.clearing.model.unit import REGULATION, SERVICES, Schedule
 from tariff.clearing.prices import posted_prices
@@ -65,6 +66,9 @@ class IntervalResult:
     priced_in: str | None = None
     price_setters: tuple[Setter, ...] = ()
     economic_operating_points: Mapping[str, N] = Factory(dict)  # at RTD's binding point
+    states: Mapping[str, str] = Factory(dict)
+    energy_levels_mwh: Mapping[str, N] = Factory(dict)  # of storage, at the end of the interval
+    unserved_mw: N = ZERO  # below zero if there is energy in excess
 
 
 def interval_result(
@@ -96,6 +100,10 @@ def interval_result(
 
     offers = [unit.offer for unit in point.units]
     held_cost = quick_total(unit.held_cost for unit in dispatched.units if not unit.steps)
+    shortages = {each.requirement: each.short_mw for each in requirements if each.short_mw}
+    unserved_mw = dispatched.unserved_mw(schedules)
+    if unserved_mw:
+        shortages["energy" if unserved_mw > 0 else "load"] = abs(unserved_mw)
     return IntervalResult(
         edition=point.edition.name,
         market=point.interval.market,
@@ -116,7 +124,7 @@ def interval_result(
         },
         resource_prices={offer.name: paid_at(offer.zone, offer.bus) for offer in offers},
         requirements=requirements,
-        shortages={each.requirement: each.short_mw for each in requirements if each.short_mw},
+        shortages=shortages,
         marginal=tuple(marginal),
         cost=dispatched.cost(schedules, supplied) + held_cost,
         notes=(
@@ -126,7 +134,19 @@ def interval_result(
             *_notes_on_bus_prices(point, solution, reserve_prices),
         ),
         interval=point.interval,
+        unserved_mw=unserved_mw,
     )
+
+
+def levels_after(result: IntervalResult, before_mwh: Mapping[str, N], minutes: N) -> dict[str, N]:
+    """The energy level of each storage resource, once it has followed its schedule."""
+    return {
+        offer.name: level_after(
+            offer, before_mwh[offer.name], result.schedules[offer.name]["energy_mw"], minutes
+        )
+        for offer in result._interval.resources
+        if offer.name in before_mwh
+    }
 
 
 def total_reserve_mw(solution: Solution) -> N:

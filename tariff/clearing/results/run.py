@@ -1,17 +1,38 @@
-"""What is reported of one time point of a run."""
+"""What is reported of a run, and of each of its time points."""
 
+from collections.abc import Iterable, Mapping
 from inspect import unwrap
 
 from attrs import evolve
 
 from tariff import energy
+from tariff.clearing.case import Run
 from tariff.clearing.prices.price_setters import price_setters
-from tariff.clearing.results.interval import IntervalResult, interval_result
+from tariff.clearing.results.clearing import Clearing
+from tariff.clearing.results.interval import IntervalResult, interval_result, levels_after
 from tariff.clearing.runs.passes import RunResult
-from tariff.ground.numbers import N
+from tariff.ground.numbers import ZERO, N, rounded
 
 
-def time_point_result(run: RunResult, t: int) -> IntervalResult:
+def clearing_of(kind: Run, runs: Iterable[RunResult], notes: Iterable[str] = ()) -> Clearing:
+    """One SCUC or RTC run, or each RTD run in turn, as one result."""
+    intervals: list[IntervalResult] = []
+    cost = ZERO
+    gap = 0.0
+    all_notes = dict.fromkeys(notes)
+    for run in runs:
+        levels_mwh = run.physical.horizon.levels_mwh
+        for t in range(run.reported_points):
+            intervals.append(_time_point_result(run, t, levels_mwh))
+            levels_mwh = intervals[-1].energy_levels_mwh
+        cost += run.cost
+        gap = max(gap, run.gap)
+        all_notes |= dict.fromkeys(run.notes)
+    nearness = rounded(N(gap), 6)
+    return Clearing(tuple(intervals), True, run=kind, gap=nearness, cost=cost, notes=(*all_notes,))
+
+
+def _time_point_result(run: RunResult, t: int, levels_mwh: Mapping[str, N]) -> IntervalResult:
     """Its schedules come from the physical pass, and its prices from the pricing one."""
     point = run.pricing.horizon.points[t]
     priced = run.pricing.solutions[t]
@@ -22,19 +43,23 @@ def time_point_result(run: RunResult, t: int) -> IntervalResult:
         physical_schedules=run.physical.solutions[t].schedules,
     )
     names = [unit.offer.name for unit in point.units]
+    states = {name: states[t] for name, states in zip(names, run.states, strict=True)}
     result = evolve(
         result,
         binding=t < run.binding_points,
-        online={name: online[t] for name, online in zip(names, run.online, strict=True)},
+        online={name: state.online for name, state in states.items()},
+        states={name: state.status for name, state in states.items()},
+        energy_levels_mwh=levels_after(result, levels_mwh, run.physical.horizon.minutes[t]),
         base_points={name: _base_points(run, t, index) for index, name in enumerate(names)},
         priced_in=run.pricing.name,
         price_setters=tuple(price_setters(point, priced, result.marginal)),
     )
     if not _binds_in_rtd(run, t):
         return result
+    held_back = (note for unit in run.physical.horizon.points[0].units for note in unit.notes)
     return evolve(
         result,
-        notes=(*result.notes, *run.binding_notes),
+        notes=tuple(dict.fromkeys((*result.notes, *held_back, *run.binding_notes))),
         economic_operating_points=_economic_operating_points(result),
     )
 

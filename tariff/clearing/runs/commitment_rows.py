@@ -5,7 +5,10 @@ the docstrings, on, start and stop are 0 or 1 at each time point t.
 """
 
 from collections.abc import Sequence
+from math import inf
 from typing import NamedTuple
+
+from attrs import Factory, define
 
 from tariff.clearing.model.coefficients import UnitFloats, as_floats
 from tariff.clearing.model.formulation import (
@@ -13,9 +16,12 @@ from tariff.clearing.model.formulation import (
     add_room_to_regulate_down,
     capacity_used,
 )
+from tariff.clearing.model.unit import DispatchableUnit
 from tariff.clearing.runs.trajectories import CommitmentProblem, MoveLimits, Trajectory
-from tariff.clearing.solver.linear_program import Program
+from tariff.clearing.solver.linear_program import Program, Terms
 from tariff.ground.edition import Edition
+
+_LONG_WINDOW = 100  # time points; a longer minimum time is summed by running totals
 
 
 class Switches(NamedTuple):
@@ -26,24 +32,51 @@ class Switches(NamedTuple):
     stop: list[int]
 
 
+@define
+class RecentSum:
+    """Sums of some columns over windows of time points, in few terms however long the window."""
+
+    program: Program
+    columns: Sequence[int]
+    _totals: list[int] = Factory(list)  # each is the sum of the columns up to its time point
+
+    def over(self, window: range) -> dict[int, float]:
+        if len(window) <= _LONG_WINDOW:
+            return {self.columns[t]: 1.0 for t in window}
+        for column in self.columns[len(self._totals) : window.stop]:
+            total = self.program.column(0, 0, inf)
+            self.program.equal(
+                {total: -1.0, column: 1.0, **dict.fromkeys(self._totals[-1:], 1.0)}, 0
+            )
+            self._totals.append(total)
+        before = {self._totals[window.start - 1]: -1.0} if window.start else {}
+        return {self._totals[window[-1]]: 1.0, **before}
+
+
 def add_switches(program: Program, trajectory: Trajectory, problem: CommitmentProblem) -> Switches:
     """Each state and change of state, at its Minimum Generation and Start-Up Bids."""
     switches = Switches([], [], [])
+    starts = RecentSum(program, switches.start)
+    stops = RecentSum(program, switches.stop)
+    after_outage = 0  # the first point since its last outage, which ended any minimum run
     for t, unit in enumerate(trajectory.if_on):
         given = trajectory.must_be_on[t]
         low, high = (0, 1) if given is None else (int(given), int(given))
-        hours = float(problem.minutes[t] / 60)
+        hours = float(problem.minutes[t]) / 60
         switches.on.append(program.column(float(unit.running_cost) * hours, low, high))
-        switches.start.append(program.column(float(unit.offer.start_up_bid), 0, 1))
-        switches.stop.append(program.column(0, 0, 1))
+        start_up_cost = float(unit.offer.start_up_bid)
+        switches.start.append(program.column(start_up_cost, 0, int(t not in trajectory.no_starts)))
+        switches.stop.append(program.column(0, 0, int(t not in trajectory.no_stops)))
         add_change_of_state(program, switches, t, trajectory.was_on)
-        if given is None:
+        if unit.on_outage:
+            after_outage = t + 1
+        run = down = range(t, t + 1)
+        if not (unit.offer.chooses_its_state or unit.on_outage or unit.rejected):
             run = problem.recent_points(t, trajectory.minimum_run_minutes)
-            down = problem.recent_points(t, trajectory.offer.minimum_down_minutes)
-        else:  # a state that is given overrides a minimum time
-            run = down = range(t, t + 1)
-        add_minimum_run_time(program, switches, t, run)
-        add_minimum_down_time(program, switches, t, down)
+            run = range(max(run.start, after_outage), run.stop)
+            down = problem.recent_points(t, trajectory.restart_minutes)
+        add_minimum_run_time(program, switches.on[t], starts.over(run))
+        add_minimum_down_time(program, switches.on[t], stops.over(down))
     return switches
 
 
@@ -56,16 +89,14 @@ def add_change_of_state(program: Program, switches: Switches, t: int, was_on: bo
         program.equal({switches.on[t]: 1.0, switches.on[t - 1]: -1.0, **change}, 0)
 
 
-def add_minimum_run_time(program: Program, switches: Switches, t: int, recent: range) -> None:
+def add_minimum_run_time(program: Program, on: int, recent_starts: Terms) -> None:
     """The starts within its minimum run time <= on[t] (17.1.3, 4.4.1.4)."""
-    starts = {switches.start[point]: 1.0 for point in recent}
-    program.at_most(starts | {switches.on[t]: -1.0}, 0)
+    program.at_most({**recent_starts, on: -1.0}, 0)
 
 
-def add_minimum_down_time(program: Program, switches: Switches, t: int, recent: range) -> None:
+def add_minimum_down_time(program: Program, on: int, recent_stops: Terms) -> None:
     """The stops within its minimum down time <= 1 - on[t] (17.1.3, 4.4.1.1)."""
-    stops = {switches.stop[point]: 1.0 for point in recent}
-    program.at_most(stops | {switches.on[t]: 1.0}, 1)
+    program.at_most({**recent_stops, on: 1.0}, 1)
 
 
 def add_on_line_services(
@@ -85,6 +116,7 @@ def add_on_line_services(
     columns: ServiceColumns = {"energy": energy, **ancillary}
     if may_be_off:
         add_nothing_while_off(program, unit, [*steps, *ancillary.values()], on)
+        add_least_output(program, unit, energy, on)
     bid_passes_limit = unit.minimum_mw + sum(mw for _, mw in unit.step_bounds) > unit.high_mw
     if ancillary or (may_be_off and bid_passes_limit):  # otherwise the bounds already see to it
         add_capacity_sum(program, unit, columns, on, edition)
@@ -116,16 +148,25 @@ def add_capacity_sum(
     program.at_most(capacity_used(columns, edition) | {on: -unit.upper_limit_mw}, 0)
 
 
+def add_least_output(program: Program, unit: UnitFloats, energy: int, on: int) -> None:
+    """energy >= the least that it can ramp down to x on (17.1.2.1.2.1.1)."""
+    if unit.low_mw > unit.minimum_mw:
+        program.at_least({energy: 1.0, on: -unit.low_mw}, 0)
+
+
 def add_off_line_reserve(
-    program: Program, trajectory: Trajectory, t: int, on: int, hours: float, edition: Edition
+    program: Program, off_line: DispatchableUnit, not_ready: Terms, hours: float, edition: Edition
 ) -> ServiceColumns:
-    """Non-synchronized reserve <= Upper Operating Limit x (1 - on) (15.4.2.1)."""
-    unit = as_floats(trajectory.if_off[t])
+    """Non-synchronized reserve <= Upper Operating Limit x (1 - not ready) (15.4.2.1).
+
+    `not_ready` is on[t] + the stops within its minimum down time.
+    """
+    unit = as_floats(off_line)
     columns = {
         service: program.column(bid * hours, 0, most_mw) for service, bid, most_mw in unit.ancillary
     }
-    terms = capacity_used(columns, edition) | {on: unit.upper_limit_mw}
-    program.at_most(terms, unit.upper_limit_mw)
+    held_back = {column: weight * unit.upper_limit_mw for column, weight in not_ready.items()}
+    program.at_most(capacity_used(columns, edition) | held_back, unit.upper_limit_mw)
     return columns
 
 
@@ -133,7 +174,7 @@ def add_ramping(
     program: Program, trajectory: Trajectory, switches: Switches, energy: Sequence[int]
 ) -> None:
     """Every limit on how fast its energy moves. `energy` is its column at each time point."""
-    metered_mw = trajectory.offer.metered_mw if trajectory.was_on else None
+    metered_mw = trajectory.state.output_mw if trajectory.was_on else None
     for t, moves in enumerate(trajectory.moves):
         add_start_and_stop_limits(program, trajectory, switches, energy[t], t)
         if moves and trajectory.ramp_can_bind(t):

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from attrs import evolve
 
 from tariff import energy
+from tariff.clearing.model.storage import notes_on_storage
 from tariff.clearing.model.time_point import Horizon
 from tariff.clearing.runs.commitment import Committed
 from tariff.clearing.runs.passes import Pass, RunResult
@@ -34,7 +35,10 @@ def dispatch_committed(problem: CommitmentProblem, online: Commitment) -> RunRes
     return RunResult(
         physical=physical,
         pricing=Pass.of(pricing_name, for_pricing, earlier=physical),
-        online=online,
+        states=[
+            list(trajectory.states(on, problem.starts))
+            for trajectory, on in zip(problem.trajectories, online, strict=True)
+        ],
         binding_points=binding_points,
         reported_points=len(problem.points),
         start_up_cost=total(map(Trajectory.start_up_cost, problem.trajectories, online)),
@@ -58,7 +62,8 @@ def _with_blocks_flexible(
 
 def with_search_notes(run: RunResult, searches: Sequence[Committed]) -> RunResult:
     """The run with the widest gap that its searches left, and what they did not do."""
-    notes = [*run.notes, _NOT_HELD]
+    offers = run.physical.horizon.points[0].interval.resources
+    notes = [*run.notes, *notes_on_storage(offers), _NOT_HELD]
     if any(search.timed_out for search in searches):
         notes.insert(0, _TIMED_OUT)
     return evolve(run, gap=max(search.gap for search in searches), notes=notes)

@@ -6,7 +6,9 @@ from attrs import Factory, evolve, frozen
 
 from tariff.clearing.model.dispatch import dispatch
 from tariff.clearing.model.time_point import Horizon, Solution
+from tariff.clearing.runs.state import ResourceState
 from tariff.clearing.runs.trajectories import Commitment
+from tariff.clearing.solver.linear_program import WarmStart
 from tariff.ground.numbers import ZERO, N
 
 
@@ -19,13 +21,15 @@ class Pass:
     solutions: Sequence[Solution]
 
     @staticmethod
-    def of(name: str, horizon: Horizon, earlier: "Pass | None" = None) -> "Pass":
+    def of(
+        name: str, horizon: Horizon, earlier: "Pass | None" = None, start: WarmStart | None = None
+    ) -> "Pass":
         """If it differs in nothing from an earlier pass, it is not solved again."""
         if earlier and horizon.ramps == earlier.horizon.ramps:
             pairs = zip(horizon.points, earlier.horizon.points, strict=True)
             if all(point.units == earlier_point.units for point, earlier_point in pairs):
                 return evolve(earlier, name=name)
-        return Pass(name, horizon, dispatch(horizon))
+        return Pass(name, horizon, dispatch(horizon, start))
 
     def energy_mw(self, point: int, unit: int) -> N:
         return self.solutions[point].schedules[unit]["energy"]
@@ -38,7 +42,7 @@ class RunResult:
     physical: Pass
     pricing: Pass
     hybrid: Pass | None = None  # only RTD has one
-    online: Commitment
+    states: Sequence[Sequence[ResourceState]]  # by resource, then by time point
     binding_points: int  # how many of the first time points are binding
     reported_points: int  # and how many are reported
     start_up_cost: N = ZERO
@@ -48,9 +52,18 @@ class RunResult:
     binding_notes: Sequence[str] = ()  # on its first time point
 
     @property
+    def online(self) -> Commitment:
+        return [[state.online for state in states] for states in self.states]
+
+    @property
     def cost(self) -> N:
         """Of the time points that are reported."""
-        reported = self.physical.solutions[: self.reported_points]
-        return self.start_up_cost + self.physical.horizon.cost(
-            [each.schedules for each in reported]
-        )
+        return self._cost_of(self.physical.solutions[: self.reported_points])
+
+    @property
+    def whole_cost(self) -> N:
+        return self._cost_of(self.physical.solutions)
+
+    def _cost_of(self, solutions: Sequence[Solution]) -> N:
+        schedules = [solution.schedules for solution in solutions]
+        return self.start_up_cost + self.physical.horizon.cost(schedules)

@@ -12,7 +12,7 @@ from tariff.clearing.runs.commitment import commit
 from tariff.clearing.runs.committed_dispatch import dispatch_committed, with_search_notes
 from tariff.clearing.runs.passes import RunResult
 from tariff.clearing.runs.timing import posting_minute
-from tariff.clearing.runs.trajectories import CommitmentProblem, Trajectory
+from tariff.clearing.runs.trajectories import CommitmentProblem, Trajectory, with_minimum_times
 from tariff.clearing.solver.integer_search import Effort
 from tariff.ground.numbers import ZERO
 
@@ -25,34 +25,42 @@ def rtc(problem: CommitmentProblem, effort: Effort) -> RunResult:
 
 def under_rtc_rules(problem: CommitmentProblem) -> CommitmentProblem:
     """The problem with RTC's start times, its minimum run time and its hourly transactions."""
+    trajectories = [
+        _with_start_time(with_rtc_minimum_times(each, problem), problem)
+        for each in problem.trajectories
+    ]
+    posting = posting_minute(problem.points[0].interval, "rtc")
+    return with_hourly_transactions(evolve(problem, trajectories=trajectories), posting)
+
+
+def with_hourly_transactions(problem: CommitmentProblem, posting: int) -> CommitmentProblem:
+    """Each is tied to one amount through a clock hour. The run posts at this minute of one."""
     ties = []
     points = list(problem.points)
-    for t in _points_inside_an_hour(problem):
+    for t in _points_inside_an_hour(problem, posting):
         interval = points[t].interval
         for index, trade in enumerate(interval.transactions):
-            if not _is_one_amount_all_hour(trade):
+            before = points[t - 1].interval.transactions[index]
+            if not (is_one_amount_all_hour(trade) and is_one_amount_all_hour(before)):
                 continue
             ties.append(Ramp(t, len(interval.resources) + index, down_mw=0, up_mw=0))
-            before = points[t - 1].interval.transactions[index]
             if (before.mw, before.price) != (trade.mw, trade.price):
                 fault = (
                     f"{trade.name}'s bid is used as given, but an hourly transaction may not vary "
                     "its MW or its price within an hour (4.4.1.2.2)."
                 )
                 points[t] = evolve(points[t], bid_faults=[*points[t].bid_faults, fault])
-    trajectories = [_with_rtc_times(each, problem) for each in problem.trajectories]
-    return evolve(problem, points=points, trajectories=trajectories, hourly_ties=ties)
+    return evolve(problem, points=points, hourly_ties=ties)
 
 
-def _points_inside_an_hour(problem: CommitmentProblem) -> Iterator[int]:
+def _points_inside_an_hour(problem: CommitmentProblem, posting: int) -> Iterator[int]:
     """The time points that are in the same clock hour as the one before."""
-    posting = posting_minute(problem.points[0].interval, "rtc")
     for t, minutes_before in enumerate(accumulate(problem.minutes[:-1]), 1):
         if (posting + minutes_before) % 60:
             yield t
 
 
-def _is_one_amount_all_hour(trade: Transaction) -> bool:
+def is_one_amount_all_hour(trade: Transaction) -> bool:
     """A transaction that is already scheduled is held wherever the case puts it."""
     may_vary = energy.transaction_change_allowed(
         "vary_within_hour",
@@ -63,17 +71,31 @@ def _is_one_amount_all_hour(trade: Transaction) -> bool:
     return trade.scheduled_mw is None and not may_vary
 
 
-def _with_rtc_times(trajectory: Trajectory, problem: CommitmentProblem) -> Trajectory:
+def with_rtc_minimum_times(trajectory: Trajectory, problem: CommitmentProblem) -> Trajectory:
+    """RTC assumes a minimum run time, and cannot restart a unit sooner than it takes to start."""
+    offer = trajectory.offer
+    edition = problem.points[0].edition
+    assumed = energy.rtc_minimum_run_minutes(offer.qualified_gas_turbine, edition=edition)
+    restart_minutes = max(trajectory.restart_minutes, offer.start_minutes or ZERO)
+    trajectory = evolve(trajectory, restart_minutes=restart_minutes)
+    return with_minimum_times(trajectory, max(assumed, offer.minimum_run_minutes), problem.starts)
+
+
+def _with_start_time(trajectory: Trajectory, problem: CommitmentProblem) -> Trajectory:
+    """Off line until it could have started, counting from the posting or the end of an outage."""
     edition = problem.points[0].edition
     offer = trajectory.offer
+    if offer.self_committed:  # which starts itself, when it says
+        return trajectory
+    start_minutes = offer.start_minutes or ZERO
     must_be_on = list(trajectory.must_be_on)
-    if not trajectory.was_on and not offer.self_committed:  # which starts itself, when it says
-        start_minutes = offer.start_minutes or ZERO
-        for t, minutes_ahead in enumerate(accumulate(problem.minutes)):
-            if not energy.rtc_may_start(
-                offer.bid_mode, start_minutes, minutes_ahead, edition=edition
-            ):
-                must_be_on[t] = False
-    assumed = energy.rtc_minimum_run_minutes(offer.qualified_gas_turbine, edition=edition)
-    run_minutes = max(assumed, trajectory.minimum_run_minutes)
-    return evolve(trajectory, must_be_on=must_be_on, minimum_run_minutes=run_minutes)
+    idle_since = None if trajectory.was_on else problem.start
+    for t, unit in enumerate(trajectory.if_on):
+        end = problem.starts[t + 1]
+        if unit.on_outage and not offer.chooses_its_state:
+            idle_since = end
+        elif idle_since is not None and not energy.rtc_may_start(
+            offer.bid_mode, start_minutes, end - idle_since, edition=edition
+        ):
+            must_be_on[t] = False
+    return evolve(trajectory, must_be_on=must_be_on)

@@ -1,39 +1,57 @@
-"""The Real-Time Dispatch: its three passes, and one run after another (4.4.2, 17.1.2)."""
+"""The Real-Time Dispatch, one run after another (4.4.2, 17.1.2)."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from attrs import Factory, define, evolve
+from attrs import Factory, define, evolve, frozen
 
 from tariff import energy
-from tariff.clearing.case import Interval
+from tariff.clearing.case import Interval, Offer, Stated
 from tariff.clearing.model.activations import available_capacity, with_scarcity
-from tariff.clearing.model.time_point import Horizon, Ramp, TimePoint
-from tariff.clearing.model.unit import DispatchableUnit, Schedule
-from tariff.clearing.model.unit_from_offer import UnitCache, transaction_units
-from tariff.clearing.runs import rtd_limits, rtd_modes
+from tariff.clearing.model.infeasibility import Impossible
+from tariff.clearing.model.storage import level_after, notes_on_storage
+from tariff.clearing.model.time_point import TimePoint
+from tariff.clearing.model.unit import Schedule
+from tariff.clearing.model.unit_from_offer import UnitCache
+from tariff.clearing.runs import rtd_modes
 from tariff.clearing.runs.passes import Pass, RunResult
+from tariff.clearing.runs.rtd_course import Course, RunPoint, course_of
 from tariff.clearing.runs.rtd_history import ResourceHistory
-from tariff.clearing.runs.rtd_limits import RtdPass
+from tariff.clearing.runs.rtd_passes import RtdPasses
+from tariff.clearing.runs.state import Order, ResourceState
 from tariff.clearing.solver.integer_search import Effort
 from tariff.energy.corrective import RtdMode
 from tariff.energy.operation import CapacityRun
 from tariff.ground.edition import Edition
+from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone
-from tariff.ground.numbers import ZERO, N
+from tariff.ground.numbers import ZERO, N, total
 
-_PASS_NAMES: Mapping[RtdPass, str] = {1: "first", 2: "second", 3: "third"}
+_Orders: TypeAlias = Sequence[Sequence[Order]]  # by resource, then by time point
+
+_FIRST_READINGS = frozenset({"metered_mw", "energy_level_mwh"})
+_LEAST_START_MW = N(1, 1000)
+_SHORTENED = "This run looked ahead only as far as the load could be met."
+_POSTPONED = "A planned start or stop was put off, as the load could not be met with it."
 
 
 class RtdInputs(NamedTuple):
     """What a case gives one run."""
 
-    intervals: list[Interval]  # one for each time point, the binding one first
-    minutes: list[N]  # the length of each
+    points: Sequence[RunPoint]  # the binding one first
+    orders: Sequence[Sequence[Order]]  # by time point, then by resource
     edition: Edition
-    restated: frozenset[str] | None  # the resources whose metered output is new; None means all
+    stated: Stated  # what the case says anew of each resource
+    in_a_chain: bool = True  # then only its binding point is reported, or has to be met
+
+
+@frozen(kw_only=True)
+class RtdResult(RunResult):
+    """One RTD run, with what `hand_over` needs."""
+
+    histories: Sequence[ResourceHistory]  # as the run found them
+    orders: Sequence[Order]  # for its binding point, by resource
 
 
 class _Dispatched(NamedTuple):
@@ -43,174 +61,241 @@ class _Dispatched(NamedTuple):
     schedules: Sequence[Schedule]
 
 
+class _Attempt(NamedTuple):
+    """The first pass under some orders, or why there is none."""
+
+    courses: Sequence[Course]
+    outcome: Pass | Impossible
+
+    @property
+    def unserved_mw(self) -> N:
+        if isinstance(self.outcome, Impossible):
+            return self.outcome.unserved_mw
+        return self.outcome.horizon.points[0].unserved_mw(self.outcome.solutions[0].schedules)
+
+    @property
+    def badness(self) -> tuple[bool, N]:
+        return isinstance(self.outcome, Impossible), abs(self.unserved_mw)
+
+
 @define
 class Dispatcher:
     """Makes RTD runs in turn. Call `hand_over` after each, to carry it on to the next."""
 
     effort: Effort
-    _cache: UnitCache = Factory(UnitCache)
-    _histories: dict[str, ResourceHistory] = Factory(lambda: defaultdict(ResourceHistory))
-    _clock: N = ZERO  # minutes since the first run
+    histories: Sequence[ResourceHistory]  # by resource
+    starts_what_it_dispatches: bool = False  # so that an off-line unit given energy comes on line
+    cache: UnitCache = Factory(UnitCache)
+    _passes: RtdPasses = Factory(RtdPasses)
     _recent_modes: list[RtdMode] = Factory(list)  # of the latest runs, oldest first
     _last_normal: _Dispatched | None = None
 
-    def run(self, inputs: RtdInputs) -> RunResult:
-        edition = inputs.edition
-        for offer in inputs.intervals[0].resources:
-            if inputs.restated is None or offer.name in inputs.restated:
-                self._histories[offer.name].read_meter(offer)
-        intervals = self._prepared(inputs.intervals, edition)
-        binding = intervals[0]
-        self._note_states(binding, edition)
-        gap = 0.0
-        if rtd_modes.may_commit(binding.mode):
-            gap = self._commit(binding, inputs.minutes[0], edition)
-            self._note_states(binding, edition)
+    @staticmethod
+    def before(
+        offers: Sequence[Offer], states: Sequence[ResourceState], effort: Effort
+    ) -> "Dispatcher":
+        """Ready for the first run, with each resource in this state."""
+        histories = [
+            ResourceHistory(state).with_readings(offer, _FIRST_READINGS, ZERO)
+            for offer, state in zip(offers, states, strict=True)
+        ]
+        return Dispatcher(effort, histories)
 
-        points = [TimePoint.of(each, edition, self._units(each, edition)) for each in intervals]
-        passes = self._passes(points, inputs.minutes)
-        signals_mw = self._signals(passes[0])
+    def run(self, inputs: RtdInputs, online: Sequence[bool] | None = None) -> RtdResult:
+        """One run, which changes nothing here. `online` dictates each resource's binding state."""
+        edition = inputs.edition
+        points = self._prepared(inputs.points, edition)
+        binding = points[0].interval
+        histories = [
+            history.with_readings(
+                offer, inputs.stated.get(offer.name, frozenset()), points[0].start
+            )
+            for history, offer in zip(self.histories, binding.resources, strict=True)
+        ]
+        gap = 0.0
+        if online is None and rtd_modes.may_commit(binding.mode):
+            histories, gap = rtd_modes.commit_in_mode(
+                histories, inputs.orders[0], points[0], edition, self.cache, self.effort
+            )
+        orders: _Orders = [
+            [history.obeying(order) for order in planned]
+            for history, planned in zip(histories, zip(*inputs.orders, strict=True), strict=True)
+        ]
+        if online is not None:
+            orders = list(map(_dictated, orders, online))
+
+        attempt = partial(self._attempt, histories, points, inputs)
+        best = attempt(orders)
+        notes = []
+        if any(best.badness) and online is None:
+            later = _postponed(orders, histories, too_much_energy=best.unserved_mw < 0)
+            if later != orders and (second := attempt(later)).badness < best.badness:
+                best = second
+                notes.append(_POSTPONED)
+        if isinstance(best.outcome, Impossible):
+            raise _with_advice(best.outcome) if inputs.in_a_chain else best.outcome
+        if len(best.outcome.solutions) < len(points):
+            notes.append(_SHORTENED)
+
+        passes = self._passes.all(best.outcome, best.courses)
+        signals_mw = rtd_modes.base_point_signals(passes[0], best.courses, histories)
         modes = [*self._recent_modes, binding.mode]
-        notes = rtd_modes.notes_on_modes(
-            modes, passes[0], self._signalled_down(binding, signals_mw)
+        notes += rtd_modes.notes_on_modes(modes, passes[0], best.courses, signals_mw)
+        notes += _notes_on_given_changes(histories, best.courses, points[0])
+        trades = [[ResourceState("on_line")] * len(points)] * len(binding.transactions)
+        started = (
+            offer.start_up_bid
+            for offer, history, course in zip(
+                binding.resources, histories, best.courses, strict=True
+            )
+            if course.states[0].online and not history.state.online
         )
-        resources = range(len(points[0].units))
-        return RunResult(
+        return RtdResult(
             physical=passes[0],
             hybrid=passes[1],
             pricing=passes[-1],
-            online=[[point.units[index].offer.online for point in points] for index in resources],
+            states=[*(course.states for course in best.courses), *trades],
             binding_points=1,
-            reported_points=len(points),
+            reported_points=1 if inputs.in_a_chain else len(points),
+            start_up_cost=total(started) if self.starts_what_it_dispatches else ZERO,
             gap=gap,
             signals_mw=signals_mw,
-            binding_notes=list(notes),
+            notes=notes_on_storage(binding.resources),
+            binding_notes=notes,
+            histories=histories,
+            orders=inputs.orders[0],
         )
 
-    def hand_over(self, run: RunResult, schedules: Sequence[Schedule]) -> None:
+    def hand_over(self, run: RtdResult, schedules: Sequence[Schedule]) -> None:
         """Go on from a run in which each resource was given this binding schedule."""
         point = run.physical.horizon.points[0]
-        for index, (unit, schedule) in enumerate(zip(point.units, schedules, strict=True)):
-            history = self._histories[unit.offer.name]
-            history.follow(unit.offer, schedule["energy"], run.pricing.energy_mw(0, index))
-        self._clock += run.physical.horizon.minutes[0]
+        self.histories = [
+            self._after(run, index, schedules[index]["energy"])
+            for index in range(len(run.histories))
+        ]
         self._recent_modes.append(point.interval.mode)
         del self._recent_modes[: -point.edition.energy.supplemental_event_intervals]
         if point.interval.mode == "normal":
             self._last_normal = _Dispatched(point, schedules)
 
-    def _prepared(self, intervals: Sequence[Interval], edition: Edition) -> list[Interval]:
-        """The run's intervals with their scarcity requirements sized, and under the run's mode."""
+    def sized(self, interval: Interval, edition: Edition, binding: bool = False) -> Interval:
+        """With its activations as scarcity requirements. A later one may not yet have a size."""
         last_normal = self._last_normal
-        available_in = partial(_available_in, last_normal, edition) if last_normal else None
+        if last_normal:
+            return with_scarcity(interval, edition, partial(_available_in, last_normal, edition))
+        if not binding:
+            known = (call for call in interval.activations if call.available_mw is not None)
+            interval = evolve(interval, activations=tuple(known))
+        return with_scarcity(interval, edition)
+
+    def _prepared(self, points: Sequence[RunPoint], edition: Edition) -> list[RunPoint]:
+        """The run's intervals with their scarcity requirements sized, and under the run's mode."""
         prepared = []
-        for t, interval in enumerate(intervals):
-            if t > 0 and not last_normal:  # a later activation cannot yet be sized
-                sized = (call for call in interval.activations if call.available_mw is not None)
-                interval = evolve(interval, activations=tuple(sized))
-            interval = with_scarcity(interval, edition, available_in)
-            prepared.append(rtd_modes.under_mode(interval, intervals[0]))
+        for t, point in enumerate(points):
+            interval = self.sized(point.interval, edition, binding=t == 0)
+            interval = rtd_modes.under_mode(interval, points[0].interval)
+            prepared.append(point._replace(interval=interval))
         return prepared
 
-    def _note_states(self, binding: Interval, edition: Edition) -> None:
-        for offer, unit in zip(binding.resources, self._units(binding, edition), strict=False):
-            self._histories[offer.name].note_state(offer, unit.minimum_mw, self._clock)
-
-    def _units(self, interval: Interval, edition: Edition) -> list[DispatchableUnit]:
-        units = []
-        for offer in interval.resources:
-            online = self._histories[offer.name].is_online(offer)
-            units.append(self._cache.of_offer(offer, interval, edition, online))
-        return units + transaction_units(interval)
-
-    def _commit(self, binding: Interval, minutes: N, edition: Edition) -> float:
-        """Make a corrective mode's commitments, and give the gap that their search left."""
-        as_they_are = []
-        for offer in binding.resources:
-            history = self._histories[offer.name]
-            as_it_is = evolve(
-                offer,
-                online=history.is_online(offer),
-                minutes_in_state=history.minutes_in_state(self._clock),
-                metered_mw=history.prior.on_posting(offer) if history.prior else None,
-            )
-            as_they_are.append(as_it_is)
-        interval = evolve(binding, resources=tuple(as_they_are))
-        committed = rtd_modes.commit_in_mode(interval, minutes, edition, self._cache, self.effort)
-        for offer, online in zip(binding.resources, committed.online, strict=False):
-            self._histories[offer.name].switch(offer, online[0])
-        return committed.gap
-
-    def _passes(self, points: Sequence[TimePoint], minutes: Sequence[N]) -> list[Pass]:
-        """Each pass in turn, as far as the one that the edition takes its prices from."""
-        last = energy.real_time_pricing_pass(edition=points[0].edition)
-        passes: list[Pass] = []
-        for number, ordinal in _PASS_NAMES.items():
-            if number <= last:
-                name = f"RTD's {ordinal} pass (17.1.2.1.2.{number})"
-                horizon = self._horizon(points, minutes, number, passes)
-                passes.append(Pass.of(name, horizon, passes[-1] if passes else None))
-        return passes
-
-    def _horizon(
+    def _attempt(
         self,
-        points: Sequence[TimePoint],
-        minutes: Sequence[N],
-        rtd_pass: RtdPass,
-        earlier: Sequence[Pass],
-    ) -> Horizon:
-        """The time points with each resource limited, and treated, as one pass has it."""
-        edition = points[0].edition
-        mode = points[0].interval.mode
-        by_resource = []
-        ramps: list[Ramp] = []
-        for index in range(len(points[0].units)):
-            units = [point.units[index] for point in points]
-            history = self._histories[units[0].offer.name]
-            rested = rtd_limits.down_time_met(units, history.minutes_in_state(self._clock), minutes)
-            limited = rtd_limits.within_dispatch_limits(
-                units, history.prior, minutes, rtd_pass, edition
-            )
-            treated = []
-            for t, unit in enumerate(limited):
-                earlier_mw = [each.energy_mw(t, index) for each in earlier]
-                treated.append(
-                    rtd_limits.as_pass_treats_it(
-                        unit, rtd_pass, earlier_mw, mode, rested[t], edition
-                    )
-                )
-            by_resource.append(treated)
-            ramps += rtd_limits.ramps_between_points(index, treated, minutes)
-        treated_points = [
-            evolve(point, units=[units[t] for units in by_resource])
-            for t, point in enumerate(points)
+        histories: Sequence[ResourceHistory],
+        points: Sequence[RunPoint],
+        inputs: RtdInputs,
+        orders: _Orders,
+    ) -> _Attempt:
+        courses = [
+            course_of(index, history, orders[index], points, inputs.edition, self.cache)
+            for index, history in enumerate(histories)
         ]
-        return Horizon(treated_points, minutes, ramps)
+        try:
+            first = self._passes.first(points, courses, inputs.edition, inputs.in_a_chain)
+        except Impossible as error:
+            return _Attempt(courses, error)
+        return _Attempt(courses, first)
 
-    def _signals(self, physical: Pass) -> dict[int, N]:
-        point = physical.horizon.points[0]
-        resources = point.units[: len(point.interval.resources)]
-        return {
-            index: rtd_modes.base_point_signal(
-                unit,
-                physical.energy_mw(0, index),
-                self._histories[unit.offer.name].prior,
-                point.interval,
-                physical.horizon.minutes[0],
+    def _after(self, run: RtdResult, index: int, energy_mw: N) -> ResourceHistory:
+        """One resource once it has followed its base point through the binding interval."""
+        interval = run.physical.horizon.points[0].interval
+        minutes = run.physical.horizon.minutes[0]
+        offer = interval.resources[index]
+        history = run.histories[index]
+        state = run.states[index][0]
+        order = run.orders[index]
+
+        prior = None
+        if state.online:
+            pricing_mw = run.pricing.energy_mw(0, index)
+            prior = history.prior_after(state, offer, energy_mw, pricing_mw, minutes)
+        level_mwh = history.level_mwh
+        if level_mwh is not None:
+            level_mwh = level_after(offer, level_mwh, energy_mw, minutes)
+        switched_to = history.switched_to
+        if switched_to == order.online or state.status == "on_outage" or order.source == "held":
+            switched_to = None
+        is_started = not state.online and energy_mw > _LEAST_START_MW and order.source == "plan"
+        if is_started and self.starts_what_it_dispatches:
+            switched_to = True
+        in_pickup = rtd_modes.in_maximum_pickup(offer, interval)
+        return ResourceHistory(
+            state=state if state.output_mw == energy_mw else evolve(state, output_mw=energy_mw),
+            prior=prior,
+            level_mwh=level_mwh,
+            switched_to=switched_to,
+            pickup_signal_mw=run.signals_mw[index] if in_pickup and state.online else None,
+            stated_minutes=history.stated_minutes,
+        )
+
+
+def _dictated(orders: Sequence[Order], online: bool) -> Sequence[Order]:
+    """One resource's orders, with its state at the binding point as it is known to be."""
+    if orders[0].online != online:
+        return [Order(online)] * len(orders)
+    return [evolve(orders[0], source="case"), *orders[1:]]
+
+
+def _postponed(
+    orders: _Orders, histories: Sequence[ResourceHistory], too_much_energy: bool
+) -> _Orders:
+    """Without the planned starts if there is too much energy, and otherwise without the stops."""
+    postponed = []
+    for own, history in zip(orders, histories, strict=True):
+        online = history.state.online
+        if online == too_much_energy:
+            postponed.append(own)
+        elif own[0].source == "plan":
+            postponed.append([Order(online, "plan")] * len(own))
+        else:  # the case's own change must come, but need not be prepared for
+            postponed.append([evolve(order, until=None) for order in own])
+    return postponed
+
+
+def _with_advice(error: Impossible) -> TariffError:
+    if not error.unserved_mw:
+        return error
+    cause = str(error).removesuffix(".")
+    return TariffError(f"{cause}. Give load_shortage_cost to allow that at a price.")
+
+
+def _notes_on_given_changes(
+    histories: Sequence[ResourceHistory], courses: Sequence[Course], binding: RunPoint
+) -> Iterator[str]:
+    """The starts and stops that the case gives, and that a resource could not have made."""
+    for offer, history, course in zip(binding.interval.resources, histories, courses, strict=True):
+        before = history.state
+        state = course.states[0]
+        if state.online == before.online or state.status == "on_outage" or offer.chooses_its_state:
+            continue
+        if before.online and not before.may_stop(offer, binding.start, binding.minutes):
+            yield (
+                f"{offer.name} goes off line as the case says, before it has ramped down or had "
+                "its minimum run time. That is taken as a trip."
             )
-            for index, unit in enumerate(resources)
-        }
-
-    def _signalled_down(self, binding: Interval, signals_mw: Mapping[int, N]) -> list[str]:
-        """The resources whose signal, in a corrective mode, is below their output."""
-        if binding.mode == "normal":
-            return []
-        names = []
-        for index, offer in enumerate(binding.resources):
-            prior = self._histories[offer.name].prior
-            if prior and signals_mw[index] < prior.on_posting(offer):
-                names.append(offer.name)
-        return names
+        elif state.online and not before.may_start(offer, binding.start):
+            yield (
+                f"{offer.name} comes on line as the case says, before it has had its minimum down "
+                "time or its start time."
+            )
 
 
 def _available_in(last_normal: _Dispatched, edition: Edition, zones: frozenset[Zone]) -> N:

@@ -1,120 +1,114 @@
-"""What one RTD run hands to the next about each resource.
+"""What one RTD run hands to the next about each resource."""
 
-`Dispatcher.hand_over` in `rtd.py` keeps these, and with them what concerns the whole system.
-"""
-
-from enum import Enum, auto
-from typing import NamedTuple
-
-from attrs import define
+from attrs import evolve, frozen
 
 from tariff import energy
 from tariff.clearing.case import Offer
+from tariff.clearing.runs.state import Order, ResourceState
 from tariff.clearing.runs.timing import rtd_lead_minutes
 from tariff.ground.numbers import ZERO, N
 
 
-class PriorOutput(NamedTuple):
-    """What a run knows of a resource that is running."""
+@frozen(cache_hash=True)
+class PriorOutput:
+    """The readings and base points from which 17.1.2.1.2 works out a resource's limits."""
 
     metered_mw: N
     base_point_mw: N  # the physical one, of the run before
     pricing_mw: N  # the pricing base point of the run before
-    earlier_mw: N  # the physical base point of the run before that
+    earlier_mw: N  # where the physical base points should have brought it when it was metered
+    followed: bool = True  # it is known to reach that base point, as the case has no new reading
 
     @staticmethod
     def steady(mw: N) -> "PriorOutput":
         return PriorOutput(mw, mw, mw, mw)
 
+    @property
+    def amounts_mw(self) -> tuple[N, N, N, N]:
+        return self.metered_mw, self.base_point_mw, self.pricing_mw, self.earlier_mw
+
     def lifted(self, by_mw: N) -> "PriorOutput":
         """The rules count from zero, so storage that withdraws is lifted for them."""
-        return PriorOutput(*(mw + by_mw for mw in self))
+        if not by_mw:
+            return self
+        metered_mw, base_point_mw, pricing_mw, earlier_mw = (mw + by_mw for mw in self.amounts_mw)
+        return PriorOutput(metered_mw, base_point_mw, pricing_mw, earlier_mw, self.followed)
 
     def on_posting(self, offer: Offer) -> N:
         """Its output when the run posts, having moved toward its base point since the meter."""
-        lift_mw = -min(ZERO, *self)
-        lifted = self.lifted(lift_mw)
-        reached_mw = energy.fixed_base_point(
-            lifted.base_point_mw, lifted.metered_mw, offer.response_rate, rtd_lead_minutes()
-        )
-        return reached_mw - lift_mw
+        if self.followed:
+            return self.base_point_mw
+        return moved_toward(self.base_point_mw, self.metered_mw, offer, rtd_lead_minutes())
 
 
-class NoOutput(Enum):
-    """Why a resource has no prior output."""
-
-    UNKNOWN = auto()  # the case gives none, so no ramp limits its first time point
-    OFF_LINE = auto()  # when it comes on line, it will be at its minimum
-
-
-class Spell(NamedTuple):
-    """A resource's present stretch on or off line."""
-
-    online: bool
-    since: N | None  # in minutes from the first run; None if that is not known
-    stated: N | None  # the case's own `minutes_in_state`, which counts anew when it changes
+def moved_toward(target_mw: N, from_mw: N, offer: Offer, minutes: N) -> N:
+    """Where a resource is after so many minutes at its response rate."""
+    if target_mw == from_mw:
+        return target_mw
+    lift_mw = -min(ZERO, target_mw, from_mw)
+    rate = offer.response_rate
+    return energy.fixed_base_point(target_mw + lift_mw, from_mw + lift_mw, rate, minutes) - lift_mw
 
 
-@define
+@frozen
 class ResourceHistory:
-    """One resource through a chain of runs."""
+    """One resource as an RTD run finds it."""
 
-    output: PriorOutput | NoOutput = NoOutput.UNKNOWN
-    switched_to: bool | None = None  # on or off by a corrective mode, against what the case says
-    spell: Spell | None = None
+    state: ResourceState
+    prior: PriorOutput | None = None  # None if its output is not known
+    level_mwh: N | None = None  # of storage
+    switched_to: bool | None = None  # on or off line by RTD, until its orders catch up
+    pickup_signal_mw: N | None = None  # its last signal, if a maximum generation pickup sent it
+    stated_minutes: N | None = None  # the case's `minutes_in_state`, which counts anew if changed
 
-    @property
-    def prior(self) -> PriorOutput | None:
-        return self.output if isinstance(self.output, PriorOutput) else None
+    def with_readings(self, offer: Offer, fields: frozenset[str], now: N) -> "ResourceHistory":
+        """Take what the case says anew of it, in place of what was handed on."""
+        history = self
+        if offer.minutes_in_state is not None and offer.minutes_in_state != self.stated_minutes:
+            state = history.state
+            if offer.online == state.online:
+                state = evolve(state, since=now - offer.minutes_in_state)
+            history = evolve(history, state=state, stated_minutes=offer.minutes_in_state)
+        if "energy_level_mwh" in fields:
+            history = evolve(history, level_mwh=offer.energy_level_mwh)
+        if "metered_mw" in fields and offer.metered_mw is not None:
+            prior = _metered(self.prior, offer, offer.metered_mw)
+            state = evolve(history.state, output_mw=prior.on_posting(offer))
+            history = evolve(history, state=state, prior=prior)
+        return history
 
-    def is_online(self, offer: Offer) -> bool:
-        return offer.online if self.switched_to is None else self.switched_to
+    def obeying(self, order: Order) -> Order:
+        """The order that it follows, which is RTD's own if that has started or stopped it."""
+        if self.switched_to is None or order.source == "held":
+            return order
+        return Order(self.switched_to, "plan")
 
-    def minutes_in_state(self, clock: N) -> N | None:
-        if self.spell is None or self.spell.since is None:
-            return None
-        return clock - self.spell.since
+    def prior_in(self, state: ResourceState) -> PriorOutput | None:
+        """Its prior output, given the state in which it begins the interval."""
+        if state.online and not self.state.online and state.output_mw is not None:
+            return PriorOutput.steady(state.output_mw)
+        return self.prior
 
-    def read_meter(self, offer: Offer) -> None:
-        """Take whatever the case says of its output, in place of what was handed on."""
-        if offer.metered_mw is None:
-            return
-        output = self.prior or PriorOutput.steady(offer.metered_mw)
-        output = output._replace(metered_mw=offer.metered_mw)
-        if (base_point_mw := offer.prior_base_point_mw) is not None:
-            output = output._replace(base_point_mw=base_point_mw, pricing_mw=base_point_mw)
-        if (pricing_mw := offer.prior_pricing_base_point_mw) is not None:
-            output = output._replace(pricing_mw=pricing_mw)
-        self.output = output
+    def prior_after(
+        self, state: ResourceState, offer: Offer, physical_mw: N, pricing_mw: N, minutes: N
+    ) -> PriorOutput:
+        """What the next run reads, if it follows its base points through an interval."""
+        before = self.prior_in(state) or PriorOutput.steady(physical_mw)
+        if before.followed and all(mw == physical_mw for mw in (*before.amounts_mw, pricing_mw)):
+            return before
+        start_mw = before.on_posting(offer)
+        if abs(physical_mw - start_mw) > offer.response_rate * minutes:  # no ramp held it back
+            return PriorOutput(physical_mw, physical_mw, pricing_mw, physical_mw)
+        until_metered = max(ZERO, minutes - rtd_lead_minutes())
+        metered_mw = moved_toward(physical_mw, start_mw, offer, until_metered)
+        earlier_mw = before.base_point_mw + metered_mw - start_mw
+        return PriorOutput(metered_mw, physical_mw, pricing_mw, earlier_mw)
 
-    def switch(self, offer: Offer, online: bool) -> None:
-        """Follow a corrective mode's decision."""
-        if online != self.is_online(offer):
-            self.output = NoOutput.OFF_LINE
-            self.switched_to = online
 
-    def note_state(self, offer: Offer, minimum_mw: N, clock: N) -> None:
-        """Bring its spell and its output up to date with whether it is on line now."""
-        if self.switched_to == offer.online:  # the case has caught up
-            self.switched_to = None
-        online = self.is_online(offer)
-        stated = offer.minutes_in_state
-        if self.spell is None or (stated is not None and stated != self.spell.stated):
-            self.spell = Spell(online, None if stated is None else clock - stated, stated)
-        elif online != self.spell.online:
-            self.spell = Spell(online, clock, stated)
-        if online and self.output is NoOutput.OFF_LINE:
-            self.output = PriorOutput.steady(minimum_mw)
-
-    def follow(self, offer: Offer, physical_mw: N, pricing_mw: N) -> None:
-        """Take it that the resource follows the base points of the run that has just posted."""
-        if not offer.online:
-            self.output = NoOutput.OFF_LINE
-            return
-        before = self.prior or PriorOutput.steady(physical_mw)
-        self.output = PriorOutput(
-            metered_mw=before.on_posting(offer),
-            base_point_mw=physical_mw,
-            pricing_mw=pricing_mw,
-            earlier_mw=before.base_point_mw,
-        )
+def _metered(prior: PriorOutput | None, offer: Offer, metered_mw: N) -> PriorOutput:
+    prior = evolve(prior or PriorOutput.steady(metered_mw), metered_mw=metered_mw, followed=False)
+    if (base_point_mw := offer.prior_base_point_mw) is not None:
+        prior = evolve(prior, base_point_mw=base_point_mw, pricing_mw=base_point_mw)
+    if (pricing_mw := offer.prior_pricing_base_point_mw) is not None:
+        prior = evolve(prior, pricing_mw=pricing_mw)
+    return prior

@@ -1,73 +1,115 @@
 """What one resource may do at each time point of an RTD pass (17.1.2.1.2).
 
-Each function here that takes `units` takes one resource, at each time point in turn.
+Each function here that takes `steps` or `units` takes one resource, at each time point in turn.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise
 from math import inf
 from typing import Any, Literal, TypeAlias
 
+from attrs import evolve
+
 from tariff import energy
 from tariff.clearing.case import Offer
 from tariff.clearing.model.time_point import Ramp
-from tariff.clearing.model.unit import DispatchableUnit
+from tariff.clearing.model.unit import DispatchableUnit, EnergyRange
 from tariff.clearing.model.unit_from_offer import within_wind_forecast
+from tariff.clearing.runs.rtd_course import Step
 from tariff.clearing.runs.rtd_history import PriorOutput
+from tariff.clearing.runs.state import ramps
 from tariff.clearing.runs.timing import rtd_lead_minutes
 from tariff.energy.corrective import RtdMode
 from tariff.energy.dispatch import DispatchLimits
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import ZERO, N
+from tariff.ground.numbers import ZERO, N, clamp
 
 RtdPass: TypeAlias = Literal[1, 2, 3]
 
+# Equal limits give one and the same unit, so a pass that repeats another is not solved again.
+_within = lru_cache(1 << 14)(DispatchableUnit.within)
+_capped = lru_cache(1 << 10)(DispatchableUnit.capped)
+
 
 def fixed_schedule_mw(offer: Offer) -> N | None:
-    """The output that a fixed unit is scheduled for. None if RTD dispatches it on its bid."""
+    """The output that a fixed unit is scheduled for. None if RTD dispatches it on its bid.
+
+    One that is on line gives at least its minimum, even if RTC had planned for it to be off.
+    """
     if offer.bid_mode == "self_committed_fixed":
         return offer.minimum_mw
-    return offer.scheduled_mw if offer.bid_mode == "iso_committed_fixed" else None
+    if offer.bid_mode != "iso_committed_fixed" or offer.scheduled_mw is None:
+        return None
+    if offer.fixed_block and not offer.scheduled_mw:
+        return offer.uol_n_mw
+    return max(offer.scheduled_mw, offer.minimum_mw)
 
 
 def _follows_ramps(offer: Offer) -> bool:
     """Whether it is dispatched within its response rate."""
-    if offer.fixed_block or offer.kind == "wind" or fixed_schedule_mw(offer) is not None:
-        return False
-    return offer.online and offer.in_nyca
+    return offer.online and ramps(offer) and fixed_schedule_mw(offer) is None
 
 
 def within_dispatch_limits(
-    units: Sequence[DispatchableUnit],
+    steps: Sequence[Step],
     prior: PriorOutput | None,
     minutes: Sequence[N],
     rtd_pass: RtdPass,
     edition: Edition,
 ) -> Iterator[DispatchableUnit]:
     """The resource at each time point, held to what it can reach by then."""
-    fixed_mw = prior.on_posting(units[0].offer) if prior else None  # where it is, if it is fixed
-    first_limits = None  # at the time point from which its limits widen
-    minutes_since = ZERO
-    for t, (unit, length) in enumerate(zip(units, minutes, strict=True)):
+    reach = None  # the outputs that it could have at the time point before, if a ramp limits them
+    if prior:
+        output_mw = prior.on_posting(steps[0].unit.offer)
+        reach = EnergyRange(output_mw, output_mw)
+    for t, (step, length) in enumerate(zip(steps, minutes, strict=True)):
+        unit = step.unit
         offer = unit.offer
-        starts = t > 0 and not units[t - 1].offer.online
+        starts = t > 0 and not steps[t - 1].unit.offer.online
+        if starts:
+            reach = EnergyRange(offer.minimum_mw, offer.minimum_mw)
         scheduled_mw = fixed_schedule_mw(offer)
         if offer.online and scheduled_mw is not None:
-            fixed_mw = _fixed_base_point(offer, scheduled_mw, None if starts else fixed_mw, length)
-            yield within_wind_forecast(unit.within(fixed_mw, fixed_mw), edition)
-            continue
-        if not _follows_ramps(offer):
-            first_limits = None
-        elif starts:
-            start_mw = max(unit.minimum_mw, offer.response_rate * length)
-            first_limits = DispatchLimits(unit.minimum_mw, start_mw)
-            minutes_since = ZERO
-        elif prior and t == 0:
-            first_limits = _limits_from_meter(unit, prior, length, rtd_pass, edition)
-        else:
-            minutes_since += length
-        yield _within_widened(unit, first_limits, minutes_since) if first_limits else unit
+            if step.cap_mw is not None:
+                scheduled_mw = min(scheduled_mw, step.cap_mw)
+            from_mw = reach.low_mw if reach and not offer.fixed_block else None
+            fixed_mw = _fixed_base_point(offer, scheduled_mw, from_mw, length)
+            unit = within_wind_forecast(_within(unit, fixed_mw, fixed_mw), edition)
+            reach = unit.energy_range
+        elif not _follows_ramps(offer):
+            reach = None
+        elif reach:
+            if starts:
+                reach = _range_on_starting(unit, length)
+            elif t == 0 and prior:
+                reach = _limits_from_meter(unit, prior, length, rtd_pass, edition)
+            else:
+                reach = _widened(unit, reach, length)
+            unit = _within(unit, *reach)
+            reach = unit.energy_range
+        yield unit if step.cap_mw is None else _capped(unit, step.cap_mw)
+
+
+def _range_on_starting(unit: DispatchableUnit, minutes: N) -> EnergyRange:
+    """It may come on line at any time within a later time point, so little is counted on."""
+    ramp_mw = unit.offer.response_rate * minutes
+    return EnergyRange(max(unit.minimum_mw, -ramp_mw), max(unit.minimum_mw, ramp_mw))
+
+
+def within_energy_level(unit: DispatchableUnit, level_mwh: N, minutes: N) -> DispatchableUnit:
+    """Storage that would run empty or full stops short, whatever its ramp or its schedule."""
+    offer = unit.offer
+    most_mw = level_mwh * 60 / minutes
+    least_mw = unit.energy_range.low_mw
+    if offer.round_trip_efficiency:
+        room_mwh = (offer.energy_capacity_mwh or ZERO) - level_mwh
+        least_mw = -room_mwh * 60 / minutes / offer.round_trip_efficiency
+    low_mw, high_mw = unit.energy_range
+    if low_mw <= most_mw and high_mw >= least_mw:
+        return unit
+    held = unit.held_at(clamp(low_mw, least_mw, most_mw))
+    return evolve(held, notes=(*held.notes, f"{offer.name} is held back by its energy level."))
 
 
 def _fixed_base_point(offer: Offer, scheduled_mw: N, from_mw: N | None, minutes: N) -> N:
@@ -79,9 +121,9 @@ def _fixed_base_point(offer: Offer, scheduled_mw: N, from_mw: N | None, minutes:
 
 def _limits_from_meter(
     unit: DispatchableUnit, prior: PriorOutput, minutes: N, rtd_pass: RtdPass, edition: Edition
-) -> DispatchLimits:
+) -> EnergyRange:
     """Its limits at the first time point. Those of the second and third passes are wider."""
-    lift_mw = -min(ZERO, unit.floor_mw, *prior)
+    lift_mw = -min(ZERO, unit.floor_mw, *prior.amounts_mw)
     lifted = prior.lifted(lift_mw)
     operating_range: dict[str, Any] = {
         "response_rate": unit.offer.response_rate,
@@ -89,9 +131,9 @@ def _limits_from_meter(
         "upper_limit_mw": unit.top_mw + lift_mw,
     }
     limits = energy.first_pass_limits(
-        metered_mw=lifted.metered_mw,
+        metered_mw=lifted.base_point_mw if prior.followed else lifted.metered_mw,
         prior_base_point_mw=lifted.base_point_mw,
-        minutes_to_base_point=rtd_lead_minutes(),
+        minutes_to_base_point=ZERO if prior.followed else rtd_lead_minutes(),
         interval_minutes=minutes,
         **operating_range,
     )
@@ -105,41 +147,29 @@ def _limits_from_meter(
             edition=edition,
             **operating_range,
         )
-    return DispatchLimits(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
+    return EnergyRange(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
 
 
-def _within_widened(unit: DispatchableUnit, first: DispatchLimits, minutes: N) -> DispatchableUnit:
-    """The unit within its first limits, as they have widened after so many minutes."""
-    lift_mw = -min(ZERO, unit.floor_mw, first.lower_mw)  # the rule counts from zero
+def _widened(unit: DispatchableUnit, before: EnergyRange, minutes: N) -> EnergyRange:
+    """Its limits so many minutes after it had these."""
+    if before.low_mw == unit.minimum_mw and before.high_mw == unit.top_mw:
+        return before
+    lift_mw = -min(ZERO, unit.floor_mw, before.low_mw)  # the rule counts from zero
     limits = energy.later_dispatch_limits(
-        DispatchLimits(first.lower_mw + lift_mw, first.upper_mw + lift_mw),
+        DispatchLimits(before.low_mw + lift_mw, before.high_mw + lift_mw),
         unit.offer.response_rate,
         minimum_mw=unit.minimum_mw + lift_mw,
         upper_limit_mw=unit.top_mw + lift_mw,
         minutes=minutes,
     )
-    return unit.within(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
+    return EnergyRange(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
 
 
-def down_time_met(
-    units: Sequence[DispatchableUnit], minutes_in_state: N | None, minutes: Sequence[N]
-) -> list[bool]:
-    """At each time point, whether its minimum down time would let it start."""
-    age = minutes_in_state
-    met = []
-    for t, unit in enumerate(units):
-        if t > 0 and unit.offer.online != units[t - 1].offer.online:
-            age = ZERO
-        met.append(age is None or age >= unit.offer.minimum_down_minutes)
-        if age is not None:
-            age += minutes[t]
-    return met
-
-
+@lru_cache(1 << 13)
 def as_pass_treats_it(
     unit: DispatchableUnit,
     rtd_pass: RtdPass,
-    earlier_base_points_mw: Sequence[N],
+    earlier_base_points_mw: tuple[N, ...],
     mode: RtdMode,
     rested: bool,
     edition: Edition,
@@ -150,7 +180,7 @@ def as_pass_treats_it(
     """
     offer = unit.offer
     is_free_block = offer.fixed_block and fixed_schedule_mw(offer) is None
-    if offer.online and not is_free_block:
+    if unit.on_outage or (offer.online and not is_free_block):
         return unit
     bid_mode = offer.bid_mode
     if bid_mode == "iso_committed_fixed" and fixed_schedule_mw(offer) is None:

@@ -1,24 +1,23 @@
 """The Day-Ahead run, Security Constrained Unit Commitment (17.1.3)."""
 
 from collections.abc import Sequence
-from functools import partial
 
 from attrs import evolve
 
 from tariff import energy
-from tariff.clearing.case import Interval
+from tariff.clearing.model.forecast_load import at_forecast
+from tariff.clearing.model.infeasibility import Impossible
 from tariff.clearing.model.time_point import TimePoint
 from tariff.clearing.prices.posted_prices import lbmp
-from tariff.clearing.runs.commitment import Committed, commit
-from tariff.clearing.runs.commitment_rows import Switches
+from tariff.clearing.runs.commitment import Committed, add_demand, add_supply, commit
+from tariff.clearing.runs.commitment_rows import Switches, add_switches
 from tariff.clearing.runs.committed_dispatch import dispatch_committed, with_search_notes
 from tariff.clearing.runs.passes import Pass, RunResult
 from tariff.clearing.runs.trajectories import Commitment, CommitmentProblem, Trajectory
-from tariff.clearing.solver.integer_search import Effort
+from tariff.clearing.solver.integer_search import Deadline, Effort
 from tariff.clearing.solver.linear_program import Program
 from tariff.ground.errors import named
-from tariff.ground.market import ZONES
-from tariff.ground.numbers import ZERO, N, total
+from tariff.ground.numbers import ZERO
 
 _TIE_BREAK = 0.01  # dollars an hour, so that pass 2 adds nothing that is free but not needed
 
@@ -29,14 +28,24 @@ def scuc(problem: CommitmentProblem, effort: Effort) -> RunResult:
     run = dispatch_committed(problem, first.online)
     if not has_forecast_pass(problem):
         return with_search_notes(run, [first])
-    second = _commit_for_forecast(problem, first.online, run.pricing, effort)
-    both = list(zip(problem.trajectories, first.online, second.online, strict=True))
-    added = [trajectory.offer.name for trajectory, before, after in both if before != after]
-    if added:
-        online = [_in_final_passes(trajectory, before, after) for trajectory, before, after in both]
-        note = f"Pass 2 committed for the forecast load: {', '.join(added)}."
-        run = evolve(dispatch_committed(problem, online), notes=[note])
+    try:
+        second = _commit_for_forecast(problem, first.online, run.pricing, effort, in_full=False)
+        run = _with_additions(run, problem, second.online)
+    except Impossible:  # perhaps the others cannot ramp down far enough to make room
+        second = _commit_for_forecast(problem, first.online, run.pricing, effort, in_full=True)
+        run = _with_additions(run, problem, second.online)
     return with_search_notes(run, [first, second])
+
+
+def _with_additions(run: RunResult, problem: CommitmentProblem, second: Commitment) -> RunResult:
+    """The run dispatched again, if pass 2 has added anything."""
+    both = list(zip(problem.trajectories, run.online, second, strict=True))
+    added = [trajectory.offer.name for trajectory, before, after in both if before != after]
+    if not added:
+        return run
+    online = [_in_final_passes(trajectory, before, after) for trajectory, before, after in both]
+    note = f"Pass 2 committed for the forecast load: {', '.join(added)}."
+    return evolve(dispatch_committed(problem, online), notes=[note])
 
 
 def has_forecast_pass(problem: CommitmentProblem) -> bool:
@@ -58,9 +67,13 @@ def _in_final_passes(
 
 
 def _commit_for_forecast(
-    problem: CommitmentProblem, first: Commitment, priced: Pass, effort: Effort
+    problem: CommitmentProblem, first: Commitment, priced: Pass, effort: Effort, in_full: bool
 ) -> Committed:
-    """Pass 2 keeps what pass 1 committed, takes block units as flexible, and meets the forecast."""
+    """Pass 2 keeps what pass 1 committed, takes block units as flexible, and meets the forecast.
+
+    Its commitment must still fit the bid load. That is checked `in_full` by a second dispatch, or
+    else more quickly by adding up the minimums.
+    """
     trajectories = []
     for index, trajectory in enumerate(problem.trajectories):
         must_be_on = [
@@ -72,22 +85,33 @@ def _commit_for_forecast(
             for unit, point in zip(trajectory.if_on, problem.points, strict=True)
         ]
         trajectories.append(evolve(trajectory, must_be_on=must_be_on, if_on=if_on))
-    points = [TimePoint.of(_at_forecast(p.interval), p.edition, p.units) for p in problem.points]
-    at_forecast = evolve(problem, points=points, trajectories=trajectories)
+    points = [TimePoint.of(at_forecast(p.interval), p.edition, p.units) for p in problem.points]
+
+    def amend(program: Program, switches: Sequence[Switches]) -> None:
+        if in_full:
+            _add_dispatch_of_bid_load(program, problem, switches, first, Deadline.of(effort))
+        for t in range(len(problem.points)):
+            _add_minimums_within_bid_load(program, problem, switches, first, t)
+        _set_forecast_pass_costs(program, problem, switches, priced)
+
     with named("pass 2, for forecast_load_mw"):
-        return commit(at_forecast, effort, partial(_amend, problem, first, priced))
+        return commit(evolve(problem, points=points, trajectories=trajectories), effort, amend)
 
 
-def _amend(
-    problem: CommitmentProblem,
-    first: Commitment,
-    priced: Pass,
+def _add_dispatch_of_bid_load(
     program: Program,
-    switches: Sequence[Switches],
+    problem: CommitmentProblem,
+    all_switches: Sequence[Switches],
+    first: Commitment,
+    deadline: Deadline,
 ) -> None:
-    _set_forecast_pass_costs(program, problem, switches, priced)
-    for t in range(len(problem.points)):
-        _add_minimums_within_bid_load(program, problem, switches, first, t)
+    """Pass 6's dispatch, under the same switches. Block units are as pass 1 left them."""
+    final = []
+    for trajectory, switches, online in zip(problem.trajectories, all_switches, first, strict=True):
+        if trajectory.offer.fixed_block:
+            switches = add_switches(program, evolve(trajectory, must_be_on=online), problem)
+        final.append(switches)
+    add_demand(program, problem, add_supply(program, problem, final, deadline))
 
 
 def _set_forecast_pass_costs(
@@ -124,15 +148,3 @@ def _add_minimums_within_bid_load(
         counts = online[t] or not unit.offer.fixed_block
         minimums[switches.on[t]] = float(unit.minimum_mw) if counts else 0.0
     program.at_most(minimums, float(problem.points[t].load_mw))
-
-
-def _at_forecast(interval: Interval) -> Interval:
-    """The interval with each zone's load raised in proportion, if the forecast is higher."""
-    load_mw = total(interval.load_mw.values())
-    forecast_mw = interval.forecast_load_mw or ZERO
-    if forecast_mw <= load_mw:
-        return interval
-    if not load_mw:
-        return evolve(interval, load_mw={ZONES[0]: forecast_mw})
-    scale: N = forecast_mw / load_mw
-    return evolve(interval, load_mw={zone: mw * scale for zone, mw in interval.load_mw.items()})

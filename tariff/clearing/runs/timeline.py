@@ -8,13 +8,16 @@ from itertools import accumulate, pairwise
 
 from attrs import evolve, frozen
 
-from tariff.clearing.case import Case, Interval, Run
+from tariff.clearing.case import Case, Interval, Offer, Run
 from tariff.clearing.model.activations import with_scarcity
 from tariff.clearing.model.unit_from_offer import UnitCache
 from tariff.clearing.runs import timing
 from tariff.clearing.runs.rtc import under_rtc_rules
-from tariff.clearing.runs.rtd import RtdInputs
+from tariff.clearing.runs.rtd import Dispatcher, RtdInputs
+from tariff.clearing.runs.rtd_course import RunPoint
+from tariff.clearing.runs.state import Order, ResourceState
 from tariff.clearing.runs.trajectories import CommitmentProblem, in_one_order
+from tariff.clearing.solver.integer_search import Effort
 from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
@@ -51,8 +54,10 @@ def timed_intervals(case: Case, run: Run) -> list[Interval]:
     return timed
 
 
-def commitment_problem(case: Case, run: Run, chosen: Edition | None) -> CommitmentProblem:
-    """What an SCUC or RTC run has to decide."""
+def commitment_points(
+    case: Case, run: Run, chosen: Edition | None
+) -> list[tuple[Interval, Edition]]:
+    """The time points of an SCUC or RTC run, each with its edition."""
     intervals = timed_intervals(case, run)
     step = timing.step_minutes(run)
     if run == "rtc":  # the last interval holds to the end of the run
@@ -67,9 +72,24 @@ def commitment_problem(case: Case, run: Run, chosen: Edition | None) -> Commitme
         consecutive and on_marks, f"time: {run} takes intervals on consecutive {step}-minute marks"
     )
     editions = [edition_of(interval, chosen) for interval in intervals]
-    intervals = list(map(with_scarcity, intervals, editions))
-    problem = CommitmentProblem.of(intervals, editions, [N(step)] * len(intervals), UnitCache())
+    return list(zip(map(with_scarcity, intervals, editions), editions, strict=True))
+
+
+def commitment_problem(case: Case, run: Run, chosen: Edition | None) -> CommitmentProblem:
+    """What an SCUC or RTC run has to decide."""
+    intervals, editions = zip(*commitment_points(case, run, chosen), strict=True)
+    minutes = [N(timing.step_minutes(run))] * len(intervals)
+    problem = CommitmentProblem.of(intervals, editions, minutes, UnitCache())
     return under_rtc_rules(problem) if run == "rtc" else problem
+
+
+def given_orders(offers: Sequence[Offer], ends: Sequence[N]) -> list[Order]:
+    """One resource's orders, from its `online` in each of the intervals that end at these times."""
+    orders = [Order(offers[-1].online)]
+    for offer, end in zip(offers[-2::-1], ends[-2::-1], strict=True):
+        same = offer.online == orders[-1].online
+        orders.append(orders[-1] if same else Order(offer.online, until=end))
+    return orders[::-1]
 
 
 @frozen
@@ -86,25 +106,55 @@ class RtdTimeline:
     lengths: Sequence[N]  # of each interval, in minutes
     ends: Sequence[N]  # of each interval, in minutes from the start of the first
     is_chain: bool
+    orders: Sequence[Sequence[Order]]  # by interval, then by resource
+    before: Sequence[ResourceState]  # each resource's state before the first interval
+    notes: Sequence[str] = ()
 
     @staticmethod
     def of(case: Case, chosen: Edition | None) -> "RtdTimeline":
         intervals = timed_intervals(case, "rtd")
-        longest = [N(timing.rtd_time_points(interval)[0]) for interval in intervals]
-        lengths = list(longest)
+        lengths = [N(timing.longest_minutes(interval.mode)) for interval in intervals]
         for index, (before, interval) in enumerate(pairwise(intervals), 1):
             if before.time and interval.time:
                 lengths[index] = timing.minutes_between(before.time, interval.time)
-        ends = list(accumulate(lengths))
-        at_time_points = ends == timing.rtd_time_points(intervals[0])
+        at_time_points = list(accumulate(lengths)) == timing.rtd_time_points(intervals[0])
         spaced_out = max(lengths) > timing.step_minutes("rtd")
         is_chain = len(intervals) > 1 and not (at_time_points and spaced_out)
-        for index, length in enumerate(lengths):
-            if is_chain and not 0 < length <= longest[index]:
+        return RtdTimeline.with_lengths(case, chosen, intervals, lengths, is_chain)
+
+    @staticmethod
+    def with_lengths(
+        case: Case,
+        chosen: Edition | None,
+        intervals: Sequence[Interval],
+        lengths: Sequence[N],
+        is_chain: bool = True,
+    ) -> "RtdTimeline":
+        for index, (interval, length) in enumerate(zip(intervals, lengths, strict=True)):
+            longest = timing.rtd_time_points(interval)[0]
+            if is_chain and not 0 < length <= longest:
                 raise TariffError(
                     f"intervals[{index}]: its time does not follow on from the one before"
                 )
-        return RtdTimeline(case, chosen, intervals, lengths, ends, is_chain)
+        ends = list(accumulate(lengths))
+        by_resource = zip(*(interval.resources for interval in intervals), strict=True)
+        orders = zip(*(given_orders(offers, ends) for offers in by_resource), strict=True)
+        before = list(map(ResourceState.stated, intervals[0].resources))
+        return RtdTimeline(case, chosen, intervals, lengths, ends, is_chain, list(orders), before)
+
+    def dispatcher(self, effort: Effort) -> Dispatcher:
+        return Dispatcher.before(self.intervals[0].resources, self.before, effort)
+
+    def time_points(self, index: int) -> list[RunPoint]:
+        """Those of the run that binds an interval, each for now with that interval's data."""
+        binding = self.intervals[index]
+        end = self.ends[index]
+        points = [RunPoint(binding, end - self.lengths[index], self.lengths[index])]
+        first, *later = timing.rtd_time_points(binding)
+        for before, after in pairwise([first, *later]):
+            interval = evolve(binding, time=timing.later(binding.time, after - first))
+            points.append(RunPoint(interval, end + before - first, N(after - before)))
+        return points
 
     def runs(self) -> Iterator[RtdInputs]:
         count = len(self.intervals)
@@ -114,18 +164,13 @@ class RtdTimeline:
 
     def _run_binding(self, index: int) -> RtdInputs:
         """Each time point takes the interval that holds it, or past the end the last one."""
-        binding = self.intervals[index]
-        time_points = timing.rtd_time_points(binding)
-        intervals = []
-        for time_point in time_points:
-            minutes_ahead = time_point - time_points[0]
-            holding = bisect_left(self.ends, self.ends[index] + minutes_ahead)
-            interval = self.intervals[min(holding, len(self.intervals) - 1)]
-            intervals.append(evolve(interval, time=timing.later(binding.time, minutes_ahead)))
-        later_lengths = [N(after - before) for before, after in pairwise(time_points)]
-        return RtdInputs(
-            intervals=intervals,
-            minutes=[self.lengths[index], *later_lengths],
-            edition=edition_of(binding, self.chosen),
-            restated=self.case.restated[index] if index else None,
-        )
+        points = []
+        orders = []
+        for point in self.time_points(index):
+            holding = bisect_left(self.ends, point.start + point.minutes)
+            holding = min(holding, len(self.intervals) - 1)
+            interval = evolve(self.intervals[holding], time=point.interval.time)
+            points.append(point._replace(interval=interval))
+            orders.append(self.orders[holding])
+        edition = edition_of(self.intervals[index], self.chosen)
+        return RtdInputs(points, orders, edition, self.case.stated[index], self.is_chain)

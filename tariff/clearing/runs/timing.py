@@ -6,6 +6,7 @@ from typing import Any
 
 from tariff import energy
 from tariff.clearing.case import Interval, Run
+from tariff.energy.corrective import RtdMode
 from tariff.ground.clock import NEW_YORK, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
@@ -50,6 +51,11 @@ def rtd_time_points(binding: Interval) -> list[int]:
         raise TariffError(f"time: {stamp(binding.time)} is not on a five-minute mark")
     posting = posting_minute(binding, "rtd")
     return [minute - posting for minute in energy.rtd_run(posting).time_points]
+
+
+def longest_minutes(mode: RtdMode) -> int:
+    """The length of an RTD interval in a mode, unless the next run cuts it short."""
+    return step_minutes("rtd") if mode == "normal" else energy.rtd_cam_effects(mode).time_points[0]
 
 
 def is_on_a_mark(time: datetime, minutes: int) -> bool:

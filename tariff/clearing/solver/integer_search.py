@@ -22,6 +22,31 @@ class Effort(NamedTuple):
     seconds: float = 300
 
 
+class Deadline(NamedTuple):
+    """When a search must end. Building its program counts toward that."""
+
+    seconds: float
+    at: float
+
+    @staticmethod
+    def of(effort: Effort) -> "Deadline":
+        return Deadline(effort.seconds, time.monotonic() + effort.seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.at - time.monotonic(), 0.0)
+
+    @property
+    def error(self) -> TariffError:
+        return TariffError(
+            f"no commitment was found in {self.seconds:g} seconds; raise --time-limit"
+        )
+
+    def check(self) -> None:
+        if not self.seconds_left:
+            raise self.error
+
+
 class SearchResult(NamedTuple):
     values: Sequence[float]
     gap: float  # how far below its cost the least may lie, as a share of it
@@ -35,7 +60,9 @@ class _Attempt(NamedTuple):
     values: Any = None
 
 
-def search(program: Program, decisions: Sequence[int], effort: Effort) -> SearchResult | None:
+def search(
+    program: Program, decisions: Sequence[int], effort: Effort, deadline: Deadline | None = None
+) -> SearchResult | None:
     """Minimize with each of the `decisions` columns 0 or 1. None if nothing is feasible.
 
     Most decisions are already whole when they may be fractions. Holding those, the rest are settled
@@ -44,26 +71,24 @@ def search(program: Program, decisions: Sequence[int], effort: Effort) -> Search
     gap = effort.gap
     if gap is None:
         gap = 0 if len(decisions) <= _FEW_DECISIONS else USUAL_GAP
-    searcher = _Searcher.begin(program, effort.seconds)
+    deadline = deadline or Deadline.of(effort)
+    searcher = _Searcher.begin(program, deadline)
     relaxed = searcher.solve()
     result = None
     if searcher.status == highspy.HighsModelStatus.kOptimal:
         result = searcher.make_whole(np.array(decisions, np.int32), relaxed, gap)
     if result is None and searcher.timed_out:
-        raise TariffError(
-            f"no commitment was found in {effort.seconds:g} seconds; raise --time-limit"
-        )
+        raise deadline.error
     return result
 
 
 @frozen
 class _Searcher:
     program: Program
-    deadline: float
+    deadline: Deadline
 
     @staticmethod
-    def begin(program: Program, seconds: float) -> "_Searcher":
-        deadline = time.monotonic() + seconds
+    def begin(program: Program, deadline: Deadline) -> "_Searcher":
         program.load()
         program.highs.setOptionValue("presolve", "on")
         program.highs.cbMipInterrupt.subscribe(_show_progress)
@@ -79,7 +104,7 @@ class _Searcher:
 
     def solve(self) -> _Attempt:
         highs = self.program.highs
-        highs.setOptionValue("time_limit", max(self.deadline - time.monotonic(), 0.0))
+        highs.setOptionValue("time_limit", self.deadline.seconds_left)
         highs.run()
         if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
             return _Attempt(inf)

@@ -159,9 +159,10 @@ class Program:
             low, high = self.row_bounds[row]
             self.highs.changeRowBounds(row, low + by, high + by)
 
-    def lift_upper_bounds(self, columns: Iterable[int]) -> None:
+    def set_upper_bounds(self, columns: Iterable[int], high: float) -> None:
+        """Let each of these columns range from zero to `high`."""
         for column in columns:
-            self.highs.changeColBounds(column, 0, inf)
+            self.highs.changeColBounds(column, 0, high)
 
     def minimize_instead(self, costs: Terms) -> None:
         """Replace the objective. Columns that are not given cost nothing."""

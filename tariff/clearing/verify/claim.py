@@ -5,6 +5,7 @@ from typing import Any
 
 from attrs import Factory, fields_dict, frozen
 
+from tariff.clearing.case import Interval
 from tariff.clearing.model.time_point import Solution, TimePoint
 from tariff.clearing.model.unit import REGULATION, SERVICES, Schedule
 from tariff.clearing.results.interval import IntervalResult
@@ -36,11 +37,16 @@ class ClaimedSolution(ClaimedPrices):
     other_shadow_prices: Mapping[str, SignedPrice] = Factory(dict)
     online: Mapping[str, bool] = Factory(dict)
 
-    def solution_to(self, point: TimePoint) -> Solution:
-        """Refuses a claim that lacks one of the point's resources or shadow prices, or adds one."""
-        names = [unit.offer.name for unit in point.units]
+    def schedules_in(self, interval: Interval) -> list[Schedule]:
+        """Refuses a claim that lacks one of the interval's resources, or adds one."""
+        names = interval.names
         _check_names("resource", self.schedules, names)
         _check_names("resource", self.online, required=[], optional=names)
+        return [self.schedules[name].by_service() for name in names]
+
+    def solution_to(self, point: TimePoint) -> Solution:
+        """Refuses a claim that lacks one of the point's shadow prices, or adds one."""
+        schedules = self.schedules_in(point.interval)
         prices = {**self.shadow_prices, **self.other_shadow_prices}
         for constraint in point.constraints:  # scarcity may go by its zones, or by its number
             if constraint.label in prices and constraint.name not in prices:
@@ -48,7 +54,6 @@ class ClaimedSolution(ClaimedPrices):
         binding = [constraint.name for constraint in point.constraints]
         possible = [REGULATION, *(each.shadow_price for each in point.edition.requirements)]
         _check_names("shadow price", prices, required=binding, optional=possible)
-        schedules = [self.schedules[name].by_service() for name in names]
         return Solution(schedules, self.reference_price, prices)
 
 

@@ -27,7 +27,9 @@ def infeasibilities(
     for unit, schedule in zip(point.units, theirs.schedules, strict=True):
         yield from _energy_out_of_range(unit, schedule, point, tolerance_mw, range_readings)
         yield from _beyond_maximum_levels(unit, schedule, point, tolerance_mw)
-        if unit.offer.in_nyca or unit.bids:  # a transaction has no capacity to share out
+        if (
+            unit.offer.in_nyca or unit.bids
+        ) and not unit.on_outage:  # a transaction has no capacity to share out
             within = _raised_to_lower_bounds(schedule, unit.minimum_mw)
             yield from _beyond_upper_limit(unit, within, point, tolerance_mw)
             yield from _no_room_to_regulate_down(unit, within, tolerance_mw)
@@ -81,6 +83,9 @@ def _energy_out_of_range(
     if low_mw - tolerance_mw <= energy_mw <= high_mw + tolerance_mw:
         return
     cause = f"{in_mw(energy_mw)} of energy is outside {in_mw(low_mw)} to {in_mw(high_mw)}"
+    if unit.on_outage:
+        yield _to_unit(unit, SELECTION[point.interval.market], f"{cause}, as it is on outage")
+        return
     forecast_mw = unit.offer.forecast_mw
     if forecast_mw is not None and energy_mw > forecast_mw + tolerance_mw:
         yield _to_unit(unit, "17.1.2.1.2.1.2", f"{cause}, and above its forecast")
@@ -156,7 +161,9 @@ def _beyond_site_limit(
 
 def _load_not_met(point: TimePoint, theirs: Solution, tolerance_mw: N) -> Iterator[Objection]:
     energy_mw = total(schedule["energy"] for schedule in theirs.schedules)
-    if abs(energy_mw - point.load_mw) > tolerance_of_sum(theirs, tolerance_mw, "energy"):
+    spare_mw = tolerance_of_sum(theirs, tolerance_mw, "energy")
+    is_priced = point.interval.load_shortage_cost is not None and energy_mw >= -spare_mw
+    if abs(energy_mw - point.load_mw) > spare_mw and not is_priced:
         message = f"Energy adds up to {in_mw(energy_mw)}, but load is {in_mw(point.load_mw)}."
         yield objection("feasible", "4.4.2.1", message)
 

@@ -10,7 +10,7 @@ from tariff.clearing.model.unit import SERVICES, Schedule
 from tariff.clearing.runs.passes import RunResult
 from tariff.clearing.verify.feasibility import beyond_caps
 from tariff.clearing.verify.objection import Objection, in_dollars, objection, placed
-from tariff.clearing.verify.price_support import readings_behind
+from tariff.clearing.verify.regrets import readings_behind
 from tariff.ground.errors import TariffError
 from tariff.ground.market import SELECTION
 from tariff.ground.numbers import CENT, N, total
@@ -32,7 +32,8 @@ def costlier_run(
 ) -> Iterator[Objection]:
     """`run` is our dispatch of their commitment, and `least` the cost of the best that we found.
 
-    Their cost may pass that by `gap`, as a share. Each time point's caps are checked here too.
+    Their commitment may cost `gap` more than that, as a share, but their dispatch of it no more
+    than ours. Each time point's caps are checked here too.
     """
     horizon = run.physical.horizon
     ours = run.physical.solutions
@@ -47,8 +48,13 @@ def costlier_run(
         _cost_of_tolerance(solution, tolerance_mw) * minutes / 60
         for solution, minutes in zip(ours, horizon.minutes, strict=True)
     )
+    possible = None
     if cost > least + gap * abs(cost) + CENT + allowed:
-        message = f"The run costs {in_dollars(cost)}; {in_dollars(least)} is possible."
+        possible = f"{in_dollars(least)} is possible"
+    elif cost > run.whole_cost + CENT + allowed:
+        possible = f"{in_dollars(run.whole_cost)} is possible with the same commitment"
+    if possible:
+        message = f"The run costs {in_dollars(cost)}; {possible}."
         readings = (
             reading
             for point, given, best in zip(horizon.points, theirs, ours, strict=False)

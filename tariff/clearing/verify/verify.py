@@ -6,9 +6,17 @@ from attrs import frozen
 
 from tariff.clearing.case import Case, Document
 from tariff.clearing.case_reader import read_case, read_document
-from tariff.clearing.clear import chosen_edition, each_interval_alone, effort_of, with_commitment
+from tariff.clearing.clear import (
+    chosen_edition,
+    each_interval_alone,
+    earlier_commitment,
+    effort_of,
+    rtd_timeline,
+)
 from tariff.clearing.results.clearing import Clearing
+from tariff.clearing.runs.earlier_commitment import EarlierCommitment
 from tariff.clearing.verify.claim import read_claims
+from tariff.clearing.verify.day_judge import DayJudge
 from tariff.clearing.verify.judge import Judge
 from tariff.clearing.verify.objection import Objection
 from tariff.ground.arguments import Number
@@ -57,22 +65,37 @@ def verify(
 
     A commitment may cost `gap` more than ours, by default 0.001 of it. The rest is as for `clear`.
     """
-    parsed = with_commitment(read_case(case), commitment)
+    parsed = read_case(case)
+    earlier = earlier_commitment(parsed, commitment)
+    chosen = chosen_edition(parsed, edition)
     tolerance_mw = reader(MW, "tolerance")(tolerance)
     name, given = read_document(solution, "the solution")
+    effort = effort_of(gap, time_limit)
+    if parsed.run == "day":
+        with named(name):
+            day = DayJudge.of(name, given, tolerance_mw, effort)
+        with named(parsed.name):
+            found = day.objections(parsed, chosen)
+        return Verification(day.count, tuple(found), day.notes)
     with named(name):
-        claims = read_claims(given, parsed.series)
-        judge = Judge(name, claims, tolerance_mw, effort_of(gap, time_limit))
-    objections = _objections(judge, parsed, chosen_edition(parsed, edition))
-    return Verification(len(claims), tuple(objections), tuple(judge.bid_faults))
+        judge = Judge(name, read_claims(given, parsed.series), tolerance_mw, effort)
+    objections = _objections(judge, parsed, chosen, earlier)
+    return Verification(len(judge.claims), tuple(objections), tuple(judge.bid_faults))
 
 
-def _objections(judge: Judge, case: Case, chosen: Edition | None) -> list[Objection]:
-    if case.run is None:
-        judge.expect_intervals(len(case.intervals))
-        by_interval = each_interval_alone(case, chosen, judge.interval_alone)
-        return [objection for objections in by_interval for objection in objections]
-    with named(case.name):
-        if case.run == "rtd":
-            return list(judge.dispatch_runs(case, chosen))
-        return judge.commitment_run(case, case.run, chosen)
+def _objections(
+    judge: Judge, case: Case, chosen: Edition | None, earlier: EarlierCommitment | None
+) -> list[Objection]:
+    if case.run in ("scuc", "rtc"):
+        with named(case.name):
+            claimed = judge.claimed_commitment(
+                case, "scuc" if case.run == "scuc" else "rtc", chosen
+            )
+            return judge.commitment_run(case, claimed, chosen)
+    if case.run == "rtd":
+        timeline = rtd_timeline(case, chosen, earlier)
+        with named(case.name):
+            return list(judge.dispatch_runs(timeline))
+    judge.expect_intervals(len(case.intervals))
+    by_interval = each_interval_alone(case, chosen, judge.interval_alone)
+    return [objection for objections in by_interval for objection in objections]

@@ -53,7 +53,7 @@ def test_a_run_names_the_first_time_point_that_fails():
     ("fields", "ending"),
     [
         ({"metered_mw": 200}, "below the 195 MW of least output, with 'U' ramping down"),
-        ({"metered_mw": 200, "uol_n_mw": 150, "minimum_mw": 150}, "with 'U' ramping down"),
+        ({"metered_mw": 200, "uol_n_mw": 150, "minimum_mw": 150}, "the 150 MW of least output"),
         ({"metered_mw": 150, "uol_n_mw": 150, "minimum_mw": 150}, "the 150 MW of least output"),
         ({"minimum_mw": 150}, "below the 150 MW of least output"),
         ({"fixed_block": True}, "below the 300 MW of least output"),

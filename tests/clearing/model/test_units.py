@@ -37,7 +37,7 @@ def bid_of(made):
         ((0, 20), (20, 20), True),
         ((100, 200), (100, 100), True),
         ((0, 19), (19, 19), False),
-        ((101, 200), (101, 101), False),
+        ((101, 200), (100, 100), False),
     ],
 )
 def test_a_ramp_narrows_the_range_or_holds_the_unit_outside_it(limits, allowed, holds_reserve):

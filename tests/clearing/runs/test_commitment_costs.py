@@ -112,11 +112,12 @@ def test_a_unit_that_is_started_no_longer_holds_off_line_reserve():
     assert states(result, "SPARE") == "1" and not result.intervals[0].shortages
 
 
-def test_a_unit_that_may_not_start_yet_still_holds_off_line_reserve():
-    resting = QUICK | {"minimum_down_minutes": 120, "minutes_in_state": 0}
+@pytest.mark.parametrize(("served", "online"), [(119, "1"), (120, "0")])
+def test_a_unit_holds_off_line_reserve_only_after_its_minimum_down_time(served, online):
+    resting = QUICK | {"minimum_down_minutes": 120, "minutes_in_state": served}
     spare = SPARE | {"minimum_generation_bid": 500}
     result = scuc([100], CHEAP, resting, spare, targets_mw={"NYCA": {"ten_minute": 40}})
-    assert states(result, "SPARE") == "0"
+    assert states(result, "SPARE") == online
 
 
 @pytest.mark.parametrize(("load", "online"), [(60, "1"), (50, "0")])

@@ -50,7 +50,8 @@ def test_the_limits_widen_from_the_meter_as_far_as_the_operating_range(offer, me
 @pytest.mark.parametrize(
     ("offer", "metered", "mw"),
     [
-        (RISING, 130, [120, 110, 100]),
+        (RISING | {"uol_n_mw": 130}, 130, [120, 110, 100]),
+        (RISING, 130, [100, 100, 100]),
         (FALLING | {"minimum_mw": 50}, 20, [30, 40, 50]),
         (FALLING | STORAGE, -80, [-70, -60, -50]),
     ],

@@ -141,26 +141,37 @@ def test_a_derated_unit_may_fall_as_far_as_its_limit_does_but_rises_at_its_rate(
 CHEAP = energy_only("G", 100, 40)  # each MW that it gives up costs $10, on $24,000 an hour
 
 
+def needless(running_cost, gap, price=50):
+    """G is on line at 0 MW for nothing, at this cost an hour. BIG alone costs 500 x `price`."""
+    idle = energy_only("G", 100, 60, minimum_generation_bid=running_cost)
+    case = over_time("scuc", idle, energy_only("BIG", 1000, price))
+    return objections(case, [with_big({"G": 0}, price, online={"G": True})], tolerance=0, gap=gap)
+
+
 @pytest.mark.parametrize(
     ("gap", "inside", "outside", "cost"),
     [
-        (0, 99.999, 99.998, "$24,000.02"),
-        (None, 97.597, 97.596, "$24,024.04"),
-        (0.02, 51.02, 51.01, "$24,489.90"),
+        (0, 0.01, 0.02, "$25,000.02"),
+        (None, 25.03, 25.04, "$25,025.04"),
+        (0.02, 510.21, 510.22, "$25,510.22"),
     ],
 )
 def test_a_commitment_may_cost_more_by_a_cent_and_the_gaps_share_of_its_own_cost(
     gap, inside, outside, cost
 ):
-    assert not faults(CHEAP, [inside], None, tolerance=0, gap=gap)
-    found = faults(CHEAP, [outside], None, tolerance=0, gap=gap)
-    found = sole(found, "17.1.3", cost, "$24,000.00")
+    assert not needless(inside, gap)
+    found = sole(needless(outside, gap), "17.1.3", cost, "$25,000.00")
     assert (found.check, found.readings) == ("least cost", ("commitment",))
 
 
 def test_the_gap_is_room_above_a_negative_cost_too():
-    case = over_time("scuc", energy_only("G", 100, -60), energy_only("BIG", 1000, -50))
-    assert not objections(case, [with_big({"G": 98}, -50)], tolerance=0)
+    assert not needless(20, None, price=-50)
+
+
+def test_the_gap_does_not_excuse_a_dispatch_out_of_merit():
+    assert not faults(CHEAP, [99.999], None, tolerance=0, gap=0.02)
+    found = faults(CHEAP, [99.998], None, tolerance=0, gap=0.02)
+    sole(found, "17.1.3", "$24,000.02", "$24,000.00", "with the same commitment")
 
 
 def test_what_the_tolerance_may_cost_is_for_the_length_of_the_run():

@@ -97,11 +97,11 @@ def test_long_islands_units_choose_at_the_islands_own_price(need, name):
 
 
 def test_in_a_run_the_gain_is_for_the_length_of_each_time_point_and_five_wishes_are_shown():
-    """50 MW more for 2.5 hours. Two cents of each MWh are excused, and one cent in all."""
+    """50 MW more for 2.5 hours. A cent of each MWh is excused."""
     case = over_time("rtc", energy_only("G", 100, 20), loads=[50])
-    assert not regrets(case, [claim({"G": 50}, 20.02008)] * 10, tolerance=0)
-    found = regrets(case, [claim({"G": 50}, 20.0201)] * 10, tolerance=0)
-    sole(found, "15.4.6.1", "$2.51 more", "100 MW of energy at time point 1,", "time point 5.")
+    assert not regrets(case, [claim({"G": 50}, 20.01)] * 10, tolerance=0)
+    found = regrets(case, [claim({"G": 50}, 20.0101)] * 10, tolerance=0)
+    sole(found, "15.4.6.1", "$1.26 more", "100 MW of energy at time point 1,", "time point 5.")
 
 
 def test_a_run_of_one_short_time_point_is_judged_as_an_hour():

@@ -1,0 +1,1 @@
+"""Feasibility over time, from the case and the rules. Nothing here may import the runs."""
