@@ -23,3 +23,14 @@ def posted_csv(
         amounts = [decimal(rounded(prices[field]), 2) for field in fields]
         lines.append(",".join([stamp, ZONE_NAMES[zone], str(ZONE_PTIDS[zone]), *amounts]))
     return "\r\n".join([*lines, ""]).encode()
+
+
+def generator_csv(rows: Iterable[tuple[int, str, int, Mapping[str, N]]]) -> bytes:
+    """Real-time LBMPs at buses. Each row is a stamp, a bus's name, its PTID and its prices."""
+    fields = FIELDS["lbmp"].needed
+    lines = [",".join(POSTED[column] for column in ("stamp", "time_zone", "zone", "ptid", *fields))]
+    for time, name, ptid, prices in rows:
+        stamp = local(time).strftime("%m/%d/%Y %H:%M:%S,%Z")
+        amounts = [decimal(rounded(prices[field]), 2) for field in fields]
+        lines.append(",".join([stamp, name, str(ptid), *amounts]))
+    return "\r\n".join([*lines, ""]).encode()
