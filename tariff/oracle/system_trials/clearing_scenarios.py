@@ -17,6 +17,7 @@ from tariff.reserves import scarcity_mapping
 from tariff.reserves.curve_steps import takes_increment
 
 CaseDocument = dict[str, Any]  # a case for `tariff clear`, as its JSON is read
+DEFAULT_KINDS = ("ordinary", "shortage", "limits", "scarcity", "regulation", "ties")
 _ZONES = "AFGJK"  # one in each location
 _REGULATION_MW = 20  # of each steam unit
 _MARKET_NAMES: dict[Market, str] = {"day_ahead": "day-ahead", "real_time": "real-time"}
@@ -38,7 +39,7 @@ class ClearingScenario(NamedTuple):
 
 
 def clearing_scenarios(edition: Edition, seed: int) -> Iterator[ClearingScenario]:
-    """Every scenario for an edition. The seed varies the bids and the response rates."""
+    """An edition's default scenarios. The seed varies the bids and the response rates."""
     cases = _CaseMaker(edition, Random(f"{edition.name} {seed}"))
     yield from _ordinary(cases)
     for requirement in edition.requirements:

@@ -20,9 +20,9 @@ from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.system_trials.clearing_scenarios import (
     CaseDocument,
     ClearingScenario,
-    clearing_scenarios,
     most_reserve,
 )
+from tariff.oracle.system_trials.selection import select_clearing
 from tariff.tables.writing.whole_files import write_files
 
 
@@ -47,12 +47,13 @@ class ClearingTrial:
     reproduce: Callable[[Path], str]  # from a case's file to a line that runs it again
     tolerance: N
 
-    def run(self, editions: Sequence[Edition], seed: int) -> Iterator[Outcome]:
-        """An outcome for each kind of scenario."""
+    def run(
+        self, editions: Sequence[Edition], seed: int, kinds: Sequence[str] = ()
+    ) -> Iterator[Outcome]:
+        """An outcome for each of these kinds of scenario, or else for each default kind."""
         by_kind: dict[str, list[_Scenario]] = {}
-        for edition in editions:
-            for scenario in clearing_scenarios(edition, seed):
-                by_kind.setdefault(scenario.kind, []).append(_Scenario(edition, scenario))
+        for edition, scenario in select_clearing(kinds, editions, seed):
+            by_kind.setdefault(scenario.kind, []).append(_Scenario(edition, scenario))
         for kind, scenarios in by_kind.items():
             yield self._outcome(kind, scenarios, tuple(edition.name for edition in editions))
 

@@ -9,7 +9,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import Factory, evolve, frozen
 
 from tariff.ground import rulebook
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL, local, midnight
@@ -27,7 +27,7 @@ _POOL = 12  # different sets of prices, among which each interval's is chosen
 
 
 @frozen
-class _Recipe:
+class Recipe:
     """What sets one scenario apart."""
 
     name: str
@@ -41,36 +41,36 @@ class _Recipe:
 
 
 _RECIPES = (
-    _Recipe(
+    Recipe(
         "ordinary-day",
         date(2024, 4, 9),
         "15.4.6.3",
         "a formula, or the hour that an interval belongs to",
     ),
-    _Recipe(
+    Recipe(
         "irregular-intervals",
         date(2024, 7, 16),
         "15.4.6.3",
         "an interval lasts from the stamp before",
         irregular_intervals=True,
     ),
-    _Recipe("spring-clock-change", date(2024, 3, 10), "15.4.6.3", "this day has 23 hours"),
-    _Recipe("autumn-clock-change", date(2024, 11, 3), "15.4.6.3", "this day has two 01:00 hours"),
-    _Recipe(
+    Recipe("spring-clock-change", date(2024, 3, 10), "15.4.6.3", "this day has 23 hours"),
+    Recipe("autumn-clock-change", date(2024, 11, 3), "15.4.6.3", "this day has two 01:00 hours"),
+    Recipe(
         "edition-change",
         date(2019, 6, 25),
         "15.4.4.1",
         "zone J has its own prices from 2019-06-26",
         days=2,
     ),
-    _Recipe(
+    Recipe(
         "long-island-scarcity",
         date(2024, 8, 1),
         "15.4.4.2",
         "Long Island shares in a scarcity price",
         scarcity=True,
     ),
-    _Recipe(
+    Recipe(
         "half-cents",
         date(2024, 5, 14),
         "15.4.5.1",
@@ -78,6 +78,7 @@ _RECIPES = (
         half_cents=True,
     ),
 )
+DEFAULT_NAMES = tuple(recipe.name for recipe in _RECIPES)
 
 
 @frozen
@@ -98,38 +99,47 @@ class SettlementScenario:
     trap: str
     prices: Mapping[str, bytes]  # by file
     schedules: Mapping[str, Sequence[ScheduleRow]]  # by file
+    resources: Sequence[Mapping[str, str]] = ()  # the rows of the list of resources, if it has one
+    traps_by_settlement: Mapping[str, str] = Factory(dict)  # for one kind of line, in place of trap
+    # `settle` compares a line for Energy only if that kind is due to someone. So a resource that is
+    # wrongly paid one is shrunk together with this resource, which is due it.
+    companion: str | None = None
 
     def files(self) -> dict[str, bytes]:
         """Every input file, by name."""
-        schedules = {name: _csv(rows) for name, rows in self.schedules.items()}
-        return {**self.prices, **schedules}
+        files = dict(self.prices)
+        for name, rows in self.schedules.items():
+            files[name] = _csv([row.cells for row in rows])
+        if self.resources:
+            files["resources.csv"] = _csv(self.resources)
+        return files
 
-    def only(self, resource: str, hours: Sequence[int]) -> "SettlementScenario":
-        """The same scenario, with its schedules cut down to some hours of one resource."""
+    def only(self, resources: Sequence[str], hours: Sequence[int]) -> "SettlementScenario":
+        """The same scenario, with its schedules cut down to some hours of some resources."""
         kept = {
-            name: [row for row in rows if row.resource == resource and row.hour in hours]
+            name: [row for row in rows if row.resource in resources and row.hour in hours]
             for name, rows in self.schedules.items()
         }
         return evolve(self, schedules=kept)
 
 
-def _csv(rows: Sequence[ScheduleRow]) -> bytes:
-    header = ",".join(rows[0].cells)
-    lines = [",".join(row.cells.values()) for row in rows]
+def _csv(rows: Sequence[Mapping[str, str]]) -> bytes:
+    header = ",".join(rows[0])
+    lines = [",".join(row.values()) for row in rows]
     return "\n".join([header, *lines, ""]).encode()
 
 
 def settlement_scenarios(seed: int, regulation: bool = True) -> Iterator[SettlementScenario]:
-    """Every scenario. The seed varies its numbers. Without `regulation` none is scheduled."""
+    """The default scenarios. The seed varies them. Without `regulation` none is scheduled."""
     for recipe in _RECIPES:
-        yield _ScenarioMaker(recipe, regulation, Random(f"{recipe.name} {seed}")).scenario()
+        yield ScenarioMaker(recipe, regulation, Random(f"{recipe.name} {seed}")).scenario()
 
 
 @frozen
-class _ScenarioMaker:
+class ScenarioMaker:
     """Draws the stamps, prices and schedules of one scenario."""
 
-    recipe: _Recipe
+    recipe: Recipe
     regulation: bool
     chance: Random
 
@@ -140,8 +150,8 @@ class _ScenarioMaker:
         hours = range(start, end, HOUR)
         intervals = self._interval_ends(start, end)
         prices = {
-            "damasp.csv": self._price_file("day_ahead", hours),
-            "rtasp.csv": self._price_file("real_time", intervals),
+            "damasp.csv": self.price_file("day_ahead", hours),
+            "rtasp.csv": self.price_file("real_time", intervals),
         }
         schedules = {
             "day-ahead.csv": list(self._schedule("day_ahead", hours)),
@@ -149,12 +159,13 @@ class _ScenarioMaker:
         }
         return SettlementScenario(recipe.name, recipe.section, recipe.trap, prices, schedules)
 
-    def _below(self, count: int) -> int:
+    def below(self, count: int) -> int:
         """Only `random` itself is promised to stay the same from one Python to the next."""
         return int(self.chance.random() * count)
 
-    def _dollars_below(self, limit: int) -> N:
-        return Fraction(self._below(100 * limit), 100)
+    def dollars_below(self, limit: int) -> N:
+        """A whole number of cents."""
+        return Fraction(self.below(100 * limit), 100)
 
     def _interval_ends(self, start: int, end: int) -> list[int]:
         """Every five minutes. Irregular intervals lose a few of those stamps, and gain odd ones."""
@@ -162,11 +173,12 @@ class _ScenarioMaker:
         if not self.recipe.irregular_intervals:
             return list(regular)
         lost = {time for time in regular[1::3] if time % HOUR and self.chance.random() < 0.1}
-        gained = {start + 1 + self._below(end - start) for _ in range(40)}
+        gained = {start + 1 + self.below(end - start) for _ in range(40)}
         gained.add(start + 1)  # the shortest interval that there can be
         return sorted((set(regular) - lost) | gained)
 
-    def _price_file(self, market: Market, times: Sequence[int]) -> bytes:
+    def price_file(self, market: Market, times: Sequence[int]) -> bytes:
+        """One market's prices for reserves and regulation, as NYISO posts them."""
         pools: dict[Edition, list[_ZonePrices]] = {}
         rows = []
         for time in times:
@@ -174,7 +186,7 @@ class _ScenarioMaker:
             edition = rulebook.edition(local(moment))
             if edition not in pools:
                 pools[edition] = self._price_pool(edition, market)
-            chosen = self._below(_POOL)
+            chosen = self.below(_POOL)
             if self.recipe.half_cents:  # a steady price keeps an hour's balance on a half cent too
                 chosen = moment // HOUR % _POOL
             rows += [(time, zone, prices) for zone, prices in pools[edition][chosen].items()]
@@ -190,14 +202,13 @@ class _ScenarioMaker:
     def _one_interval(self, edition: Edition, called: bool) -> _ZonePrices:
         """Prices that follow from made-up shadow prices, with or without a call in J and K."""
         shadow = {
-            requirement.shadow_price: self._dollars_below(25)
-            for requirement in edition.requirements
+            requirement.shadow_price: self.dollars_below(25) for requirement in edition.requirements
         }
-        call = {"zones": ["J", "K"], "shadow_price": self._dollars_below(500)}
+        call = {"zones": ["J", "K"], "shadow_price": self.dollars_below(500)}
         scarcity = [call] if called else []
         regulation = {
-            "regulation": self._dollars_below(20),
-            "movement": Fraction(self._below(30), 100),
+            "regulation": self.dollars_below(20),
+            "movement": Fraction(self.below(30), 100),
         }
         price: Any = settlement_price
         by_zone = {}
@@ -221,15 +232,15 @@ class _ScenarioMaker:
                 cells[_STAMPS[market]] = local(time).isoformat()
                 cells |= {f"{product}_mw": decimal(mw) for product, mw in amounts.items()}
                 if market == "real_time":
-                    cells |= self._performance(regulates=amounts["regulation"] != 0)
+                    cells |= self.performance(regulates=amounts["regulation"] != 0)
                 yield ScheduleRow(resource, hour, cells)
 
     def _amounts(self, market: Market) -> dict[str, N]:
         """The MW of each product: below 60, and one time in four none."""
         amounts: dict[str, N] = {}
         for product in (*PRODUCTS, "regulation"):
-            mw = Fraction(self._below(600), 10)
-            if self._below(4) == 0:
+            mw = Fraction(self.below(600), 10)
+            if self.below(4) == 0:
                 mw = ZERO
             if self.recipe.half_cents:  # half a MW at an odd number of cents
                 mw = Fraction(int(mw))
@@ -240,10 +251,10 @@ class _ScenarioMaker:
             amounts["regulation"] = ZERO
         return amounts
 
-    def _performance(self, regulates: bool) -> dict[str, str]:
+    def performance(self, regulates: bool) -> dict[str, str]:
         """The cells that only a real-time row has."""
-        movement_mw = self._below(40)
-        index = min(Fraction(70 + self._below(45), 100), N(1))
+        movement_mw = self.below(40)
+        index = min(Fraction(70 + self.below(45), 100), N(1))
         return {
             "movement_mw": str(movement_mw if regulates else 0),
             "performance_index": decimal(index),

@@ -5,7 +5,7 @@ import io
 import os
 import tempfile
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from fractions import Fraction
@@ -20,10 +20,8 @@ from tariff.ground.errors import TariffError
 from tariff.ground.numbers import CENT, N, decimal
 from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
-from tariff.oracle.system_trials.settlement_scenarios import (
-    SettlementScenario,
-    settlement_scenarios,
-)
+from tariff.oracle.system_trials.selection import select_settlement
+from tariff.oracle.system_trials.settlement_scenarios import DEFAULT_NAMES, SettlementScenario
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
 from tariff.tables.files.reader import InMemory
@@ -35,7 +33,10 @@ _EXACT = N(1, 10**6)  # dollars; a system in floats can come this close
 def reference(scenario: SettlementScenario, **options: Any) -> Settlement:
     files = {name: InMemory(name, data) for name, data in scenario.files().items()}
     prices = [files[name] for name in scenario.prices]
-    return settle(files["day-ahead.csv"], files["real-time.csv"], prices, **options)
+    resources = files.get("resources.csv")
+    return settle(
+        files["day-ahead.csv"], files["real-time.csv"], prices, resources=resources, **options
+    )
 
 
 @frozen
@@ -45,8 +46,9 @@ class SettlementTrial:
     rounding: str | None
     tolerance: N
 
-    def run(self, seed: int, regulation: bool) -> Iterator[Outcome]:
-        for scenario in settlement_scenarios(seed, regulation):
+    def run(self, seed: int, regulation: bool, names: Sequence[str] = ()) -> Iterator[Outcome]:
+        """An outcome for each of these scenarios, or else for each default one."""
+        for scenario in select_settlement(names, seed, regulation):
             try:
                 compared = self._compared(scenario)
             except NotImplementedError:
@@ -103,7 +105,11 @@ class SettlementTrial:
             return str(error)
         best = min(tried, key=lambda result: len(result.differences))
         empty = b"\n" not in lines.data.strip()
-        return "it gave no lines" if empty and best.differences else best
+        if empty and best.differences:
+            return "it gave no lines"
+        if best.differences or scenario.name in DEFAULT_NAMES:
+            return best
+        return _not_compared(best) or best
 
     def _failure(self, scenario: SettlementScenario, compared: Settlement | str) -> Failure:
         """Narrow it down to one resource, and then by halves to one hour."""
@@ -112,10 +118,13 @@ class SettlementTrial:
         first = compared.differences[0].resource if isinstance(compared, Settlement) else None
         resource = first if any(row.resource == first for row in rows) else rows[0].resource
         hours = sorted({row.hour for row in rows})
+        kept = [resource or ""]
+        if scenario.companion and not _fails(self._compared(scenario.only(kept, hours))):
+            kept.append(scenario.companion)
         parts = [hours]
         while parts:
             part = parts.pop(0)
-            smaller = scenario.only(resource or "", part)
+            smaller = scenario.only(kept, part)
             if _fails(found := self._compared(smaller)):
                 scenario = smaller
                 compared = found
@@ -134,16 +143,22 @@ class SettlementTrial:
                 self.reproduce(folder),
             )
         line = compared.differences[0]
+        if line.resource in kept:
+            given["resource"] = line.resource
         finding = next(f for f in compared.findings if f.check == STATEMENT_CHECK)
         given |= {k: v for k in ("period", "product", "settlement") if (v := getattr(line, k))}
         cause = line.likely_cause
         if abs(line.difference) <= CENT and (not cause or scenario.name == "half-cents"):
             cause = "it rounds otherwise than half away from zero, or in floats"
-        cause = cause or f"in this scenario, look at: {scenario.trap}"
+        trap = scenario.traps_by_settlement.get(line.settlement or "", scenario.trap)
+        cause = cause or f"in this scenario, look at: {trap}"
+        sections: tuple[str, ...] = (finding.section,)
+        if not line.settlement and scenario.name not in DEFAULT_NAMES:
+            sections = (scenario.section,)  # a sum of several kinds of line has none of its own
         answer = {"result": decimal(line.billed, 2)}
         return Failure(
             edition=compared.editions[0],
-            sections=(finding.section,),
+            sections=sections,
             input=given,
             expected=line.expected,
             answer=answer,
@@ -155,6 +170,23 @@ class SettlementTrial:
 
 def _fails(compared: Settlement | str) -> bool:
     return isinstance(compared, str) or bool(compared.differences)
+
+
+def _not_compared(compared: Settlement) -> str | None:
+    """Why some amount that is due was compared with nothing, if one was.
+
+    `settle` passes over an amount that may lie in a line whose words it does not understand. A
+    system could otherwise pass `energy` with any amounts at all, by calling them something else.
+    """
+    if compared.billing and compared.billing.due == compared.total:
+        return None
+    assert compared._reconciliation
+    return " ".join(
+        [
+            "some of its lines could not be compared; name them as `tariff settle --out` does.",
+            *compared._reconciliation.doubts,
+        ]
+    )
 
 
 def _roundings(lines: bytes) -> list[str]:
