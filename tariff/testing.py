@@ -103,12 +103,14 @@ def check_settlement(
     tolerance: Number = 0,
     regulation: bool = True,
     seed: int = 0,
+    scenarios: Sequence[str] = (),
 ) -> Conformance:
     """Raise AssertionError, with one resource and hour, if a system bills a scenario wrongly.
 
     The system gets a folder of prices and schedules. It returns its lines: a CSV file's path, a
     frame, a list of dicts, or totals by resource. Unless `rounding` says, the lines show how it
-    rounds. With `regulation=False`, none is scheduled.
+    rounds. With `regulation=False`, none is scheduled. `scenarios` names those to run in place of
+    the default ones, such as "energy" and "self-supply", and "all" is every one.
     """
     __tracebackhide__ = True
     from tariff.oracle.system_trials.settlement_trial import SettlementTrial
@@ -117,7 +119,7 @@ def check_settlement(
     trial = SettlementTrial(
         system, lambda folder: f"call it with Path({str(folder)!r})", rounding, slack
     )
-    return _passed(trial.run(seed, regulation), seed)
+    return _passed(trial.run(seed, regulation, scenarios), seed, scenarios)
 
 
 def check_clearing(
@@ -126,26 +128,32 @@ def check_clearing(
     editions: Sequence[rulebook.EditionLike] = (),
     tolerance: Number = "0.001",
     seed: int = 0,
+    scenarios: Sequence[str] = (),
 ) -> Conformance:
     """Raise AssertionError, with a few units, if `verify` rejects an engine's solution.
 
     The engine gets a case as a dict, and returns a solution as one. `tolerance` is in MW. By
-    default each edition that has been in force is tried.
+    default each edition that has been in force is tried. `scenarios` names the kinds to run in
+    place of the default ones, such as "shortage", and "all" is every one.
     """
     __tracebackhide__ = True
     from tariff.oracle.system_trials.clearing_trial import ClearingTrial
 
     slack = reader(Factor, "tolerance")(tolerance)
     trial = ClearingTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)
-    return _passed(trial.run(market_editions(editions), seed), seed)
+    return _passed(trial.run(market_editions(editions), seed, scenarios), seed, scenarios)
 
 
-def _passed(outcomes: Iterable[Outcome], seed: int) -> Conformance:
+def _passed(outcomes: Iterable[Outcome], seed: int, names: Sequence[str]) -> Conformance:
     __tracebackhide__ = True
+    from tariff.oracle.system_trials.selection import each_by_name
+
     kept = []
     for outcome in outcomes:
         if outcome.failures:
             raise AssertionError(describe(outcome.rule, outcome.failures[0]))
+        if outcome.status == "unsupported" and each_by_name(names):
+            raise AssertionError(f"{outcome.rule} was asked for, but is unsupported")
         kept.append(outcome)
     if not (result := Conformance(seed, tuple(kept), (), noun="Scenarios")).ok:
         raise AssertionError("no scenario was checked")

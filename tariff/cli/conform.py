@@ -1,5 +1,5 @@
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from tariff.oracle.outcome import Conformance
 
 _NO_SCENARIO = {
-    "settlement": "energy, revenue adjustments or Self-Supply",
+    "settlement": "reserve that is called for energy (15.4.6.4)",
     "clearing": "storage, wind, demand, Dynamic Reserves' constraints or a run over time",
 }
 
@@ -22,6 +22,7 @@ _NO_SCENARIO = {
 @options.edition("all that ship", multiple=True)
 @click.option("--refusals", is_flag=True, help="Also send forbidden inputs, and expect errors.")
 @options.system("Run COMMAND INPUT OUTPUT on whole scenarios instead.")
+@options.scenario("run")
 @click.option(
     "--rounding",
     type=click.Choice(["hour", "interval", "day", "never"]),
@@ -67,11 +68,26 @@ def command(program: tuple[str, ...], junit: str | None, as_json: bool, **given:
     if as_json:
         terminal.print_json(result.to_json())
     else:
-        _show(result, bool(given["rules"] or given["system"]), _NO_SCENARIO.get(given["system"]))
+        system = given["system"]
+        left_out = list(_left_out(result, system, given["scenarios"])) if system else []
+        _show(result, bool(given["rules"] or system), left_out)
     raise SystemExit(0 if result.ok else 1)
 
 
-def _show(result: "Conformance", named: bool, left_out: str | None) -> None:
+def _left_out(result: "Conformance", system: str, asked: Sequence[str]) -> Iterator[str]:
+    """The named scenarios that did not run, and what no scenario tries."""
+    from tariff.oracle.system_trials.selection import ALL, only_by_name
+
+    ran = {outcome.rule for outcome in result.outcomes}
+    names = ", ".join(name for name in only_by_name(system) if name not in ran)
+    if names and ALL in asked:
+        yield f"Scenarios that do not apply with these options: {names}."
+    elif names:
+        yield f"Scenarios not asked for: {names}. Give --scenario NAME, or --scenario {ALL}."
+    yield f"No scenario has {_NO_SCENARIO[system]}."
+
+
+def _show(result: "Conformance", named: bool, left_out: list[str]) -> None:
     from tariff.oracle.outcome import describe
 
     rows: list[Sequence[object]] = []
@@ -109,7 +125,7 @@ def _show(result: "Conformance", named: bool, left_out: str | None) -> None:
         if o.status == "partial" or (o.unsupported and (named or o.status != "unsupported"))
     ]
     sections = [f"Sections {', '.join(untried)}"] if untried else []
-    sections += [f"No scenario has {left_out}."] if left_out else []
+    sections += left_out
     terminal.bullets("Not checked", sections + [f"{o.rule}: {o.skipped}" for o in skipped])
     terminal.bullets("Known differences that did not arise", result.unused_known)
     for outcome in (o for o in result.outcomes if o.failures):

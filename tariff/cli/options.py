@@ -118,6 +118,11 @@ def system(text: str) -> Decorator:
     return click.option("--system", type=click.Choice(["settlement", "clearing"]), help=text)
 
 
+def scenario(verb: str) -> Decorator:
+    text = f"With --system: {verb} only these, such as energy or shortage; or all."
+    return click.option("--scenario", "scenarios", metavar="NAME", multiple=True, help=text)
+
+
 def searching(command: Callable[..., Any]) -> Callable[..., Any]:
     """The options of a run that commits."""
     limit = click.option(

@@ -10,6 +10,7 @@ from tariff.cli import options, terminal
 @click.option("--rule", "rules", metavar="RULE", multiple=True, help="By default every rule.")
 @options.edition("all that ship", multiple=True)
 @options.system("Write scenarios for a whole system instead.")
+@options.scenario("write")
 @click.option("--seed", default=0, metavar="N", help="For the scenarios; by default 0.")
 @options.output_format
 def command(out: str, as_json: bool, **given: Any) -> None:

@@ -27,6 +27,7 @@ System: TypeAlias = Literal["settlement", "clearing"]
 EXAMPLES = 30  # random cases for each rule, when all are tried
 FOCUSED_EXAMPLES = 200
 MW_TOLERANCE = N(1, 1000)
+SCENARIOS_NEED_A_SYSTEM = "scenarios go with a system: give --system settlement or clearing"
 
 
 def conform(
@@ -43,10 +44,12 @@ def conform(
     system: System | None = None,
     rounding: str | None = None,
     regulation: bool = True,
+    scenarios: Sequence[str] = (),
 ) -> Conformance:
     """Test a program that speaks the JSON Lines protocol; by default on every rule and edition.
 
     With `system`, test instead a program that reads and writes files, on whole scenarios.
+    `scenarios` names those to run in place of the default ones, and "all" is every one.
     """
     words = words_of(command)
     slack = reader(Factor, "tolerance")(tolerance)
@@ -56,12 +59,13 @@ def conform(
         system == "settlement" or (not rounding and regulation),
         "rounding and regulation go with a settlement system",
     )
+    require(bool(system) or not scenarios, SCENARIOS_NEED_A_SYSTEM)
     if system:
         require(not (rules or known or refusals), "a system takes no rules, known or refusals")
         require(system == "clearing" or not editions, "settlement scenarios have their own dates")
         if system == "clearing":
-            return _clearing(words, market_editions(editions), slack, seed, timeout)
-        return _settlement(words, rounding, slack, seed, timeout, regulation)
+            return _clearing(words, market_editions(editions), slack, seed, timeout, scenarios)
+        return _settlement(words, rounding, slack, seed, timeout, regulation, scenarios)
     chosen = [find(name) for name in dict.fromkeys(rules)] or list(RULES.values())
     chosen.sort(key=lambda rule: section_order(rule.sections[0]))
     texts = list(dict.fromkeys(map(rulebook.edition, editions))) or newest_first()
@@ -102,8 +106,15 @@ def market_editions(chosen: Sequence[rulebook.EditionLike]) -> list[Edition]:
 
 
 def _settlement(
-    words: list[str], rounding: str | None, slack: N, seed: int, timeout: float, regulation: bool
+    words: list[str],
+    rounding: str | None,
+    slack: N,
+    seed: int,
+    timeout: float,
+    regulation: bool,
+    names: Sequence[str],
 ) -> Conformance:
+    from tariff.oracle.system_trials.selection import each_by_name
     from tariff.oracle.system_trials.settlement_trial import SettlementTrial
 
     trial = SettlementTrial(
@@ -112,13 +123,20 @@ def _settlement(
         rounding,
         slack,
     )
-    return Conformance(seed, tuple(trial.run(seed, regulation)), (), noun="Scenarios")
+    outcomes = trial.run(seed, regulation, names)
+    return Conformance(seed, tuple(outcomes), (), each_by_name(names), noun="Scenarios")
 
 
 def _clearing(
-    words: list[str], editions: list[Edition], slack: N, seed: int, timeout: float
+    words: list[str],
+    editions: list[Edition],
+    slack: N,
+    seed: int,
+    timeout: float,
+    kinds: Sequence[str],
 ) -> Conformance:
     from tariff.oracle.system_trials.clearing_trial import ClearingTrial
+    from tariff.oracle.system_trials.selection import each_by_name
 
     def engine(case: dict[str, Any]) -> Any:
         with tempfile.TemporaryDirectory() as folder:
@@ -130,5 +148,5 @@ def _clearing(
     def again(path: Path) -> str:
         return line_of(with_files(words, path, path.with_name("solution.json")))
 
-    outcomes = ClearingTrial(engine, again, slack or MW_TOLERANCE).run(editions, seed)
-    return Conformance(seed, tuple(outcomes), (), noun="Kinds of scenario")
+    outcomes = ClearingTrial(engine, again, slack or MW_TOLERANCE).run(editions, seed, kinds)
+    return Conformance(seed, tuple(outcomes), (), each_by_name(kinds), noun="Kinds of scenario")

@@ -76,7 +76,7 @@ class Conformance:
     seed: int
     outcomes: tuple[Outcome, ...]
     unused_known: tuple[str, ...]  # the reasons of listed differences that never arose
-    _named: bool = False  # each rule was asked for by name, so none may be unsupported
+    _named: bool = False  # each was asked for by name, so none may be unsupported
     _noun: str = "Rules"
 
     def _failed(self, outcome: Outcome) -> bool:

@@ -17,7 +17,7 @@ from tariff.ground.values import FORMAT, plain, reader
 from tariff.oracle.cases.boundaries import answers, seeded
 from tariff.oracle.cases.design import design
 from tariff.oracle.cases.usual_values import without_repeats
-from tariff.oracle.conform import System, market_editions
+from tariff.oracle.conform import SCENARIOS_NEED_A_SYSTEM, System, market_editions
 from tariff.tables.writing.whole_files import write_files
 
 SEEDED = 20
@@ -32,15 +32,21 @@ def vectors(
     editions: Sequence[rulebook.EditionLike] = (),
     system: System | None = None,
     seed: int = 0,
+    scenarios: Sequence[str] = (),
 ) -> list[Path]:
     """Write EDITION/RULE.json for each rule and edition, and the two schemas.
 
     With `system`, write instead a folder for each of its scenarios, which `seed` varies.
+    `scenarios` names those to write in place of the default ones, and "all" is every one.
     """
     system = reader(System | None, "system")(system)
+    require(bool(system) or not scenarios, SCENARIOS_NEED_A_SYSTEM)
     if system:
         require(not rules, "a system takes no rules")
-        files = _clearing_files(editions, seed) if system == "clearing" else _settlement_files(seed)
+        if system == "clearing":
+            files = _clearing_files(scenarios, editions, seed)
+        else:
+            files = _settlement_files(scenarios, seed)
         return write_files(Path(folder, system), files)
     files = _rule_files(rules, editions)
     require(bool(files), "none of these editions has any of these rules")
@@ -70,33 +76,34 @@ def _vector_file(rule: Rule, edition: Edition, cases: list[dict[str, Any]]) -> b
     return f'{unclosed}, "cases": [\n{lines}\n]}}\n'.encode()
 
 
-def _settlement_files(seed: int) -> dict[str, bytes]:
+def _settlement_files(names: Sequence[str], seed: int) -> dict[str, bytes]:
     """For each scenario, its prices and schedules, and the lines that they should settle to."""
-    from tariff.oracle.system_trials.settlement_scenarios import settlement_scenarios
+    from tariff.oracle.system_trials.selection import select_settlement
     from tariff.oracle.system_trials.settlement_trial import reference
 
     files = {}
-    for scenario in settlement_scenarios(seed):
+    for scenario in select_settlement(names, seed):
         for name, data in scenario.files().items():
             files[f"{scenario.name}/{name}"] = data
         files[f"{scenario.name}/expected.csv"] = reference(scenario).lines().write_csv().encode()
     return files
 
 
-def _clearing_files(editions: Sequence[rulebook.EditionLike], seed: int) -> dict[str, bytes]:
+def _clearing_files(
+    kinds: Sequence[str], editions: Sequence[rulebook.EditionLike], seed: int
+) -> dict[str, bytes]:
     """For each scenario of each edition, its case and the solution that we find for it."""
     from tariff.clearing.clear import clear
-    from tariff.oracle.system_trials.clearing_scenarios import clearing_scenarios
+    from tariff.oracle.system_trials.selection import select_clearing
 
     files = {}
-    for edition in market_editions(editions):
-        for scenario in clearing_scenarios(edition, seed):
-            description = f"Made up, to try {scenario.trap} (MST {scenario.section})."
-            case = scenario.case | {"description": description}
-            solution = clear(case, edition=edition).to_json()
-            folder = f"{edition.name}/{scenario.kind}-{scenario.name}"
-            files[f"{folder}/case.json"] = json.dumps(case, indent=1).encode()
-            files[f"{folder}/expected.json"] = json.dumps(solution, indent=1).encode()
+    for edition, scenario in select_clearing(kinds, market_editions(editions), seed):
+        description = f"Made up, to try {scenario.trap} (MST {scenario.section})."
+        case = scenario.case | {"description": description}
+        solution = clear(case, edition=edition).to_json()
+        folder = f"{edition.name}/{scenario.kind}-{scenario.name}"
+        files[f"{folder}/case.json"] = json.dumps(case, indent=1).encode()
+        files[f"{folder}/expected.json"] = json.dumps(solution, indent=1).encode()
     return files
 
 
