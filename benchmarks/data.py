@@ -1,5 +1,6 @@
 """Inputs for the benchmarks. Prices are NYISO's for 2022 if they are at hand, else made up."""
 
+import math
 import random
 import zipfile
 from datetime import date
@@ -128,3 +129,64 @@ def large_case(resources=400, steps=10):
         },
         "resources": offers,
     }
+
+
+def _fleet_over_time(resources):
+    """Steam units with a minimum, and as every sixth a turbine that is off line."""
+    case = large_case(resources)
+    chance = random.Random(1)
+    for number, offer in enumerate(case["resources"]):
+        size, price = offer["uol_n_mw"], offer["energy_bid"][0]["price"]
+        if number % 6:
+            offer |= {
+                "minimum_mw": size // 5,
+                "minimum_generation_bid": size // 5 * (price + 5),
+                "start_up_bid": size * chance.randint(10, 40),
+                "minimum_run_minutes": 240,
+                "minimum_down_minutes": 180,
+                "start_minutes": chance.choice([60, 240, 480]),
+            }
+        else:
+            del offer["regulation"]
+            offer |= {
+                "online": False,
+                "fixed_block": True,
+                "energy_bid": [{"up_to_mw": size, "price": price + 50}],
+                "start_up_bid": size * 5,
+                "minimum_down_minutes": 60,
+                "start_minutes": chance.choice([10, 10, 30]),
+            }
+    return case, sum(offer["uol_n_mw"] for offer in case["resources"])
+
+
+def _load(capacity_mw, hour, noise=0):
+    """From 40% of capacity at 04:00 to 72% at 16:00."""
+    share = 0.56 - 0.16 * math.cos((hour - 4) * math.pi / 12) + noise
+    return dict.fromkeys(ZONES, round(capacity_mw * share / len(ZONES), 1))
+
+
+def _five_minute_intervals(capacity_mw):
+    chance = random.Random(2)
+    return [
+        {"load_mw": _load(capacity_mw, (step + 0.5) / 12, chance.gauss(0, 0.001))}
+        for step in range(288)
+    ]
+
+
+def rtd_chain(resources=300):
+    case, capacity_mw = _fleet_over_time(resources)
+    head = {"run": "rtd", "market": "real_time", "time": "2024-07-16T00:05"}
+    return case | head | {"intervals": _five_minute_intervals(capacity_mw)}
+
+
+def market_day(resources=300):
+    """Three of its cheaper units trip at 14:00."""
+    case, capacity_mw = _fleet_over_time(resources)
+    hours = [{"load_mw": _load(capacity_mw, hour + 0.5)} for hour in range(24)]
+    steam = [offer for offer in case["resources"] if "minimum_mw" in offer]
+    cheapest = sorted(steam, key=lambda offer: offer["energy_bid"][0]["price"])[:3]
+    real_time = _five_minute_intervals(capacity_mw)
+    for interval in real_time[14 * 12 :]:
+        interval["changes"] = {offer["name"]: {"outage": True} for offer in cheapest}
+    head = {"run": "day", "time": "2024-07-16T00:00"}
+    return case | head | {"intervals": hours, "real_time": {"intervals": real_time}}

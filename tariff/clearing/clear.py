@@ -12,6 +12,7 @@ from tariff.clearing.day.market import RealTimeMarket
 from tariff.clearing.day.real_time_case import RealTimeCase
 from tariff.clearing.model.activations import with_scarcity
 from tariff.clearing.model.dispatch import dispatch_alone
+from tariff.clearing.model.kept_model import KeptModel
 from tariff.clearing.model.time_point import TimePoint
 from tariff.clearing.model.unit_from_offer import UnitCache
 from tariff.clearing.results.clearing import Clearing
@@ -24,7 +25,6 @@ from tariff.clearing.runs.rtc import rtc
 from tariff.clearing.runs.scuc import scuc
 from tariff.clearing.runs.timeline import RtdTimeline, commitment_problem, edition_of
 from tariff.clearing.solver.integer_search import Effort
-from tariff.clearing.solver.linear_program import WarmStart
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.edition import Edition
@@ -66,10 +66,10 @@ def clear(
             problem = commitment_problem(parsed, parsed.run, chosen)
             run = scuc(problem, effort) if parsed.run == "scuc" else rtc(problem, effort)
             return clearing_of(parsed.run, [run])
-    start = WarmStart()
+    kept = KeptModel()
 
     def cleared(_index: int, point: TimePoint) -> IntervalResult:
-        return interval_result(point, dispatch_alone(point, start))
+        return interval_result(point, dispatch_alone(point, kept))
 
     return Clearing(tuple(each_interval_alone(parsed, chosen, cleared)), parsed.series)
 

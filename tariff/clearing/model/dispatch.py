@@ -1,9 +1,9 @@
 """Least-cost dispatch over a horizon with commitment given, and its shadow prices."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
 
+from tariff.clearing.model import kept_model
+from tariff.clearing.model.coefficients import as_floats
 from tariff.clearing.model.formulation import (
     ServiceColumns,
     SharedRows,
@@ -15,10 +15,11 @@ from tariff.clearing.model.formulation import (
     schedules_of,
 )
 from tariff.clearing.model.infeasibility import why_impossible
+from tariff.clearing.model.kept_model import KeptModel, every_ramp
 from tariff.clearing.model.storage import Charging, add_storage, charging_in, overfills
 from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit, Schedule, ServicePrices
-from tariff.clearing.solver.linear_program import Program, WarmStart, rational
+from tariff.clearing.solver.linear_program import Program, rational
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO
 
@@ -28,30 +29,24 @@ _MOST_ROUNDS = 5
 _SHORTAGE_WEIGHT = 1000.0  # against 1 for a MW of reserve held, in a tie
 
 
-class _PointUnits(NamedTuple):
-    """All that the units' own part of the program depends on, at one time point."""
-
-    units: tuple[DispatchableUnit, ...]
-    edition: Edition
-    length: float  # as a multiple of the first time point's
+def dispatch_alone(point: TimePoint, kept: KeptModel | None = None) -> Solution:
+    return dispatch(Horizon.alone(point), kept)[0]
 
 
-def dispatch_alone(point: TimePoint, start: WarmStart | None = None) -> Solution:
-    return dispatch(Horizon.alone(point), start)[0]
-
-
-def dispatch(horizon: Horizon, start: WarmStart | None = None) -> list[Solution]:
-    """The least-cost solution at each time point. `start` speeds up a series of like horizons.
+def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
+    """The least-cost solution at each time point. `kept` speeds up a series of like horizons.
 
     If that would overfill storage, we note when it charges and solve again, until that settles.
     """
-    solutions = _dispatch(horizon, start)
+    if len(horizon.points) * len(horizon.points[0].units) < kept_model.LEAST_WORTH_KEEPING:
+        kept = None
+    solutions = _dispatch(horizon, kept)
     schedules = [solution.schedules for solution in solutions]
     if not overfills(horizon, schedules):
         return solutions
     charging = charging_in(horizon, schedules)
     for _ in range(_MOST_ROUNDS):
-        solutions = _dispatch(horizon, None, charging)
+        solutions = _dispatch(horizon, kept and kept.with_charging, charging)
         assumed = charging
         charging = charging_in(horizon, [solution.schedules for solution in solutions])
         if charging == assumed:
@@ -60,53 +55,52 @@ def dispatch(horizon: Horizon, start: WarmStart | None = None) -> list[Solution]
 
 
 def _dispatch(
-    horizon: Horizon, start: WarmStart | None, charging: Charging | None = None
+    horizon: Horizon, kept: KeptModel | None, charging: Charging | None = None
 ) -> list[Solution]:
-    parts = [
-        _PointUnits(tuple(point.units), point.edition, float(minutes / horizon.minutes[0]))
-        for point, minutes in zip(horizon.points, horizon.minutes, strict=True)
-    ]
-    units_alone, columns = _program_of_units(tuple(parts))
-    program = units_alone.copy()
+    lengths = [float(minutes / horizon.minutes[0]) for minutes in horizon.minutes]
+    program, columns = (kept.program_of_units if kept else _program_of_units)(horizon, lengths)
     rows = []
     members = []
-    for point, part, of_units in zip(horizon.points, parts, columns, strict=True):
+    for point, length, of_units in zip(horizon.points, lengths, columns, strict=True):
         members.append(list(map(UnitColumns, point.units, of_units)))
-        rows.append(add_shared_rows(program, point, members[-1], part.length))
+        rows.append(add_shared_rows(program, point, members[-1], length))
     add_storage(program, horizon, members, charging)
-    add_ramps(program, horizon.ramps, columns)
+    add_ramps(program, every_ramp(horizon) if kept else horizon.ramps, columns)
+    if kept and kept.solved:
+        program.take_over(kept.solved)
 
-    _choose_among_shadow_prices(program, rows, start or WarmStart())
+    _choose_among_shadow_prices(program, rows)
     if not program.solve():
         raise why_impossible(program, horizon.points, rows)
+    if kept:
+        kept.solved = program
     duals = program.duals()
     values = _choose_among_schedules(program, rows, columns)
 
     solutions = []
-    for part, of_units, shared in zip(parts, columns, rows, strict=True):
+    for length, of_units, shared in zip(lengths, columns, rows, strict=True):
         shadow_prices = {
-            constraint.name: max(ZERO, rational(duals[row] / part.length))
+            constraint.name: max(ZERO, rational(duals[row] / length))
             for constraint, row in shared.constraints.items()
         }
-        reference_price = rational(duals[shared.balance] / part.length)
+        reference_price = rational(duals[shared.balance] / length)
         solutions.append(Solution(schedules_of(values, of_units), reference_price, shadow_prices))
     return solutions
 
 
-@lru_cache(1)
-def _program_of_units(parts: tuple[_PointUnits, ...]) -> tuple[Program, list[list[ServiceColumns]]]:
-    """The units' own part of the program, which a series builds once, and its columns."""
+def _program_of_units(
+    horizon: Horizon, lengths: Sequence[float]
+) -> tuple[Program, list[list[ServiceColumns]]]:
+    """The units' own part of the program, and its columns. `lengths` are relative to the first."""
     program = Program()
     columns = [
-        [add_unit(program, unit, part.edition, part.length) for unit in part.units]
-        for part in parts
+        [add_unit(program, as_floats(unit), point.edition, length) for unit in point.units]
+        for point, length in zip(horizon.points, lengths, strict=True)
     ]
     return program, columns
 
 
-def _choose_among_shadow_prices(
-    program: Program, rows: Sequence[SharedRows], start: WarmStart
-) -> None:
+def _choose_among_shadow_prices(program: Program, rows: Sequence[SharedRows]) -> None:
     """When several sets of shadow prices fit, steer the next solve to one of them.
 
     We solve with each requirement about 1 kW lower, and load very slightly higher, and then put
@@ -120,7 +114,7 @@ def _choose_among_shadow_prices(
     }
     balances = [shared.balance for shared in rows]
     program.shift_rows(lowered | dict.fromkeys(balances, _MORE_LOAD_MW))
-    if not program.solve_from(start):  # there is no more energy to be had
+    if not program.solve():  # there is no more energy to be had
         program.shift_rows(dict.fromkeys(balances, -_MORE_LOAD_MW))
         program.solve()
     program.shift_rows(dict.fromkeys([*lowered, *balances], 0.0))
@@ -159,7 +153,7 @@ def preferred_schedules(
     members = []
     for unit, unit_prices in zip(units, prices, strict=True):
         paid = {service: float(price) for service, price in unit_prices.items()}
-        members.append(UnitColumns(unit, add_unit(program, unit, edition, paid=paid)))
+        members.append(UnitColumns(unit, add_unit(program, as_floats(unit), edition, paid=paid)))
     add_site_limits(program, members, edition)
     program.solve()
     return schedules_of(program.values(), [member.columns for member in members])

@@ -7,7 +7,6 @@ from typing import NamedTuple, TypeAlias
 
 from tariff.clearing.model.coefficients import (
     UnitFloats,
-    as_floats,
     capacity_weights,
     room_weights,
     site_headroom,
@@ -40,7 +39,7 @@ class SharedRows(NamedTuple):
 
 def add_unit(
     program: Program,
-    unit: DispatchableUnit,
+    numbers: UnitFloats,
     edition: Edition,
     length: float = 1,
     paid: Mapping[Service, float] | None = None,
@@ -50,7 +49,6 @@ def add_unit(
     Its costs are net of what it is `paid`, and scaled by the time point's `length`. Each ancillary
     column is bounded by that service's maximum level (15.4.2.1).
     """
-    numbers = as_floats(unit)
     paid = paid or {}
     energy = program.column(-paid.get("energy", 0) * length, numbers.low_mw, numbers.high_mw)
     add_energy_bid(program, numbers, energy, length)
@@ -166,8 +164,8 @@ def add_shared_constraint(
     """The weighted sum of schedules + shortage >= target (15.4.1.1, 15.3.7, 17.1.1)."""
     terms: dict[int, float] = {}
     for at, columns in columns_at.items():
-        if weight := constraint.weight(*at):
-            terms |= dict.fromkeys(columns, float(weight))
+        if weight := constraint.float_weight(*at):
+            terms |= dict.fromkeys(columns, weight)
     terms |= dict.fromkeys(shortage, 1.0)
     return program.at_least(terms, float(constraint.target_mw))
 

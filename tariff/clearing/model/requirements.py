@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
+from attrs import field, frozen
+
 from tariff import regulation, reserves
 from tariff.clearing.case import Interval
 from tariff.clearing.model.shared_constraint import SharedConstraint, Weight, shortage_steps
@@ -36,6 +38,41 @@ class _PostedTarget(NamedTuple):
     supplemental_mw: N
     increment_mw: N
     notes: list[str]
+
+
+class Requirements(NamedTuple):
+    reserve: Sequence[SharedConstraint]
+    scarcity: Sequence[SharedConstraint]
+    regulation: Sequence[SharedConstraint]
+
+
+@frozen
+class _Targets:
+    """An interval, which equals any other that has the same requirements."""
+
+    interval: Interval = field(eq=False)
+    inputs: tuple[object, ...]
+
+
+def all_requirements(interval: Interval, edition: Edition) -> Requirements:
+    """They are worked out once for a series of intervals that has the same ones."""
+    by_region = (*interval.targets_mw.items(), None, *interval.supplemental_mw.items())
+    inputs = (
+        tuple(each and (each[0], *each[1].items()) for each in by_region),
+        interval.seny_increment_mw,
+        interval.scarcity,
+        interval.regulation_target_mw,
+        tuple(_dynamic_inputs(interval).values()) if edition.has("dynamic") else (),
+    )
+    return _requirements(_Targets(interval, inputs), edition)
+
+
+@lru_cache(64)
+def _requirements(targets: _Targets, edition: Edition) -> Requirements:
+    interval = targets.interval
+    scarcity = tuple(scarcity_requirements(interval, edition))
+    reserve = tuple(reserve_requirements(interval, edition))
+    return Requirements(reserve, scarcity, tuple(regulation_requirement(interval, edition)))
 
 
 def reserve_requirements(interval: Interval, edition: Edition) -> Iterator[SharedConstraint]:

@@ -4,6 +4,7 @@ A co-located site's limits may never be broken, so they are plain rows in `formu
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -39,6 +40,12 @@ class SharedConstraint:
     limit_mw: N | None = None  # for a flow, whose target is the relief that it needs
     includes: "SharedConstraint | None" = None  # part of this target, so its shortage is paid once
     readings: tuple[str, ...] = ()
+
+    @cached_property
+    def float_weight(self) -> Callable[[Zone, str | None, Service], float]:
+        """`weight`, as the solver takes it."""
+        weight = self.weight
+        return cache(lambda zone, bus, service: float(weight(zone, bus, service)))
 
     @property
     def is_hard(self) -> bool:

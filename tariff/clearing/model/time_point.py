@@ -181,13 +181,8 @@ class Horizon:
 
 def _constraints(interval: Interval, edition: Edition) -> list[SharedConstraint]:
     """Wider requirements come before narrower ones, which `dispatch` relies on in a tie."""
-    scarcity = list(requirements.scarcity_requirements(interval, edition))
-    constraints = [
-        *requirements.reserve_requirements(interval, edition),
-        *scarcity,
-        *requirements.regulation_requirement(interval, edition),
-        *flow_limits.transmission_limits(interval),
-    ]
+    reserve, scarcity, regulation = requirements.all_requirements(interval, edition)
+    constraints = [*reserve, *scarcity, *regulation, *flow_limits.transmission_limits(interval)]
     if edition.has("dynamic"):
         constraints += flow_limits.reserve_constraints(interval, scarcity, edition)
     names = [constraint.name for constraint in constraints]

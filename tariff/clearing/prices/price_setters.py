@@ -5,9 +5,11 @@ from typing import NamedTuple, cast
 
 from attrs import frozen
 
+from tariff.clearing.model.coefficients import as_floats
 from tariff.clearing.model.time_point import Solution, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit, Service
 from tariff.clearing.prices.marginal_reserve import Marginal
+from tariff.clearing.solver.linear_program import TINY
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 _CLOSE = N(1, 10**4)
@@ -98,15 +100,18 @@ def _energy_setter(point: TimePoint, solution: Solution) -> Setter:
 
 def _energy_candidates(unit: DispatchableUnit, mw: N, worth: N) -> Iterator[_EnergyCandidate]:
     """The steps that a unit is on and could move along."""
-    from_mw = unit.minimum_mw
-    for step in unit.steps:
-        first_mw = max(from_mw, unit.energy_range.low_mw)
-        last_mw = min(step.up_to_mw, unit.energy_range.high_mw)
-        from_mw = step.up_to_mw
-        if first_mw < last_mw and first_mw - _CLOSE <= mw <= last_mw + _CLOSE:
+    numbers = as_floats(unit)
+    at_mw = float(mw)
+    close_mw = float(_CLOSE)
+    to_mw = numbers.minimum_mw
+    for step, (_, width_mw) in zip(unit.steps, numbers.step_bounds, strict=True):
+        first_mw = max(to_mw, numbers.low_mw)
+        to_mw += width_mw
+        last_mw = min(to_mw, numbers.high_mw)
+        if first_mw + TINY < last_mw and first_mw - close_mw <= at_mw <= last_mw + close_mw:
             distance = abs(step.price - worth)
             differs = distance >= _CLOSE
-            at_an_end = not first_mw + _CLOSE < mw < last_mw - _CLOSE
+            at_an_end = not first_mw + close_mw < at_mw < last_mw - close_mw
             if not (differs and at_an_end):
                 yield _EnergyCandidate(
                     differs, at_an_end, distance, unit.offer.name, step.price, worth

@@ -1,17 +1,20 @@
 """What is reported of a run, and of each of its time points."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 from inspect import unwrap
+from operator import attrgetter
 
 from attrs import evolve
 
 from tariff import energy
-from tariff.clearing.case import Run
+from tariff.clearing.case import Offer, Run
 from tariff.clearing.prices.price_setters import price_setters
 from tariff.clearing.results.clearing import Clearing
 from tariff.clearing.results.interval import IntervalResult, interval_result, levels_after
 from tariff.clearing.runs.passes import RunResult
 from tariff.ground.numbers import ZERO, N, rounded
+from tariff.ground.resources import BidStep
 
 
 def clearing_of(kind: Run, runs: Iterable[RunResult], notes: Iterable[str] = ()) -> Clearing:
@@ -84,10 +87,21 @@ def _economic_operating_points(result: IntervalResult) -> dict[str, N]:
     for offer in result._interval.resources:
         offers_energy = offer.energy_bid and offer.energy_bid[-1].up_to_mw >= offer.minimum_mw
         if offers_energy and result.online[offer.name]:
+            lbmp = result.resource_prices[offer.name]["lbmp"]
             points[offer.name] = operating_point(
-                lbmp=result.resource_prices[offer.name]["lbmp"],
+                lbmp=lbmp,
                 minimum_mw=offer.minimum_mw,
-                bid=offer.energy_bid,
+                bid=_steps_near(lbmp, offer),
                 scheduled_mw=result.schedules[offer.name]["energy_mw"],
             )
     return points
+
+
+def _steps_near(lbmp: N, offer: Offer) -> tuple[BidStep, ...]:
+    """The steps that decide where a bid meets a price: the last below it, and any at it."""
+    bid = offer.energy_bid
+    below = bisect_left(bid, lbmp, key=attrgetter("price"))
+    end = below + 1
+    while end < len(bid) and (bid[end].price == lbmp or bid[end - 1].up_to_mw < offer.minimum_mw):
+        end += 1
+    return bid[max(0, below - 1) : end]

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from attrs import Factory, evolve, frozen
 
 from tariff.clearing.model.dispatch import dispatch
+from tariff.clearing.model.kept_model import KeptModel
 from tariff.clearing.model.time_point import Horizon, Solution
 from tariff.clearing.runs.state import ResourceState
 from tariff.clearing.runs.trajectories import Commitment
-from tariff.clearing.solver.linear_program import WarmStart
 from tariff.ground.numbers import ZERO, N
 
 
@@ -22,14 +22,14 @@ class Pass:
 
     @staticmethod
     def of(
-        name: str, horizon: Horizon, earlier: "Pass | None" = None, start: WarmStart | None = None
+        name: str, horizon: Horizon, earlier: "Pass | None" = None, kept: KeptModel | None = None
     ) -> "Pass":
         """If it differs in nothing from an earlier pass, it is not solved again."""
         if earlier and horizon.ramps == earlier.horizon.ramps:
             pairs = zip(horizon.points, earlier.horizon.points, strict=True)
             if all(point.units == earlier_point.units for point, earlier_point in pairs):
                 return evolve(earlier, name=name)
-        return Pass(name, horizon, dispatch(horizon, start))
+        return Pass(name, horizon, dispatch(horizon, kept))
 
     def energy_mw(self, point: int, unit: int) -> N:
         return self.solutions[point].schedules[unit]["energy"]

@@ -14,6 +14,8 @@ from tariff.clearing.runs.timing import step_minutes
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO, N
 
+_USUAL_MINUTES = N(step_minutes("rtd"))
+
 
 class RunPoint(NamedTuple):
     """One time point of a run."""
@@ -41,6 +43,12 @@ class Course:
     level_mwh: N | None  # of storage, at the start
 
     @property
+    def is_alike_in_every_pass(self) -> bool:
+        """Only block units, and those that have strayed from their base points, are not."""
+        has_block = any(step.unit.offer.fixed_block for step in self.steps)
+        return not has_block and (self.prior is None or self.prior.is_on_course)
+
+    @property
     def name(self) -> str:
         return self.steps[0].unit.offer.name
 
@@ -61,7 +69,7 @@ def course_of(
         offer = interval.resources[index]
         if t > 0 and (order.until is not None or order.online != state.online):
             state = _at_its_lowest(state, states[0], offer, points[0].start, points[t])
-        length = minutes if t == 0 else N(step_minutes("rtd"))
+        length = minutes if t == 0 else _USUAL_MINUTES
         on_outage = offer.on_outage(interval.emergency)
         state = advance(state, offer, on_outage, order, start, length)
         if on_outage:
@@ -85,7 +93,7 @@ def _at_its_lowest(
         return evolve(state, output_mw=ZERO)
     if first.output_mw is None:
         return state
-    elapsed = point.start + point.minutes - step_minutes("rtd") - began
+    elapsed = point.start + point.minutes - _USUAL_MINUTES - began
     lowest_mw = max(offer.minimum_mw, first.output_mw - offer.response_rate * elapsed)
     return evolve(state, output_mw=lowest_mw)
 
@@ -100,7 +108,7 @@ def _cap_mw(
     if order.source == "plan" and state.since is not None:
         stops_at = max(stops_at, state.since + offer.minimum_run_minutes)
     notice = max(ZERO, stops_at - point.start - point.minutes)
-    cap_mw = stop_mw(offer, N(step_minutes("rtd"))) + offer.response_rate * notice
+    cap_mw = stop_mw(offer, _USUAL_MINUTES) + offer.response_rate * notice
     if order.source != "plan" and state.output_mw is not None:
         in_reach = state.output_mw - offer.response_rate * length <= cap_mw
         return cap_mw if in_reach else None

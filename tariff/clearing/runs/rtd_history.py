@@ -27,6 +27,12 @@ class PriorOutput:
     def amounts_mw(self) -> tuple[N, N, N, N]:
         return self.metered_mw, self.base_point_mw, self.pricing_mw, self.earlier_mw
 
+    @property
+    def is_on_course(self) -> bool:
+        """It has no lag and its base points agree, so every pass gives it the same limits."""
+        agree = self.pricing_mw == self.base_point_mw
+        return self.followed and agree and self.metered_mw == self.earlier_mw
+
     def lifted(self, by_mw: N) -> "PriorOutput":
         """The rules count from zero, so storage that withdraws is lifted for them."""
         if not by_mw:

@@ -5,6 +5,7 @@ Each function here that takes `steps` or `units` takes one resource, at each tim
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
+from inspect import unwrap
 from itertools import pairwise
 from math import inf
 from typing import Any, Literal, TypeAlias
@@ -29,6 +30,7 @@ RtdPass: TypeAlias = Literal[1, 2, 3]
 
 # Equal limits give one and the same unit, so a pass that repeats another is not solved again.
 _within = lru_cache(1 << 14)(DispatchableUnit.within)
+_blocked_on = lru_cache(1 << 12)(DispatchableUnit.blocked_on)
 _capped = lru_cache(1 << 10)(DispatchableUnit.capped)
 
 
@@ -119,6 +121,7 @@ def _fixed_base_point(offer: Offer, scheduled_mw: N, from_mw: N | None, minutes:
     return energy.fixed_base_point(scheduled_mw, from_mw, offer.response_rate, minutes)
 
 
+@lru_cache(1 << 12)
 def _limits_from_meter(
     unit: DispatchableUnit, prior: PriorOutput, minutes: N, rtd_pass: RtdPass, edition: Edition
 ) -> EnergyRange:
@@ -130,7 +133,7 @@ def _limits_from_meter(
         "minimum_mw": unit.minimum_mw + lift_mw,
         "upper_limit_mw": unit.top_mw + lift_mw,
     }
-    limits = energy.first_pass_limits(
+    limits = unwrap(energy.first_pass_limits)(  # its numbers are checked already
         metered_mw=lifted.base_point_mw if prior.followed else lifted.metered_mw,
         prior_base_point_mw=lifted.base_point_mw,
         minutes_to_base_point=ZERO if prior.followed else rtd_lead_minutes(),
@@ -150,12 +153,13 @@ def _limits_from_meter(
     return EnergyRange(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
 
 
+@lru_cache(1 << 14)
 def _widened(unit: DispatchableUnit, before: EnergyRange, minutes: N) -> EnergyRange:
     """Its limits so many minutes after it had these."""
     if before.low_mw == unit.minimum_mw and before.high_mw == unit.top_mw:
         return before
     lift_mw = -min(ZERO, unit.floor_mw, before.low_mw)  # the rule counts from zero
-    limits = energy.later_dispatch_limits(
+    limits = unwrap(energy.later_dispatch_limits)(
         DispatchLimits(before.low_mw + lift_mw, before.high_mw + lift_mw),
         unit.offer.response_rate,
         minimum_mw=unit.minimum_mw + lift_mw,
@@ -165,7 +169,6 @@ def _widened(unit: DispatchableUnit, before: EnergyRange, minutes: N) -> EnergyR
     return EnergyRange(limits.lower_mw - lift_mw, limits.upper_mw - lift_mw)
 
 
-@lru_cache(1 << 13)
 def as_pass_treats_it(
     unit: DispatchableUnit,
     rtd_pass: RtdPass,
@@ -193,9 +196,14 @@ def as_pass_treats_it(
         rtd_pass, offer.online, may_start, *base_points_mw, edition=edition
     )
     if treatment == "blocked_on":
-        return unit.blocked_on()
-    if treatment == "excluded":
-        return unit
+        return _blocked_on(unit)
+    return unit if treatment == "excluded" else _flexible(unit, edition)
+
+
+@lru_cache(1 << 12)
+def _flexible(unit: DispatchableUnit, edition: Edition) -> DispatchableUnit:
+    """One that is off line is priced with its start (4.4.2.4)."""
+    offer = unit.offer
     if offer.online:
         return unit.flexible()
     with_start_up = partial(

@@ -9,6 +9,7 @@ from attrs import Factory, evolve, frozen
 
 from tariff import energy
 from tariff.clearing.model.infeasibility import Impossible
+from tariff.clearing.model.kept_model import KeptModel
 from tariff.clearing.model.time_point import Horizon, Ramp, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit
 from tariff.clearing.model.unit_from_offer import transaction_units
@@ -17,7 +18,6 @@ from tariff.clearing.runs.passes import Pass
 from tariff.clearing.runs.rtd_course import Course, RunPoint, Step
 from tariff.clearing.runs.rtd_history import PriorOutput
 from tariff.clearing.runs.rtd_limits import RtdPass
-from tariff.clearing.solver.linear_program import WarmStart
 from tariff.energy.corrective import RtdMode
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import N
@@ -36,7 +36,7 @@ class _Treated(NamedTuple):
 class RtdPasses:
     """Solves the passes of one run after another, each from where the last of its kind ended."""
 
-    _starts: dict[tuple[RtdPass, int], WarmStart] = Factory(lambda: defaultdict(WarmStart))
+    _kept: dict[tuple[RtdPass, int], KeptModel] = Factory(lambda: defaultdict(KeptModel))
 
     def first(
         self,
@@ -53,7 +53,7 @@ class RtdPasses:
         levels_mwh = {
             course.name: course.level_mwh for course in courses if course.level_mwh is not None
         }
-        minutes = [point.minutes for point in run_points]
+        minutes = _shared(tuple(point.minutes for point in run_points))
         while True:
             try:
                 return self._solve(Horizon(points, minutes, (), levels_mwh), courses, 1, [])
@@ -94,7 +94,13 @@ class RtdPasses:
         ]
         name = f"RTD's {_PASS_NAMES[number]} pass (17.1.2.1.2.{number})"
         horizon = evolve(like, points=points, ramps=ramps)
-        return Pass.of(name, horizon, earlier[-1] if earlier else None, self._starts[number, count])
+        return Pass.of(name, horizon, earlier[-1] if earlier else None, self._kept[number, count])
+
+
+@lru_cache(64)
+def _shared(minutes: tuple[N, ...]) -> tuple[N, ...]:
+    """One tuple for all that are equal to it, which `_treated` then knows at a glance."""
+    return minutes
 
 
 def treated_in_pass(
@@ -102,6 +108,8 @@ def treated_in_pass(
 ) -> _Treated:
     """`earlier_mw` has, for each time point, the base points that the third pass goes by."""
     binding = like.points[0]
+    if number > 1 and course.is_alike_in_every_pass:
+        number = 1
     return _treated(
         course.steps[: len(like.points)],
         course.prior,

@@ -21,14 +21,13 @@ try:
 except ImportError:
     raise missing_extra("clearing", "clear") from None
 
-__all__ = ["TINY", "Bounds", "Program", "Terms", "WarmStart", "highspy", "np", "rational"]
+__all__ = ["TINY", "Bounds", "Program", "Terms", "highspy", "np", "rational"]
 
 Terms: TypeAlias = Mapping[int, float]  # a weighted sum: each column with its weight
 Bounds: TypeAlias = tuple[float, float]  # the least and the most
 
 LARGEST = 1e9  # beyond this, floating point cannot be trusted to the cent
 TINY = 1e-7
-_WORTH_A_WARM_START = 2000  # columns
 
 
 def rational(value: float) -> N:
@@ -37,14 +36,6 @@ def rational(value: float) -> N:
     if abs(value * 10**6 - millionths) < 0.01:
         return Fraction(millionths, 10**6)
     return Fraction(value).limit_denominator(10**6)
-
-
-@define
-class WarmStart:
-    """Where the last program of a series ended. A large one of the same shape starts from there."""
-
-    shape: tuple[int, int] = (0, 0)  # columns and rows
-    basis: Any = None
 
 
 @define
@@ -96,26 +87,41 @@ class Program:
             raise TariffError(f"the solver gave up: {self.highs.modelStatusToString(status)}")
         return bool(status == known.kOptimal)
 
-    def solve_from(self, start: WarmStart) -> bool:
-        """Solve, from the last program's end if that saves much. Ties may then fall otherwise."""
-        shape = len(self.costs), len(self.row_bounds)
-        if shape == start.shape and len(self.costs) > _WORTH_A_WARM_START:
-            self.highs.setBasis(start.basis)
-        solved = self.solve()
-        if solved:
-            start.shape = shape
-            start.basis = self.highs.getBasis()
-        return solved
+    def take_over(self, solved: "Program") -> None:
+        """Go on in another program's solver, from its solution, if the two have the same shape.
+
+        That saves much on a large program, but ties may then fall otherwise.
+        """
+        shape = len(self.costs), len(self.row_terms)
+        if solved.highs is None or shape != (len(solved.costs), len(solved.row_terms)):
+            return
+        pairs = enumerate(zip(self.row_terms, solved.row_terms, strict=True))
+        changed = [row for row, (new, old) in pairs if new is not old and new != old]
+        if any(self.row_terms[row].keys() != solved.row_terms[row].keys() for row in changed):
+            return
+        costs, column_bounds, row_bounds = self._vectors()
+        self.highs = solved.highs
+        solved.highs = None
+        for row in changed:
+            for column, weight in self.row_terms[row].items():
+                self.highs.changeCoeff(row, column, weight)
+        columns = np.arange(len(costs), dtype=np.int32)
+        rows = np.arange(len(self.row_bounds), dtype=np.int32)
+        self.highs.changeColsCost(len(columns), columns, costs)
+        self.highs.changeColsBounds(len(columns), columns, column_bounds[::2], column_bounds[1::2])
+        self.highs.changeRowsBounds(len(rows), rows, row_bounds[::2], row_bounds[1::2])
+
+    def _vectors(self) -> tuple[Any, Any, Any]:
+        """The costs, and the bounds of the columns and the rows as low, high, low, high, ..."""
+        vectors = _flat([self.costs]), _flat(self.column_bounds), _flat(self.row_bounds)
+        _check_sizes(np.concatenate(vectors))
+        return vectors
 
     def load(self) -> None:
         """Hand the whole program to HiGHS, with every column continuous."""
-        costs = _flat([self.costs])
-        column_bounds = _flat(self.column_bounds)  # low, high, low, high, ...
-        row_bounds = _flat(self.row_bounds)
+        costs, column_bounds, row_bounds = self._vectors()
         weights = _flat(terms.values() for terms in self.row_terms)
-        sizes = np.abs(np.concatenate([costs, column_bounds, row_bounds, weights]))
-        if (sizes[sizes != inf] > LARGEST).any():
-            raise TariffError(f"a number in the case is above {LARGEST:,.0f}, too large to clear")
+        _check_sizes(weights)
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         self.highs.setOptionValue("solver", "simplex")
@@ -176,9 +182,15 @@ class Program:
         priced = np.flatnonzero(np.abs(solution.col_dual) > TINY).astype(np.int32)
         values = np.array(solution.col_value)[priced]
         self.highs.changeColsBounds(len(priced), priced, values, values)
-        sums = solution.row_value
-        for row in np.flatnonzero(np.abs(solution.row_dual) > TINY).tolist():
-            self.highs.changeRowBounds(row, sums[row], sums[row])
+        rows = np.flatnonzero(np.abs(solution.row_dual) > TINY).astype(np.int32)
+        sums = np.array(solution.row_value)[rows]
+        self.highs.changeRowsBounds(len(rows), rows, sums, sums)
+
+
+def _check_sizes(numbers: Any) -> None:
+    sizes = np.abs(numbers)
+    if (sizes[sizes != inf] > LARGEST).any():
+        raise TariffError(f"a number in the case is above {LARGEST:,.0f}, too large to clear")
 
 
 def _flat(groups: Iterable[Iterable[Any]], kind: Any = float) -> Any:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
+from tariff.clearing.model.coefficients import as_floats
 from tariff.clearing.model.formulation import (
     ServiceColumns,
     UnitColumns,
@@ -41,7 +42,7 @@ def best_response(
                 if t < len(prices)
                 else None
             )
-            columns = add_unit(program, unit, point.edition, length, paid)
+            columns = add_unit(program, as_floats(unit), point.edition, length, paid)
             if paid:
                 _add_cost_of_moving(program, columns, given[t][index], rounding[t][index], length)
             at_point.append(UnitColumns(unit, columns))

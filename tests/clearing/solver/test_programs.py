@@ -9,7 +9,7 @@ import pytest
 
 import tariff
 from tariff.clearing.solver.integer_search import Effort, search
-from tariff.clearing.solver.linear_program import Program, WarmStart, rational
+from tariff.clearing.solver.linear_program import Program, rational
 
 
 @pytest.mark.parametrize(
@@ -62,15 +62,21 @@ def test_a_second_objective_only_breaks_ties():
     assert program.solve() and program.values() == [2, 10, 0]
 
 
-def test_a_large_program_gives_the_same_answer_from_the_last_one_s_end():
-    start = WarmStart()
-    for count, load in [(2500, 100.5), (2500, 2000.5), (2600, 50.5)]:
+def test_a_program_gives_the_same_answer_in_the_last_one_s_solver():
+    solved = Program()
+    for count, weight, load, shared in [
+        (50, 1, 10.5, False),
+        (50, 1, 40.5, True),
+        (50, 2, 41, True),
+        (60, 1, 5.5, False),
+    ]:
         program = Program()
         columns = program.columns(list(range(count)), [(0, 1)] * count)
-        program.equal(dict.fromkeys(columns, 1), load)
-        program.load()
-        assert program.solve_from(start) and program.duals() == [int(load)]
-        assert start.shape == (count, 1)
+        program.equal(dict.fromkeys(columns, weight), load)
+        program.take_over(solved)
+        assert (program.highs is not None) == shared
+        assert program.solve() and program.duals() == [load // weight / weight]
+        solved = program
 
 
 @pytest.mark.parametrize(("size", "allowed"), [(1e9, True), (1e9 + 1, False), (-1e9 - 1, False)])
