@@ -19,7 +19,7 @@ from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.numbers import Factor, decimal, native
 from tariff.ground.values import plain, reader
-from tariff.oracle.conform import FOCUSED_EXAMPLES, market_editions
+from tariff.oracle.conform import FOCUSED_EXAMPLES
 from tariff.oracle.external.process import line_of
 from tariff.oracle.outcome import Conformance, Outcome, describe
 from tariff.oracle.rule_trials.trial import Trial, newest_first
@@ -141,7 +141,7 @@ def check_clearing(
 
     slack = reader(Factor, "tolerance")(tolerance)
     trial = ClearingTrial(engine, lambda path: line_of(["tariff", "clear", str(path)]), slack)
-    return _passed(trial.run(market_editions(editions), seed, scenarios), seed, scenarios)
+    return _passed(trial.run(editions, seed, scenarios), seed, scenarios)
 
 
 def _passed(outcomes: Iterable[Outcome], seed: int, names: Sequence[str]) -> Conformance:

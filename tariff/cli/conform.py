@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 _NO_SCENARIO = {
     "settlement": "reserve that is called for energy (15.4.6.4)",
-    "clearing": "storage, wind, demand, Dynamic Reserves' constraints or a run over time",
+    "clearing": "a whole market day",
 }
 
 

@@ -13,7 +13,6 @@ from tariff.catalog.index import section_order
 from tariff.catalog.rules import RULES, find
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
-from tariff.ground.edition import Edition
 from tariff.ground.numbers import Factor, N, require
 from tariff.ground.values import parse_json, reader
 from tariff.oracle.cases.boundaries import answers
@@ -64,7 +63,7 @@ def conform(
         require(not (rules or known or refusals), "a system takes no rules, known or refusals")
         require(system == "clearing" or not editions, "settlement scenarios have their own dates")
         if system == "clearing":
-            return _clearing(words, market_editions(editions), slack, seed, timeout, scenarios)
+            return _clearing(words, editions, slack, seed, timeout, scenarios)
         return _settlement(words, rounding, slack, seed, timeout, regulation, scenarios)
     chosen = [find(name) for name in dict.fromkeys(rules)] or list(RULES.values())
     chosen.sort(key=lambda rule: section_order(rule.sections[0]))
@@ -96,15 +95,6 @@ def conform(
     return Conformance(seed, tuple(filter(None, outcomes)), unused, bool(rules))
 
 
-def market_editions(chosen: Sequence[rulebook.EditionLike]) -> list[Edition]:
-    """By default those that have been in force."""
-    editions = list(dict.fromkeys(map(rulebook.edition, chosen))) or [*rulebook.in_force()][::-1]
-    for each in editions:
-        usable = all(map(each.has, ("zonal_prices", "scarcity", "regulation", "energy", "limits")))
-        require(usable, f"there are no market scenarios for edition {each.name}")
-    return editions
-
-
 def _settlement(
     words: list[str],
     rounding: str | None,
@@ -129,7 +119,7 @@ def _settlement(
 
 def _clearing(
     words: list[str],
-    editions: list[Edition],
+    editions: Sequence[rulebook.EditionLike],
     slack: N,
     seed: int,
     timeout: float,

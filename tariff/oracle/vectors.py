@@ -17,7 +17,7 @@ from tariff.ground.values import FORMAT, plain, reader
 from tariff.oracle.cases.boundaries import answers, seeded
 from tariff.oracle.cases.design import design
 from tariff.oracle.cases.usual_values import without_repeats
-from tariff.oracle.conform import SCENARIOS_NEED_A_SYSTEM, System, market_editions
+from tariff.oracle.conform import SCENARIOS_NEED_A_SYSTEM, System
 from tariff.tables.writing.whole_files import write_files
 
 SEEDED = 20
@@ -97,7 +97,7 @@ def _clearing_files(
     from tariff.oracle.system_trials.selection import select_clearing
 
     files = {}
-    for edition, scenario in select_clearing(kinds, market_editions(editions), seed):
+    for edition, scenario in select_clearing(kinds, editions, seed):
         description = f"Made up, to try {scenario.trap} (MST {scenario.section})."
         case = scenario.case | {"description": description}
         solution = clear(case, edition=edition).to_json()

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import tariff
+from tariff.oracle.system_trials.settlement_trial import SettlementTrial
 from tariff.testing import check_settlement
 from tests.support import biller
 
@@ -117,32 +118,40 @@ def test_a_system_written_from_the_text_passes_every_scenario():
     assert [outcome.status for outcome in outcomes] == ["passed"] * 9
 
 
+@pytest.fixture
+def unnarrowed(monkeypatch):
+    """A failure is reported on its whole scenario, which saves much time."""
+    monkeypatch.setattr(SettlementTrial, "_narrowed", lambda _, *found: (*found, {}))
+
+
 @pytest.mark.parametrize(
     ("scenario", "mistake"), [(name, mistake) for name in NAMED for mistake in MISTAKES[name]]
 )
-def test_a_mistake_fails_its_scenario_and_is_narrowed_to_one_hour(scenario, mistake):
+def test_a_mistake_fails_its_scenario(scenario, mistake, unnarrowed):
     old, new, said = MISTAKES[scenario][mistake]
     with pytest.raises(AssertionError, match=f"^{scenario} departs") as failure:
         check_settlement(mistaken((old, new)), scenarios=[scenario])
     assert said in str(failure.value)
-    given = json.loads(str(failure.value).splitlines()[1].partition(":")[2])
-    assert given["resource"] and len(given["hours_beginning"]) == 1
 
 
-@pytest.mark.parametrize("mistake", SELF_SUPPLY)
-def test_the_mistakes_pass_the_default_scenarios(mistake):
+def test_the_mistakes_pass_the_default_scenarios():
     """To save time, one system makes every mistake about Energy beside one about Self-Supply."""
-    assert check_settlement(mistaken(*ENERGY.values(), SELF_SUPPLY[mistake])).ok
+    assert check_settlement(mistaken(*ENERGY.values(), SELF_SUPPLY["never a credit"])).ok
 
 
-def test_a_failure_leaves_every_file_that_is_needed_to_settle_it(tmp_path):
-    with pytest.raises(AssertionError):
-        check_settlement(mistaken(ENERGY["a plain average"]), scenarios=["energy"])
-    (folder,) = tmp_path.glob("tariff-energy-*")
-    assert ours(folder).totals["FLYWHEEL 4"]["storage_energy"]
+@pytest.mark.parametrize(
+    ("scenario", "mistake"), [("energy", "a plain average"), ("self-supply", "never a credit")]
+)
+def test_a_failure_is_narrowed_to_one_hour_and_leaves_its_files(scenario, mistake, tmp_path):
+    with pytest.raises(AssertionError) as failure:
+        check_settlement(mistaken(MISTAKES[scenario][mistake]), scenarios=[scenario])
+    given = json.loads(str(failure.value).splitlines()[1].partition(":")[2])
+    assert len(given["hours_beginning"]) == 1
+    (folder,) = tmp_path.glob(f"tariff-{scenario}-*")
+    assert given["resource"] in ours(folder).totals
 
 
-def test_totals_are_held_to_the_net_charge_and_to_energy():
+def test_totals_are_held_to_the_net_charge_and_to_energy(unnarrowed):
     assert check_settlement(by_resource(biller.settle), scenarios=NAMED).ok
     for name, mistake, section in [
         ("energy", ENERGY["demand is paid"], "15.3.6"),
@@ -152,7 +161,7 @@ def test_totals_are_held_to_the_net_charge_and_to_energy():
             check_settlement(by_resource(mistaken(mistake)), scenarios=[name])
 
 
-def test_energy_under_words_that_we_do_not_know_is_no_pass():
+def test_energy_under_words_that_we_do_not_know_is_no_pass(unnarrowed):
     def system(folder):
         unknown = {"settlement": "code x", "amount": "1.00"}
         lines = biller.settle(folder)

@@ -169,7 +169,8 @@ def _held_by_rtd(interval: Interval) -> set[str]:
 
 
 def _excess_mw(problem: CommitmentProblem, committed: Committed) -> float:
-    """The energy beyond the load, summed over the quarter hours that the run can change."""
-    pairs = zip(problem.points[1:], committed.energy_mw[1:], strict=True)
+    """The energy beyond the load, summed over the quarter hours that the run binds."""
+    binding = slice(1, 1 + timing.rtc_binding_count(problem.points[0].edition))
+    pairs = zip(problem.points[binding], committed.energy_mw[binding], strict=True)
     beyond_mw = (sum(amounts) - float(point.load_mw) for point, amounts in pairs)
     return sum(mw for mw in beyond_mw if mw > _NOISE_MW)

@@ -1,6 +1,7 @@
 """Least-cost dispatch over a horizon with commitment given, and its shadow prices."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from tariff.clearing.model import kept_model
 from tariff.clearing.model.coefficients import as_floats
@@ -19,6 +20,7 @@ from tariff.clearing.model.kept_model import KeptModel, every_ramp
 from tariff.clearing.model.storage import Charging, add_storage, charging_in, overfills
 from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit, Schedule, ServicePrices
+from tariff.clearing.solver.integer_search import Effort, search
 from tariff.clearing.solver.linear_program import Program, rational
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import ZERO
@@ -29,6 +31,16 @@ _MOST_ROUNDS = 5
 _SHORTAGE_WEIGHT = 1000.0  # against 1 for a MW of reserve held, in a tie
 
 
+class _Model(NamedTuple):
+    """A horizon's program. Each sequence is by time point, except the last."""
+
+    program: Program
+    lengths: Sequence[float]  # as multiples of the first
+    columns: Sequence[Sequence[ServiceColumns]]
+    rows: Sequence[SharedRows]
+    directions: Sequence[int]  # the columns that say whether storage charges
+
+
 def dispatch_alone(point: TimePoint, kept: KeptModel | None = None) -> Solution:
     return dispatch(Horizon.alone(point), kept)[0]
 
@@ -36,7 +48,8 @@ def dispatch_alone(point: TimePoint, kept: KeptModel | None = None) -> Solution:
 def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
     """The least-cost solution at each time point. `kept` speeds up a series of like horizons.
 
-    If that would overfill storage, we note when it charges and solve again, until that settles.
+    If that would overfill storage, we note when it charges and solve again, until that settles. The
+    first note comes from an exact search, except in a kept model, where that would take too long.
     """
     if len(horizon.points) * len(horizon.points[0].units) < kept_model.LEAST_WORTH_KEEPING:
         kept = None
@@ -44,7 +57,7 @@ def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
     schedules = [solution.schedules for solution in solutions]
     if not overfills(horizon, schedules):
         return solutions
-    charging = charging_in(horizon, schedules)
+    charging = charging_in(horizon, schedules if kept else _without_waste(horizon) or schedules)
     for _ in range(_MOST_ROUNDS):
         solutions = _dispatch(horizon, kept and kept.with_charging, charging)
         assumed = charging
@@ -54,9 +67,14 @@ def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
     return solutions
 
 
-def _dispatch(
-    horizon: Horizon, kept: KeptModel | None, charging: Charging | None = None
-) -> list[Solution]:
+def _without_waste(horizon: Horizon) -> list[list[Schedule]] | None:
+    """The least-cost schedules in which no storage charges and discharges at once."""
+    model = _model(horizon, None, None)
+    best = search(model.program, model.directions, Effort())
+    return best and [schedules_of(best.values, of_units) for of_units in model.columns]
+
+
+def _model(horizon: Horizon, kept: KeptModel | None, charging: Charging | None) -> _Model:
     lengths = [float(minutes / horizon.minutes[0]) for minutes in horizon.minutes]
     program, columns = (kept.program_of_units if kept else _program_of_units)(horizon, lengths)
     rows = []
@@ -64,8 +82,15 @@ def _dispatch(
     for point, length, of_units in zip(horizon.points, lengths, columns, strict=True):
         members.append(list(map(UnitColumns, point.units, of_units)))
         rows.append(add_shared_rows(program, point, members[-1], length))
-    add_storage(program, horizon, members, charging)
+    directions = add_storage(program, horizon, members, charging)
     add_ramps(program, every_ramp(horizon) if kept else horizon.ramps, columns)
+    return _Model(program, lengths, columns, rows, directions)
+
+
+def _dispatch(
+    horizon: Horizon, kept: KeptModel | None, charging: Charging | None = None
+) -> list[Solution]:
+    program, lengths, columns, rows, _ = _model(horizon, kept, charging)
     if kept and kept.solved:
         program.take_over(kept.solved)
 

@@ -74,8 +74,14 @@ class _Attempt(NamedTuple):
         return self.outcome.horizon.points[0].unserved_mw(self.outcome.solutions[0].schedules)
 
     @property
-    def badness(self) -> tuple[bool, N]:
-        return isinstance(self.outcome, Impossible), abs(self.unserved_mw)
+    def failed(self) -> bool:
+        return isinstance(self.outcome, Impossible)
+
+    def improves_on(self, other: "_Attempt") -> bool:
+        """Trading a shortage for an excess is no gain, since it might then never end."""
+        if self.failed or self.unserved_mw * other.unserved_mw < 0:
+            return False
+        return other.failed or abs(self.unserved_mw) < abs(other.unserved_mw)
 
 
 @define
@@ -127,9 +133,9 @@ class Dispatcher:
         attempt = partial(self._attempt, histories, points, inputs)
         best = attempt(orders)
         notes = []
-        if any(best.badness) and online is None:
+        if (best.failed or best.unserved_mw) and online is None:
             later = _postponed(orders, histories, too_much_energy=best.unserved_mw < 0)
-            if later != orders and (second := attempt(later)).badness < best.badness:
+            if later != orders and (second := attempt(later)).improves_on(best):
                 best = second
                 notes.append(_POSTPONED)
         if isinstance(best.outcome, Impossible):

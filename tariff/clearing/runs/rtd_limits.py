@@ -227,7 +227,10 @@ def ramps_between_points(
         now = unit.energy_range
         if _follows_ramps(before.offer) and _follows_ramps(unit.offer):
             ramp_mw = unit.offer.response_rate * minutes[t]
-            if ramp_mw < max(now.high_mw - was.low_mw, was.high_mw - now.low_mw):
+            is_cut_at_once = now.low_mw == now.high_mw < was.low_mw - ramp_mw  # by a derate
+            if not is_cut_at_once and ramp_mw < max(
+                now.high_mw - was.low_mw, was.high_mw - now.low_mw
+            ):
                 down_mw = max(ramp_mw, was.low_mw - now.high_mw)
                 up_mw = max(ramp_mw, now.low_mw - was.high_mw)
                 yield Ramp(t, index, float(down_mw), float(up_mw))

@@ -13,7 +13,7 @@ from tariff.clearing.verify.objection import Objection, in_dollars, objection, p
 from tariff.clearing.verify.regrets import readings_behind
 from tariff.ground.errors import TariffError
 from tariff.ground.market import SELECTION
-from tariff.ground.numbers import CENT, N, total
+from tariff.ground.numbers import CENT, ZERO, N, total
 
 
 def costlier_interval(
@@ -38,15 +38,15 @@ def costlier_run(
     horizon = run.physical.horizon
     ours = run.physical.solutions
     try:
-        schedules = _completed(horizon, [each.schedules for each in theirs], tolerance_mw)
+        schedules = _completed(horizon, theirs, ours, tolerance_mw)
     except TariffError:
         message = "From these base points, the later load is out of reach."
         yield objection("feasible", section, message)
         return
     cost = run.start_up_cost + horizon.cost(schedules)
     allowed = total(
-        _cost_of_tolerance(solution, tolerance_mw) * minutes / 60
-        for solution, minutes in zip(ours, horizon.minutes, strict=True)
+        _cost_of_tolerance(best, min(tolerance_mw, _farthest_mw(given, best))) * minutes / 60
+        for given, best, minutes in zip(theirs, ours, horizon.minutes, strict=False)
     )
     possible = None
     if cost > least + gap * abs(cost) + CENT + allowed:
@@ -66,11 +66,12 @@ def costlier_run(
 
 
 def _completed(
-    horizon: Horizon, given: list[Sequence[Schedule]], tolerance_mw: N
+    horizon: Horizon, theirs: Sequence[Solution], ours: Sequence[Solution], tolerance_mw: N
 ) -> list[Sequence[Schedule]]:
     """The schedules given, and for any later time points the cheapest that can follow them."""
-    if len(given) == len(horizon.points):
-        return given
+    given = [solution.schedules for solution in theirs]
+    if len(given) == len(ours) or all(mw <= tolerance_mw for mw in map(_farthest_mw, theirs, ours)):
+        return given + [solution.schedules for solution in ours[len(given) :]]
     points = list(horizon.points)
     for t, schedules in enumerate(given):
         held = [
@@ -80,6 +81,18 @@ def _completed(
         points[t] = evolve(points[t], units=held)
     solutions = dispatch(evolve(horizon, points=points))
     return given + [solution.schedules for solution in solutions[len(given) :]]
+
+
+def _farthest_mw(theirs: Solution, ours: Solution) -> N:
+    """Where their schedules are ours, no rounding can have added to the cost."""
+    pairs = zip(theirs.schedules, ours.schedules, strict=True)
+    differences = (
+        abs(given[service] - best[service])
+        for given, best in pairs
+        if given != best
+        for service in SERVICES
+    )
+    return max(differences, default=ZERO)
 
 
 def _cost_of_tolerance(ours: Solution, tolerance_mw: N) -> N:

@@ -229,6 +229,6 @@ def most_reserve(case: CaseDocument, zones: Any, product: str) -> int:
             continue
         if unit.get("online", True):
             total += unit["response_rate"] * minutes
-        elif product != "spinning" and unit["start_minutes"] <= minutes:
+        elif product != "spinning" and unit.get("start_minutes", 0) <= minutes:
             total += unit["uol_n_mw"]
     return total

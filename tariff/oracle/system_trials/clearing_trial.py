@@ -15,6 +15,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONES, zone_list
 from tariff.ground.numbers import N
+from tariff.ground.rulebook import EditionLike
 from tariff.oracle.external.process import Stopped
 from tariff.oracle.outcome import Failure, Outcome, status_of
 from tariff.oracle.system_trials.clearing_scenarios import (
@@ -32,6 +33,7 @@ class _Fault(NamedTuple):
     message: str
     section: str | None = None  # None if it gave no solution that could be judged
     readings: tuple[str, ...] = ()
+    interval: int = 0
 
 
 class _Scenario(NamedTuple):
@@ -48,14 +50,15 @@ class ClearingTrial:
     tolerance: N
 
     def run(
-        self, editions: Sequence[Edition], seed: int, kinds: Sequence[str] = ()
+        self, editions: Sequence[EditionLike], seed: int, kinds: Sequence[str] = ()
     ) -> Iterator[Outcome]:
         """An outcome for each of these kinds of scenario, or else for each default kind."""
         by_kind: dict[str, list[_Scenario]] = {}
         for edition, scenario in select_clearing(kinds, editions, seed):
             by_kind.setdefault(scenario.kind, []).append(_Scenario(edition, scenario))
         for kind, scenarios in by_kind.items():
-            yield self._outcome(kind, scenarios, tuple(edition.name for edition in editions))
+            names = dict.fromkeys(each.edition.name for each in scenarios)
+            yield self._outcome(kind, scenarios, tuple(names))
 
     def _outcome(self, kind: str, scenarios: list[_Scenario], editions: tuple[str, ...]) -> Outcome:
         """Try the scenarios of one kind, until one fails."""
@@ -107,11 +110,13 @@ class ClearingTrial:
             raise
         except Exception as error:
             return _Fault(str(error) if isinstance(error, TariffError) else repr(error))
-        unposted.update(_unposted(case, solution))
+        for interval in solution["intervals"] if "run" in case else [solution]:
+            unposted.update(_unposted(case, interval))
         if judged.ok:
             return None
         first = judged.findings[0]
-        return _Fault(first.message, first.section, first.readings)
+        where = f"intervals[{first.interval}]: " if "run" in case else ""
+        return _Fault(where + first.message, first.section, first.readings, first.interval)
 
     def _failure(self, scenario: ClearingScenario, edition: Edition, fault: _Fault) -> Failure:
         """The fault on as small a case as will show it, which is left in a temporary folder."""
@@ -120,7 +125,7 @@ class ClearingTrial:
             case, fault = smaller
         folder = Path(tempfile.mkdtemp(prefix=f"tariff-{scenario.kind}-"))
         (path,) = write_files(folder, {"case.json": json.dumps(case, indent=1).encode()})
-        ours = clear(case, edition=edition).intervals[0]
+        ours = clear(case, edition=edition).intervals[fault.interval]
         shadow_prices = {**ours.shadow_prices, **ours.other_shadow_prices}
         above_zero = {name: price for name, price in shadow_prices.items() if price}
         return Failure(
@@ -157,7 +162,7 @@ def _unposted(case: CaseDocument, solution: Mapping[str, Any]) -> Iterator[str]:
         if absent := set(ZONES) - set(zones):
             yield f"{name} for {zone_list(absent)}"
     if case.get("regulation_target_mw"):
-        expected = ("capacity", "movement") if case["market"] == "real_time" else ("capacity",)
+        expected = ("capacity", "movement") if case.get("market") == "real_time" else ("capacity",)
         for name in expected:
             if name not in (solution.get("regulation_prices") or {}):
                 yield f"regulation {name} price"
@@ -170,6 +175,10 @@ def _smaller(case: CaseDocument) -> Iterator[CaseDocument]:
     targets = case.get("targets_mw", {})
     for region in targets:
         yield case | {"targets_mw": {r: mw for r, mw in targets.items() if r != region}}
+    if "run" in case:  # whose resources are few, and are named in its intervals
+        if len(case["intervals"]) > 2:
+            yield case | {"intervals": case["intervals"][:-1]}
+        return
     resources = case["resources"]
     less_load = {"load_mw": {"A": max(0, sum(case["load_mw"].values()) - 180)}}
     for index, dropped in enumerate(resources):

@@ -7,6 +7,7 @@ same numbers whichever others are asked for with it.
 from collections.abc import Iterator, Sequence
 from random import Random
 
+from tariff.ground import rulebook
 from tariff.ground.edition import Edition
 from tariff.ground.errors import unknown
 from tariff.ground.numbers import require
@@ -23,6 +24,7 @@ from tariff.oracle.system_trials.settlement_scenarios import (
 )
 
 ALL = "all"
+_NEEDED_TO_CLEAR = ("zonal_prices", "scarcity", "regulation", "energy", "limits")
 
 
 def only_by_name(system: str) -> list[str]:
@@ -56,13 +58,26 @@ def select_settlement(
 
 
 def select_clearing(
-    asked: Sequence[str], editions: Sequence[Edition], seed: int
+    asked: Sequence[str], chosen: Sequence[rulebook.EditionLike], seed: int
 ) -> list[tuple[Edition, ClearingScenario]]:
-    """Each edition's clearing scenarios of these kinds."""
+    """Each edition's clearing scenarios of these kinds.
+
+    The editions are by default those that have been in force, and any that has Dynamic Reserves.
+    """
     kinds = _names("clearing", asked, DEFAULT_KINDS)
-    selected = [
-        (edition, scenario) for edition in editions for scenario in _of_kinds(kinds, edition, seed)
-    ]
+    editions = list(dict.fromkeys(map(rulebook.edition, chosen)))
+    if not editions:
+        editions = [*rulebook.in_force()][::-1]
+        editions += [
+            each for each in rulebook.editions() if each.has("dynamic") and "dynamic" in kinds
+        ]
+    selected = []
+    for edition in editions:
+        is_dynamic = edition.has("dynamic") and "dynamic" in kinds
+        usable = is_dynamic or all(map(edition.has, _NEEDED_TO_CLEAR))
+        require(usable, f"there are no market scenarios for edition {edition.name}")
+        scenarios = _of_kinds({"dynamic"} if is_dynamic else kinds, edition, seed)
+        selected += [(edition, scenario) for scenario in scenarios]
     found = {scenario.kind for _, scenario in selected}
     tried = " or ".join(edition.name for edition in editions)
     for kind in asked:
@@ -72,7 +87,8 @@ def select_clearing(
 
 def _of_kinds(kinds: set[str], edition: Edition, seed: int) -> Iterator[ClearingScenario]:
     """The default kinds share one generator, so all are drawn even when few are wanted."""
-    yield from (each for each in clearing_scenarios(edition, seed) if each.kind in kinds)
+    if not kinds.isdisjoint(DEFAULT_KINDS):
+        yield from (each for each in clearing_scenarios(edition, seed) if each.kind in kinds)
     for kind, make in named_clearing_scenarios.NAMED.items():
         if kind in kinds:
             yield from make(edition, Random(f"{kind} {edition.name} {seed}"))

@@ -111,8 +111,10 @@ class SettlementTrial:
             return best
         return _not_compared(best) or best
 
-    def _failure(self, scenario: SettlementScenario, compared: Settlement | str) -> Failure:
-        """Narrow it down to one resource, and then by halves to one hour."""
+    def _narrowed(
+        self, scenario: SettlementScenario, compared: Settlement | str
+    ) -> tuple[SettlementScenario, Settlement | str, dict[str, Any]]:
+        """A failure on one resource, and then by halves on one hour, and what those are."""
         rows = scenario.schedules["day-ahead.csv"]
         given: dict[str, Any] = {}
         first = compared.differences[0].resource if isinstance(compared, Settlement) else None
@@ -130,6 +132,10 @@ class SettlementTrial:
                 compared = found
                 given = {"resource": resource, "hours_beginning": [local(hour) for hour in part]}
                 parts = [part[: len(part) // 2], part[len(part) // 2 :]] if len(part) > 1 else []
+        return scenario, compared, given
+
+    def _failure(self, scenario: SettlementScenario, compared: Settlement | str) -> Failure:
+        scenario, compared, given = self._narrowed(scenario, compared)
         folder = Path(tempfile.mkdtemp(prefix=f"tariff-{scenario.name}-"))
         write_files(folder, scenario.files())
         if isinstance(compared, str):
@@ -143,7 +149,7 @@ class SettlementTrial:
                 self.reproduce(folder),
             )
         line = compared.differences[0]
-        if line.resource in kept:
+        if any(row.resource == line.resource for row in scenario.schedules["day-ahead.csv"]):
             given["resource"] = line.resource
         finding = next(f for f in compared.findings if f.check == STATEMENT_CHECK)
         given |= {k: v for k in ("period", "product", "settlement") if (v := getattr(line, k))}

@@ -100,7 +100,8 @@ class DispatchLaws:
                 if each.asked.is_given:  # so that one wrong state draws one objection
                     online[index] = bool(each.due_state)
             is_on = online[index]
-            if is_on and period.is_binding and not may_stay_on:
+            is_switched_on = is_on and not each.followed.online and each.asked.online is False
+            if is_on and period.is_binding and not (may_stay_on or is_switched_on):
                 found += self._not_coming_down(each, period)
             moved = (
                 []
