@@ -56,7 +56,7 @@ def _check_unit(first, steps, intervals, states_are_given):
                 from_mw = max(unit["minimum_mw"], before or 0)
                 assert mw["energy_mw"] <= from_mw + _ramp(unit, step) + HAIR, where
         else:
-            _check_idle(unit, mw, 0 if was_on else age, where)
+            _check_idle(unit, mw, 0 if was_on else age, 0 if was_on else idle, where)
 
         is_given = is_stated or (states_are_given and (was_stated or step.mode == "normal"))
         if on != was_on and not (is_given or unit.get("outage") or "kind" in unit):
@@ -89,12 +89,14 @@ def _check_running(unit, mw, before, step, where):
         assert energy >= min(before - _ramp(unit, step), unit["uol_n_mw"]) - HAIR, where
 
 
-def _check_idle(unit, mw, age, where):
+def _check_idle(unit, mw, age, idle, where):
     """RTD may dispatch an off-line unit that starts in ten minutes (4.4.2.4)."""
     start = unit.get("start_minutes", LONG_AGO)
     assert not mw["spinning_mw"] and not mw["regulation_mw"], where
     if age < unit.get("minimum_down_minutes", 0) or start > 30:
         assert not any(mw.values()), where
+    if idle < start:
+        assert not mw["energy_mw"], where
     if start > 10:
         assert not mw["energy_mw"] and not mw["ten_minute_mw"], where
 

@@ -63,6 +63,7 @@ def clear(
         return clearing_of("rtd", _each_rtd_run(timeline, effort), timeline.notes)
     if parsed.run:
         with named(parsed.name):
+            effort = effort.from_now()
             problem = commitment_problem(parsed, parsed.run, chosen)
             run = scuc(problem, effort) if parsed.run == "scuc" else rtc(problem, effort)
             return clearing_of(parsed.run, [run])

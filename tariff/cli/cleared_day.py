@@ -28,7 +28,7 @@ def show_day(results: "Sequence[Clearing]", made_up: bool) -> None:
     since = f" from {stamp(first.time)}" if first.time else ""
     editions = editions_of([each.intervals[0] for each in days])
     terminal.say(f"{'Made-up day' if made_up else 'Day'}{since}, edition {editions}.")
-    terminal.say("Energy is the reference price, and spinning is zone A's. Real time is averaged.")
+    terminal.say("Energy is the reference price, and spinning the dearest zone's.")
     _show_hours(days)
     _show_events(day)
     notes = [note for point in day.intervals for note in point.notes]
@@ -36,7 +36,7 @@ def show_day(results: "Sequence[Clearing]", made_up: bool) -> None:
 
 
 def _prices(point: "IntervalResult") -> tuple[N, N]:
-    return point.reference_price, point.prices["A"]["spinning"]
+    return point.reference_price, max(zone["spinning"] for zone in point.prices.values())
 
 
 def _clock(point: "IntervalResult", index: int) -> str:
@@ -68,7 +68,13 @@ def _show_hours(days: "Sequence[Day]") -> None:
             row.append(money(*(means[hour][kind] for means in real_time if hour in means)))
         rows.append(row)
     terminal.say()
-    headings = ("Hour", ">Energy, Day-Ahead", ">Real time", ">Spinning, Day-Ahead", ">Real time")
+    headings = (
+        "Hour",
+        ">Energy, Day-Ahead",
+        ">Real time, mean",
+        ">Spinning, Day-Ahead",
+        ">Real time, mean",
+    )
     terminal.table(headings, rows)
 
 

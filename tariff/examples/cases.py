@@ -10,9 +10,9 @@ FOLDER = Path(__file__).parent
 _TRIP_HOUR = 13
 _RETURN_HOUR = 19
 _CALLED_HOURS = (16, 18)
-_CALLED_MW = 40
+_CALLED_MW = 100
 _ACTIVATION = {
-    "expected": {"J": {"edrp_mw": 10, "scr_voluntary_mw": 0, "scr_mandatory_mw": 30}},
+    "expected": {"J": {"edrp_mw": 20, "scr_voluntary_mw": 0, "scr_mandatory_mw": 80}},
     "notified_zones": ["J"],
 }
 _BATTERY = {

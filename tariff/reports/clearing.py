@@ -50,7 +50,7 @@ def content_of_clearing(result: Clearing) -> Content:
     }
     notes = [*dict.fromkeys(chain(result.notes, *(each.notes for each in points))), "Losses."]
     posted = [float(hour.posted) for hour in replayed.comparison] if replayed else []
-    caption = "Prices; commitment, darker as a resource nears its highest output; and MW held."
+    caption = "Prices in zone A; commitment, darker as a resource gives or takes more; and MW held."
     title = "Replay of a real day" if replayed else "Market clearing"
     return Content(
         title=title,
@@ -124,6 +124,16 @@ def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
                 color=COLOURS[name],
                 label=name.replace("_", " "),
                 linewidth=1.5,
+            )
+        dearest = [max(zone["thirty_minute"] for zone in c.prices.values()) for c in points]
+        if dearest != lines["thirty_minute"]:
+            top.stairs(
+                list(map(float, dearest)),
+                edges,
+                baseline=None,
+                color=COLOURS["thirty_minute"],
+                linestyle=":",
+                label="thirty minute,\ndearest zone",
             )
         if posted:
             top.stairs(

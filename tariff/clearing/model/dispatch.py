@@ -49,15 +49,18 @@ def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
     """The least-cost solution at each time point. `kept` speeds up a series of like horizons.
 
     If that would overfill storage, we note when it charges and solve again, until that settles. The
-    first note comes from an exact search, except in a kept model, where that would take too long.
+    first note comes from an exact search, except in a series, where that would take too long.
     """
+    in_a_series = kept is not None
     if len(horizon.points) * len(horizon.points[0].units) < kept_model.LEAST_WORTH_KEEPING:
         kept = None
     solutions = _dispatch(horizon, kept)
     schedules = [solution.schedules for solution in solutions]
     if not overfills(horizon, schedules):
         return solutions
-    charging = charging_in(horizon, schedules if kept else _without_waste(horizon) or schedules)
+    if not in_a_series:
+        schedules = _without_waste(horizon) or schedules
+    charging = charging_in(horizon, schedules)
     for _ in range(_MOST_ROUNDS):
         solutions = _dispatch(horizon, kept and kept.with_charging, charging)
         assumed = charging

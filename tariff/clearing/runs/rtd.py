@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from attrs import Factory, define, evolve, frozen
 
@@ -15,7 +15,8 @@ from tariff.clearing.model.time_point import TimePoint
 from tariff.clearing.model.unit import Schedule
 from tariff.clearing.model.unit_from_offer import UnitCache
 from tariff.clearing.runs import rtd_modes
-from tariff.clearing.runs.passes import Pass, RunResult
+from tariff.clearing.runs.passes import RunResult
+from tariff.clearing.runs.rtd_attempts import LEAST_START_MW, Attempt, Orders, with_changes_put_off
 from tariff.clearing.runs.rtd_course import Course, RunPoint, course_of
 from tariff.clearing.runs.rtd_history import ResourceHistory
 from tariff.clearing.runs.rtd_passes import RtdPasses
@@ -28,12 +29,9 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import Zone
 from tariff.ground.numbers import ZERO, N, total
 
-_Orders: TypeAlias = Sequence[Sequence[Order]]  # by resource, then by time point
-
 _FIRST_READINGS = frozenset({"metered_mw", "energy_level_mwh"})
-_LEAST_START_MW = N(1, 1000)
 _SHORTENED = "This run looked ahead only as far as the load could be met."
-_POSTPONED = "A planned start or stop was put off, as the load could not be met with it."
+_POSTPONED = "A planned start or stop was put off, as the load needed that."
 
 
 class RtdInputs(NamedTuple):
@@ -59,29 +57,6 @@ class _Dispatched(NamedTuple):
 
     point: TimePoint
     schedules: Sequence[Schedule]
-
-
-class _Attempt(NamedTuple):
-    """The first pass under some orders, or why there is none."""
-
-    courses: Sequence[Course]
-    outcome: Pass | Impossible
-
-    @property
-    def unserved_mw(self) -> N:
-        if isinstance(self.outcome, Impossible):
-            return self.outcome.unserved_mw
-        return self.outcome.horizon.points[0].unserved_mw(self.outcome.solutions[0].schedules)
-
-    @property
-    def failed(self) -> bool:
-        return isinstance(self.outcome, Impossible)
-
-    def improves_on(self, other: "_Attempt") -> bool:
-        """Trading a shortage for an excess is no gain, since it might then never end."""
-        if self.failed or self.unserved_mw * other.unserved_mw < 0:
-            return False
-        return other.failed or abs(self.unserved_mw) < abs(other.unserved_mw)
 
 
 @define
@@ -123,7 +98,7 @@ class Dispatcher:
             histories, gap = rtd_modes.commit_in_mode(
                 histories, inputs.orders[0], points[0], edition, self.cache, self.effort
             )
-        orders: _Orders = [
+        orders: Orders = [
             [history.obeying(order) for order in planned]
             for history, planned in zip(histories, zip(*inputs.orders, strict=True), strict=True)
         ]
@@ -131,13 +106,12 @@ class Dispatcher:
             orders = list(map(_dictated, orders, online))
 
         attempt = partial(self._attempt, histories, points, inputs)
-        best = attempt(orders)
-        notes = []
-        if (best.failed or best.unserved_mw) and online is None:
-            later = _postponed(orders, histories, too_much_energy=best.unserved_mw < 0)
-            if later != orders and (second := attempt(later)).improves_on(best):
-                best = second
-                notes.append(_POSTPONED)
+        as_ordered = attempt(orders)
+        best = as_ordered
+        if online is None:
+            before = [history.state for history in histories]
+            best = with_changes_put_off(as_ordered, before, attempt, self.starts_what_it_dispatches)
+        notes = [] if best is as_ordered else [_POSTPONED]
         if isinstance(best.outcome, Impossible):
             raise _with_advice(best.outcome) if inputs.in_a_chain else best.outcome
         if len(best.outcome.solutions) < len(points):
@@ -208,8 +182,8 @@ class Dispatcher:
         histories: Sequence[ResourceHistory],
         points: Sequence[RunPoint],
         inputs: RtdInputs,
-        orders: _Orders,
-    ) -> _Attempt:
+        orders: Orders,
+    ) -> Attempt:
         courses = [
             course_of(index, history, orders[index], points, inputs.edition, self.cache)
             for index, history in enumerate(histories)
@@ -217,8 +191,8 @@ class Dispatcher:
         try:
             first = self._passes.first(points, courses, inputs.edition, inputs.in_a_chain)
         except Impossible as error:
-            return _Attempt(courses, error)
-        return _Attempt(courses, first)
+            return Attempt(orders, courses, error)
+        return Attempt(orders, courses, first)
 
     def _after(self, run: RtdResult, index: int, energy_mw: N) -> ResourceHistory:
         """One resource once it has followed its base point through the binding interval."""
@@ -239,7 +213,7 @@ class Dispatcher:
         switched_to = history.switched_to
         if switched_to == order.online or state.status == "on_outage" or order.source == "held":
             switched_to = None
-        is_started = not state.online and energy_mw > _LEAST_START_MW and order.source == "plan"
+        is_started = not state.online and energy_mw > LEAST_START_MW and order.source == "plan"
         if is_started and self.starts_what_it_dispatches:
             switched_to = True
         in_pickup = rtd_modes.in_maximum_pickup(offer, interval)
@@ -258,22 +232,6 @@ def _dictated(orders: Sequence[Order], online: bool) -> Sequence[Order]:
     if orders[0].online != online:
         return [Order(online)] * len(orders)
     return [evolve(orders[0], source="case"), *orders[1:]]
-
-
-def _postponed(
-    orders: _Orders, histories: Sequence[ResourceHistory], too_much_energy: bool
-) -> _Orders:
-    """Without the planned starts if there is too much energy, and otherwise without the stops."""
-    postponed = []
-    for own, history in zip(orders, histories, strict=True):
-        online = history.state.online
-        if online == too_much_energy:
-            postponed.append(own)
-        elif own[0].source == "plan":
-            postponed.append([Order(online, "plan")] * len(own))
-        else:  # the case's own change must come, but need not be prepared for
-            postponed.append([evolve(order, until=None) for order in own])
-    return postponed
 
 
 def _with_advice(error: Impossible) -> TariffError:

@@ -29,7 +29,7 @@ class Step(NamedTuple):
     """A resource at one time point."""
 
     unit: DispatchableUnit  # on or off line as its state has it
-    rested: bool = True  # if it is off line, it has had its minimum down time
+    may_start: bool = True  # if it is off line, it has had its down time and its start time
     cap_mw: N | None = None  # the most from which it can still come down to a planned stop
 
 
@@ -78,9 +78,9 @@ def course_of(
         if state.online:
             steps.append(Step(unit, cap_mw=_cap_mw(state, offer, order, points[t], length)))
         elif state.has_served(offer.minimum_down_minutes, start):
-            steps.append(Step(unit))
+            steps.append(Step(unit, may_start=state.may_start(offer, start)))
         else:
-            steps.append(Step(unit.resting, rested=False))
+            steps.append(Step(unit.resting, may_start=False))
         states.append(state)
     return Course(states, tuple(steps), history.prior_in(states[0]), history.level_mwh)
 

@@ -179,7 +179,7 @@ def as_pass_treats_it(
 ) -> DispatchableUnit:
     """A pass blocks on, frees or leaves out a Fixed Block Unit, and one that is off line.
 
-    `rested` says that it has had its minimum down time.
+    `rested` says that it has had its minimum down time, and time to start since it stopped.
     """
     offer = unit.offer
     is_free_block = offer.fixed_block and fixed_schedule_mw(offer) is None

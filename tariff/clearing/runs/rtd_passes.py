@@ -136,7 +136,7 @@ def _treated(
     """Most resources are where they were a quarter of an hour ago, so are worked out only once."""
     limited = rtd_limits.within_dispatch_limits(steps, prior, minutes, number, edition)
     units = [
-        rtd_limits.as_pass_treats_it(unit, number, base_points_mw, mode, step.rested, edition)
+        rtd_limits.as_pass_treats_it(unit, number, base_points_mw, mode, step.may_start, edition)
         for unit, step, base_points_mw in zip(limited, steps, earlier_mw, strict=True)
     ]
     if level_mwh is not None:

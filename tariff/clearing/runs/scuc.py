@@ -28,6 +28,7 @@ def scuc(problem: CommitmentProblem, effort: Effort) -> RunResult:
     run = dispatch_committed(problem, first.online)
     if not has_forecast_pass(problem):
         return with_search_notes(run, [first])
+    effort = effort._replace(began=None)  # pass 2 has a time limit of its own
     try:
         second = _commit_for_forecast(problem, first.online, run.pricing, effort, in_full=False)
         run = _with_additions(run, problem, second.online)

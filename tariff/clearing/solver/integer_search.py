@@ -20,6 +20,10 @@ class Effort(NamedTuple):
 
     gap: float | None = None
     seconds: float = 300
+    began: float | None = None  # if work that counts toward the limit came before the search
+
+    def from_now(self) -> "Effort":
+        return self._replace(began=time.monotonic())
 
 
 class Deadline(NamedTuple):
@@ -30,7 +34,7 @@ class Deadline(NamedTuple):
 
     @staticmethod
     def of(effort: Effort) -> "Deadline":
-        return Deadline(effort.seconds, time.monotonic() + effort.seconds)
+        return Deadline(effort.seconds, (effort.began or time.monotonic()) + effort.seconds)
 
     @property
     def seconds_left(self) -> float:
@@ -121,6 +125,9 @@ class _Searcher:
 
         highs.setOptionValue("solver", "choose")
         highs.changeColsIntegrality(len(decisions), decisions, np.ones(len(decisions), np.uint8))
+        if len(decisions) <= _FEW_DECISIONS:  # for which these cost more time than they save
+            for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+                highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         highs.changeColsBounds(len(settled), settled, nearest[settled], nearest[settled])
         highs.setOptionValue("mip_rel_gap", gap / 4)
         highs.setOptionValue("objective_target", bound + gap * abs(bound))

@@ -42,7 +42,7 @@ def test_every_run_has_the_same_prices_and_passes_verify(edition, monkeypatch):
 def test_storage_with_losses_is_not_overfilled(monkeypatch):
     monkeypatch.setattr(kept_model, "LEAST_WORTH_KEEPING", 0)
     given = case(
-        "rtd", [153, 120, 90, 90, 90], *FLEET[:-1], FLEET[-1] | {"round_trip_efficiency": 0.5}
+        "rtd", [95, 92, 90, 90, 90], *FLEET[:-1], FLEET[-1] | {"round_trip_efficiency": 0.5}
     )
     result = tariff.clear(given)
     assert result.intervals[-1].energy_levels_mwh == {"STORE": 6}

@@ -128,7 +128,8 @@ class DispatchLaws:
         if_on = self._cache.of_offer(offer, period.interval, period.edition, online=True)
         if_off = self._cache.of_offer(offer, period.interval, period.edition, online=False)
         rested = followed.is_rested(offer, period.start)
-        if rtd_may_dispatch(if_off, rested, period):
+        is_ready = rested and followed.had_time_to_start(offer, period.start)
+        if rtd_may_dispatch(if_off, is_ready, period):
             if_off = if_off.flexible()
         elif not rested:
             if_off = if_off.resting

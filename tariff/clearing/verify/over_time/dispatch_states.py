@@ -72,6 +72,11 @@ class FollowedResource:
         """Whether it would have had its minimum down time, if it were off line now."""
         return (ZERO if self.online else self._age(now)) >= offer.minimum_down_minutes
 
+    def had_time_to_start(self, offer: Offer, now: N) -> bool:
+        """Since it was last on line or on outage."""
+        busy_until = now if self.online else self.busy_until
+        return busy_until is None or now - busy_until >= (offer.start_minutes or ZERO)
+
     def why_it_cannot_change(self, offer: Offer, period: Period, tolerance_mw: N) -> str | None:
         """Why it could not start, or stop, as this interval begins. None if it could."""
         minimum = offer.minimum_run_minutes if self.online else offer.minimum_down_minutes
@@ -81,8 +86,7 @@ class FollowedResource:
         if self.online:
             is_high = (self.output_mw or ZERO) > _stop_mw(offer, period.minutes) + tolerance_mw
             return "cannot ramp down in time to stop" if is_high and _ramps(offer) else None
-        idle_minutes = None if self.busy_until is None else period.start - self.busy_until
-        if idle_minutes is not None and idle_minutes < (offer.start_minutes or ZERO):
+        if not self.had_time_to_start(offer, period.start):
             return "must be off line, as it has not had the time to start"
         return None
 
