@@ -70,7 +70,7 @@ def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
     return solutions
 
 
-def _without_waste(horizon: Horizon) -> list[list[Schedule]] | None:
+def _without_waste(horizon: Horizon) -> list[Sequence[Schedule]] | None:
     """The least-cost schedules in which no storage charges and discharges at once."""
     model = _model(horizon, None, None)
     best = search(model.program, model.directions, Effort())

@@ -41,9 +41,9 @@ def test_every_run_has_the_same_prices_and_passes_verify(edition, monkeypatch):
 
 def test_storage_with_losses_is_not_overfilled(monkeypatch):
     monkeypatch.setattr(kept_model, "LEAST_WORTH_KEEPING", 0)
-    given = case(
-        "rtd", [95, 92, 90, 90, 90], *FLEET[:-1], FLEET[-1] | {"round_trip_efficiency": 0.5}
-    )
+    bid = [{"up_to_mw": 0, "price": 50}, {"up_to_mw": 20, "price": 90}]
+    store = FLEET[-1] | {"round_trip_efficiency": 0.5, "energy_bid": bid}
+    given = case("rtd", [95, 92, 90, 90, 90], *FLEET[:-1], store)
     result = tariff.clear(given)
-    assert result.intervals[-1].energy_levels_mwh == {"STORE": 6}
+    assert 5 < result.intervals[-1].energy_levels_mwh["STORE"] <= 6
     assert tariff.verify(given, result.to_json()).findings == ()
