@@ -1,6 +1,6 @@
 """Every speed figure, each beside its baseline: python -m benchmarks [JOB...]
 
-The jobs are audit, settle, scale, start, call, clear, commit, replay and conform.
+The jobs are audit, settle, scale, start, call, clear, runs, commit, replay and conform.
 `scale` writes 6 GB of scratch files.
 """
 
@@ -175,6 +175,12 @@ def call(_):
     show("One rule call", *best(7, *timers), "bare fractions", "us")
 
 
+def _clear_in_a_process(case, scratch):
+    (scratch / "case.json").write_text(json.dumps(case))
+    script = "import sys, tariff; tariff.clear(sys.argv[1])"
+    return process(sys.executable, "-c", script, scratch / "case.json")
+
+
 def clear(scratch):
     case, spent = data.large_case(), []
     run = linear_program.highspy.Highs.run
@@ -187,15 +193,22 @@ def clear(scratch):
     spent.clear()
     tariff.clear(case)
     linear_program.highspy.Highs.run = run
-    (scratch / "case.json").write_text(json.dumps(case))
-    script = "import sys, tariff; tariff.clear(sys.argv[1])"
-    ours, peak = min(process(sys.executable, "-c", script, scratch / "case.json") for _ in range(2))
+    ours, peak = min(_clear_in_a_process(case, scratch) for _ in range(2))
     show(
         f"288 such intervals, whole process, peak {peak:.2f} GB",
         ours,
         sum(spent),
         "HiGHS's own part",
     )
+
+
+def runs(scratch):
+    for job, case, target in (
+        ("288 RTD runs", data.rtd_chain(), 40),
+        ("A whole day", data.market_day(), 300),
+    ):
+        ours, peak = _clear_in_a_process(case, scratch)
+        show(f"{job} of 300 units, peak {peak:.2f} GB", ours, target, "its target")
 
 
 def commit(scratch):
@@ -274,8 +287,10 @@ if __name__ == "__main__":
     print(f"{os.cpu_count()} cores, {versions}; {source}")
     jobs = {
         job.__name__: job
-        for job in (audit, settle, scale, start, call, clear, commit, replay, conform)
+        for job in (audit, settle, scale, start, call, clear, runs, commit, replay, conform)
     }
+    if unknown := [name for name in sys.argv[1:] if name not in jobs]:
+        sys.exit(f"There is no job {unknown[0]!r}. The jobs are {', '.join(jobs)}.")
     for name in sys.argv[1:] or jobs:
         with tempfile.TemporaryDirectory() as folder:
             jobs[name](Path(folder))

@@ -198,7 +198,8 @@ def add_ramps(
 ) -> None:
     """-down <= energy - energy at the point before <= up (17.1.2.1.2; the reading look-ahead).
 
-    `columns` is by time point, and then by unit.
+    Reserve and regulation take none of this ramp: see the reading shared-ramp. `columns` is by time
+    point, and then by unit.
     """
     for ramp in ramps:
         now = columns[ramp.point][ramp.unit]["energy"]

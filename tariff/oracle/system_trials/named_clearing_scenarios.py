@@ -141,7 +141,7 @@ def _storage(edition: Edition, chance: Random) -> Iterator[ClearingScenario]:
     shared = store | {"co_located_with": "SUN", "injection_limit_mw": 70}
     case = _alone(edition, "real_time", [*fleet, sun, shared], {"A": 400}, targets_mw=targets)
     trap = "the limit of a site that storage shares"
-    yield ClearingScenario("storage", "co-located", "15.4.3.1", trap, case)
+    yield ClearingScenario("storage", "site-limit", "15.4.3.1", trap, case)
 
     limit = {"energy_capacity_mwh": 80, "energy_level_mwh": 10, "round_trip_efficiency": 0.8}
     case = _over_time(edition, "scuc", [*fleet, store | limit], [100, 100, 100, 350, 350, 350])

@@ -4,7 +4,7 @@ import pytest
 
 import tariff
 from tariff.clearing.model import kept_model
-from tests.support.small_runs import case, unit
+from tests.support.small_runs import case, energy, unit
 
 STEPS = [{"up_to_mw": mw, "price": price} for mw, price in ((40, 11), (70, 33), (100, 57))]
 FLEET = [
@@ -43,7 +43,10 @@ def test_storage_with_losses_is_not_overfilled(monkeypatch):
     monkeypatch.setattr(kept_model, "LEAST_WORTH_KEEPING", 0)
     bid = [{"up_to_mw": 0, "price": 50}, {"up_to_mw": 20, "price": 90}]
     store = FLEET[-1] | {"round_trip_efficiency": 0.5, "energy_bid": bid}
-    given = case("rtd", [95, 92, 90, 90, 90], *FLEET[:-1], store)
+    ever_dearer = {t: {"changes": {"GAS": unit("GAS", 200, 20 + t)}} for t in range(5)}
+    given = case("rtd", [60] * 5, unit("GAS", 200, 20), store, each=ever_dearer)
     result = tariff.clear(given)
-    assert 5 < result.intervals[-1].energy_levels_mwh["STORE"] <= 6
+    # Filling its last MWh takes 2 MWh, which is 24 MW for five minutes.
+    assert energy(result, "STORE") == [-20, -4, 0, 0, 0]
+    assert result.intervals[-1].energy_levels_mwh["STORE"] == 6
     assert tariff.verify(given, result.to_json()).findings == ()
