@@ -212,14 +212,15 @@ def _incomplete_ends(prices: Prices) -> Iterator[str]:
     first_day_starts = midnight(local(prices.moments[0]).date())
     last_day_ends = midnight(local(prices.moments[-1]).date() + timedelta(1))
     if prices.market == "real_time":  # a stamp is the end of its interval
+        files = "real-time files"
         starts_late = first > first_day_starts + LONGEST_INTERVAL
-        stops_early = last < last_day_ends
     else:
+        files = "Day-Ahead files"
         starts_late = first > first_day_starts
-        stops_early = last + HOUR < last_day_ends
+        last += HOUR
     if starts_late:
-        yield f"The part of the first day before {stamp(first)}, which the files lack."
-    if stops_early:
-        yield f"The part of the last day after {stamp(last)}, which the files lack."
+        yield f"The part of the first day before {stamp(first)}, which the {files} lack."
+    if last < last_day_ends:
+        yield f"The part of the last day after {stamp(last)}, which the {files} lack."
     if prices.file_without_seconds:
         yield f"Exact times: the stamps in {prices.file_without_seconds} have no seconds."

@@ -197,6 +197,7 @@ class Case:
     series: bool  # its result lists intervals, even if there is only one
     run: Run | None
     stated: tuple[Stated, ...]  # by interval
+    beforehand: tuple[Offer, ...]  # the first interval's resources, in the state before it
     document: Mapping[str, Any]  # as it was given
 
     def label(self, index: int) -> str:

@@ -63,6 +63,7 @@ def read_case(source: Document, what: str = "the case") -> Case:
             _read_interval({**shared, **member}, f"intervals[{index}]" if member else "", offers)
             for index, member in enumerate(members)
         )
+        beforehand = _beforehand({**shared, **members[0]}, intervals[0], offers)
     edition: str | Path | None = header.edition
     if header.edition and header.edition.endswith(".toml") and not isinstance(source, Mapping):
         edition = Path(source).parent / header.edition
@@ -73,6 +74,7 @@ def read_case(source: Document, what: str = "the case") -> Case:
         series=header.intervals is not None or header.run is not None,
         run=header.run,
         stated=tuple(map(partial(stated_by, intervals[0]), members, intervals)),
+        beforehand=beforehand,
         document=document,
     )
 
@@ -138,6 +140,22 @@ def _read_interval(given: dict[str, Any], path: str, offers: _OfferReader) -> In
     interval = evolve(interval, resources=tuple(resources))
     _check(interval)
     return interval
+
+
+def _beforehand(
+    given: Mapping[str, Any], first: Interval, offers: _OfferReader
+) -> tuple[Offer, ...]:
+    """The first interval's resources, before any start or stop that its `changes` make.
+
+    They make one only from a state that the list of resources gives, by `online` or by an output.
+    """
+    resources = list(first.resources)
+    for index, listed in enumerate(offers.all(given["resources"], "resources")):
+        change = given.get("changes", {}).get(listed.name, {})
+        has_a_state = "online" in given["resources"][index] or listed.metered_mw
+        if has_a_state and "online" in change and "minutes_in_state" not in change:
+            resources[index] = evolve(resources[index], online=listed.online)
+    return tuple(resources)
 
 
 def _check(interval: Interval) -> None:

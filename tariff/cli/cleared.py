@@ -64,8 +64,7 @@ def show_run(
         terminal.say("* advisory", indent=2)
     if run.run == "rtd" and not any(point.binding for point in run.intervals[1:]):
         _show_base_points(first)
-    notes = [note for point in run.intervals for note in point.notes]
-    terminal.bullets("Notes", list(dict.fromkeys([*run.notes, *notes])), _NOTES_SHOWN)
+    terminal.bullets("Notes", run._placed_notes(), _NOTES_SHOWN)
 
 
 def _show_time_points(groups: Sequence[Group], posted: Sequence[N]) -> None:

@@ -31,8 +31,7 @@ def show_day(results: "Sequence[Clearing]", made_up: bool) -> None:
     terminal.say("Energy is the reference price, and spinning the dearest zone's.")
     _show_hours(days)
     _show_events(day)
-    notes = [note for point in day.intervals for note in point.notes]
-    terminal.bullets("Notes", list(dict.fromkeys([*day.notes, *notes])), _NOTES_SHOWN)
+    terminal.bullets("Notes", day._placed_notes(), _NOTES_SHOWN)
 
 
 def _prices(point: "IntervalResult") -> tuple[N, N]:

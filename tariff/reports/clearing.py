@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from importlib.metadata import version
-from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -48,7 +47,7 @@ def content_of_clearing(result: Clearing) -> Content:
         "Prices from": points[0].priced_in or "each interval alone",
         "Made by": f"nyiso-tariff {version('nyiso-tariff')}",
     }
-    notes = [*dict.fromkeys(chain(result.notes, *(each.notes for each in points))), "Losses."]
+    notes = [*result._placed_notes(), "Losses."]
     posted = [float(hour.posted) for hour in replayed.comparison] if replayed else []
     caption = "Prices in zone A; commitment, darker as a resource gives or takes more; and MW held."
     title = "Replay of a real day" if replayed else "Market clearing"

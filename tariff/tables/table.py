@@ -79,6 +79,8 @@ class Table:
             cell = self[column][index]
             if str(cell).startswith(EXCEL_DAY_ZERO):
                 cell = str(cell).removeprefix(EXCEL_DAY_ZERO)
+            if isinstance(cell, float) and cell.is_integer():  # as a workbook holds any number
+                cell = int(cell)
             value = "" if cell is None else f" {shown(cell)}"
             heading = self.headings.get(column, column)
             raise TariffError(f"{self.place(index)}: {heading}{value} {cause}")

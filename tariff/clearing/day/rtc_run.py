@@ -60,7 +60,8 @@ class RtcRun:
             energy_mw.append({name: rational(mw) for name, mw in pairs if name in held})
         settled = self.last_plan.energy_at(self.posted)
         energy_mw[0] = {name: settled.get(name, mw) for name, mw in energy_mw[0].items()}
-        return Plan(self.posted, committed.online[: len(first.resources)], energy_mw)
+        online = list(map(_with_overdue_stop, committed.online, self.histories, self.bounds))
+        return Plan(self.posted, online, energy_mw)
 
     def binding_start(self, plan: Plan, index: int) -> int | None:
         """When a resource that is off line is to start, if the next run would be too late."""
@@ -156,6 +157,14 @@ class RtcRun:
             trajectory = with_rtc_minimum_times(trajectories[index], problem)
             trajectories[index] = with_choices(trajectory, problem, offers, bound, keeps_day_ahead)
         return evolve(problem, trajectories=trajectories)
+
+
+def _with_overdue_stop(
+    online: Sequence[bool], history: ResourceHistory, bound: Bound
+) -> Sequence[bool]:
+    """A stop that RTD has had to put off still binds, unless this run has a use for the unit."""
+    still_binds = not history.obeying(bound.order).online and not online[1]
+    return [False, *online[1:]] if still_binds else online
 
 
 def _schedules_hourly_transactions(posted: int, edition: Edition) -> bool:

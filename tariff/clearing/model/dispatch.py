@@ -17,7 +17,13 @@ from tariff.clearing.model.formulation import (
 )
 from tariff.clearing.model.infeasibility import why_impossible
 from tariff.clearing.model.kept_model import KeptModel, every_ramp
-from tariff.clearing.model.storage import Charging, add_storage, charging_in, overfills
+from tariff.clearing.model.storage import (
+    Charging,
+    StorageColumns,
+    add_storage,
+    charging_in,
+    overfills,
+)
 from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit, Schedule, ServicePrices
 from tariff.clearing.solver.integer_search import Effort, search
@@ -29,6 +35,7 @@ _LESS_RESERVE_MW = 1e-3
 _MORE_LOAD_MW = 1e-5
 _MOST_ROUNDS = 5
 _SHORTAGE_WEIGHT = 1000.0  # against 1 for a MW of reserve held, in a tie
+_DELAY_WEIGHT = 0.01  # the same, for a MWh that storage moves one time point later
 
 
 class _Model(NamedTuple):
@@ -38,7 +45,7 @@ class _Model(NamedTuple):
     lengths: Sequence[float]  # as multiples of the first
     columns: Sequence[Sequence[ServiceColumns]]
     rows: Sequence[SharedRows]
-    directions: Sequence[int]  # the columns that say whether storage charges
+    storage: StorageColumns
 
 
 def dispatch_alone(point: TimePoint, kept: KeptModel | None = None) -> Solution:
@@ -73,7 +80,7 @@ def dispatch(horizon: Horizon, kept: KeptModel | None = None) -> list[Solution]:
 def _without_waste(horizon: Horizon) -> list[Sequence[Schedule]] | None:
     """The least-cost schedules in which no storage charges and discharges at once."""
     model = _model(horizon, None, None)
-    best = search(model.program, model.directions, Effort())
+    best = search(model.program, model.storage.directions, Effort())
     return best and [schedules_of(best.values, of_units) for of_units in model.columns]
 
 
@@ -85,15 +92,16 @@ def _model(horizon: Horizon, kept: KeptModel | None, charging: Charging | None) 
     for point, length, of_units in zip(horizon.points, lengths, columns, strict=True):
         members.append(list(map(UnitColumns, point.units, of_units)))
         rows.append(add_shared_rows(program, point, members[-1], length))
-    directions = add_storage(program, horizon, members, charging)
+    storage = add_storage(program, horizon, members, charging)
     add_ramps(program, every_ramp(horizon) if kept else horizon.ramps, columns)
-    return _Model(program, lengths, columns, rows, directions)
+    return _Model(program, lengths, columns, rows, storage)
 
 
 def _dispatch(
     horizon: Horizon, kept: KeptModel | None, charging: Charging | None = None
 ) -> list[Solution]:
-    program, lengths, columns, rows, _ = _model(horizon, kept, charging)
+    model = _model(horizon, kept, charging)
+    program, lengths, columns, rows, _ = model
     if kept and kept.solved:
         program.take_over(kept.solved)
 
@@ -103,7 +111,7 @@ def _dispatch(
     if kept:
         kept.solved = program
     duals = program.duals()
-    values = _choose_among_schedules(program, rows, columns)
+    values = _choose_among_schedules(model)
 
     solutions = []
     for length, of_units, shared in zip(lengths, columns, rows, strict=True):
@@ -148,26 +156,29 @@ def _choose_among_shadow_prices(program: Program, rows: Sequence[SharedRows]) ->
     program.shift_rows(dict.fromkeys([*lowered, *balances], 0.0))
 
 
-def _choose_among_schedules(
-    program: Program, rows: Sequence[SharedRows], columns: Sequence[Sequence[ServiceColumns]]
-) -> list[float]:
-    """Of the least-cost solutions, the one with the least shortage, and then the least reserve."""
+def _choose_among_schedules(model: _Model) -> list[float]:
+    """Of the least-cost solutions, the one with the least shortage, and then the least reserve.
+
+    Storage acts as early as it can. Otherwise each RTD run could leave that to the next, for ever.
+    """
+    program = model.program
     first_found = program.values()
     ancillary = {
         column: 1.0
-        for of_units in columns
+        for of_units in model.columns
         for of_unit in of_units
         for service, column in of_unit.items()
         if service != "energy"
     }
     shortages = {
         column: _SHORTAGE_WEIGHT
-        for shared in rows
+        for shared in model.rows
         for shortage in (*shared.shortages.values(), shared.imbalance)
         for column in shortage
     }
+    delays = {column: _DELAY_WEIGHT * delay for column, delay in model.storage.delays.items()}
     program.keep_optimal()
-    program.minimize_instead(ancillary | shortages)
+    program.minimize_instead(ancillary | shortages | delays)
     return program.values() if program.solve() else first_found
 
 

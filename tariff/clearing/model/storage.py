@@ -31,6 +31,23 @@ class _StorageAt(NamedTuple):
     hours: float
 
 
+class StorageColumns(NamedTuple):
+    """What the rest of a program needs of storage's columns."""
+
+    # Whether each one charges. Unless a search makes these 0 or 1, storage could waste energy by
+    # charging and discharging at once, and so seem to have room when it is full.
+    directions: list[int]
+    delays: dict[int, float]  # each charge and discharge, with its hours x the number of its point
+
+
+class _Flows(NamedTuple):
+    """The columns of one storage resource's energy at one time point."""
+
+    charge: int
+    discharge: int
+    charges: int  # from 0 to 1
+
+
 def _change_mwh(offer: Offer, energy_mw: N, minutes: N) -> N:
     """All of a round trip's loss is taken on charging."""
     kept = offer.round_trip_efficiency if energy_mw < 0 else 1
@@ -81,14 +98,12 @@ def add_storage(
     horizon: Horizon,
     members: Sequence[Sequence[UnitColumns]],
     charging: Charging | None = None,
-) -> list[int]:
+) -> StorageColumns:
     """The rows of all storage that has a level. `members` is by time point.
 
-    Returns the columns that say whether each one charges. Unless a search makes those 0 or 1,
-    storage could waste energy by charging and discharging at once, and so seem to have room when it
-    is full. A linear program prevents that by giving `charging`.
+    A linear program gives `charging`, so that no storage can make room by wasting energy.
     """
-    directions = []
+    columns = StorageColumns([], {})
     for name, level_mwh in horizon.levels_mwh.items():
         own = [[each for each in at_point if each.unit.offer.name == name] for at_point in members]
         offer = own[0][0].unit.offer
@@ -97,16 +112,18 @@ def add_storage(
         efficiency = float(offer.round_trip_efficiency)
         start = program.column(0, float(level_mwh), float(level_mwh))
         before = start
-        for point in points:
+        for number, point in enumerate(points, 1):
             level = program.column(0, 0, capacity_mwh)
-            direction = add_energy_level(program, point, before, level, efficiency)
+            flows = add_energy_level(program, point, before, level, efficiency)
             add_sustained_reserve(program, point, before, level)
             if efficiency < 1:
-                directions.append(direction)
+                columns.directions.append(flows.charges)
+            columns.delays[flows.charge] = point.hours * number
+            columns.delays[flows.discharge] = point.hours * number
             before = level
         if charging:
             add_room_to_charge(program, points, start, capacity_mwh, efficiency, charging[name])
-    return directions
+    return columns
 
 
 def _storage_at(own: Sequence[UnitColumns], minutes: N) -> _StorageAt:
@@ -123,8 +140,8 @@ def _storage_at(own: Sequence[UnitColumns], minutes: N) -> _StorageAt:
 
 def add_energy_level(
     program: Program, point: _StorageAt, before: int, level: int, efficiency: float
-) -> int:
-    """The level follows from the energy. The column returned, `charges`, is from 0 to 1:
+) -> _Flows:
+    """The level follows from the energy:
 
     energy = discharge - charge
     level = level before + hours x (efficiency x charge - discharge)
@@ -138,7 +155,7 @@ def add_energy_level(
     program.equal({level: 1.0, before: -1.0, **flows}, 0)
     program.at_most({charge: 1.0, charges: -point.most_charge_mw}, 0)
     program.at_most({discharge: 1.0, charges: point.most_discharge_mw}, point.most_discharge_mw)
-    return charges
+    return _Flows(charge, discharge, charges)
 
 
 def add_sustained_reserve(program: Program, point: _StorageAt, before: int, level: int) -> None:

@@ -43,6 +43,21 @@ class Clearing(Tabular):
         nearness = f", within {float(self.gap):.3%} of the least" if self.gap else ""
         return f"{verdict} Cost {dollars(rounded(self.cost))}{nearness}."
 
+    def _placed_notes(self) -> list[str]:
+        """Its own notes and its intervals'. One that is not every interval's says when it holds."""
+        holding: dict[str, list[int]] = {}
+        for index, result in enumerate(self.intervals):
+            for note in result.notes:
+                holding.setdefault(note, []).append(index)
+        notes = list(self.notes)
+        for note, indexes in holding.items():
+            time = self.intervals[indexes[0]].time
+            when = f"{time:%H:%M}" if time else f"Interval {indexes[0] + 1}"
+            if len(indexes) > 1:
+                when += f" and {count(len(indexes) - 1, 'later interval')}"
+            notes.append(note if len(indexes) == len(self.intervals) else f"{when}: {note}")
+        return list(dict.fromkeys(notes))
+
     def to_json(self) -> dict[str, Any]:
         intervals = list(map(document, self.intervals))
         if not self.series:

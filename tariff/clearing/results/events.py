@@ -51,5 +51,5 @@ def _changes(before: IntervalResult, now: IntervalResult) -> Iterator[str]:
             yield f"{name} {'comes on line' if online else 'goes off line'}"
     if short := [name for name in now.shortages if name not in before.shortages]:
         yield f"Short of {', '.join(short)}"
-    if before.shortages and not now.shortages:
-        yield "No longer short"
+    if met := [name for name in before.shortages if name not in now.shortages]:
+        yield f"No longer short of {', '.join(met)}"

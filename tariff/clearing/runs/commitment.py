@@ -121,7 +121,7 @@ def add_supply(
         deadline.check()
     add_ramps(program, problem.hourly_ties, on_line)
     horizon = Horizon(problem.points, problem.minutes, levels_mwh=problem.levels_mwh)
-    return Supply(members, on_line, add_storage(program, horizon, members))
+    return Supply(members, on_line, add_storage(program, horizon, members).directions)
 
 
 def add_demand(program: Program, problem: CommitmentProblem, supply: Supply) -> list[SharedRows]:

@@ -97,7 +97,7 @@ def under_commitment(timeline: RtdTimeline, commitment: EarlierCommitment) -> Rt
     origin = round(first.time.timestamp()) - 60 * timeline.lengths[0]
     follower = _Follower(timeline, commitment, periods, origin, edition_of(first, timeline.chosen))
     by_resource = [follower.orders_of(index) for index in range(len(first.resources))]
-    before = [follower.state_before(offer) for offer in first.resources]
+    before = [follower.state_before(offer) for offer in timeline.case.beforehand]
     holder = ScheduleHolder()
     intervals: list[Interval] = []
     for interval, period in zip(timeline.intervals, periods, strict=True):

@@ -121,6 +121,7 @@ class Dispatcher:
         signals_mw = rtd_modes.base_point_signals(passes[0], best.courses, histories)
         modes = [*self._recent_modes, binding.mode]
         notes += rtd_modes.notes_on_modes(modes, passes[0], best.courses, signals_mw)
+        notes += rtd_modes.notes_on_signals(binding, histories, signals_mw, points[0].minutes)
         notes += _notes_on_given_changes(histories, best.courses, points[0])
         trades = [[ResourceState("on_line")] * len(points)] * len(binding.transactions)
         started = (
@@ -216,13 +217,14 @@ class Dispatcher:
         is_started = not state.online and energy_mw > LEAST_START_MW and order.source == "plan"
         if is_started and self.starts_what_it_dispatches:
             switched_to = True
-        in_pickup = rtd_modes.in_maximum_pickup(offer, interval)
+        signal_mw = run.signals_mw[index]
+        is_raised = rtd_modes.keeps_output_up(offer, interval) and signal_mw > energy_mw
         return ResourceHistory(
             state=state if state.output_mw == energy_mw else evolve(state, output_mw=energy_mw),
             prior=prior,
             level_mwh=level_mwh,
             switched_to=switched_to,
-            pickup_signal_mw=run.signals_mw[index] if in_pickup and state.online else None,
+            pickup_signal_mw=signal_mw if is_raised and state.online else None,
             stated_minutes=history.stated_minutes,
         )
 

@@ -64,7 +64,7 @@ class ResourceHistory:
     prior: PriorOutput | None = None  # None if its output is not known
     level_mwh: N | None = None  # of storage
     switched_to: bool | None = None  # on or off line by RTD, until its orders catch up
-    pickup_signal_mw: N | None = None  # its last signal, if a maximum generation pickup sent it
+    pickup_signal_mw: N | None = None  # its last signal, if a pickup kept that above its base point
     stated_minutes: N | None = None  # the case's `minutes_in_state`, which counts anew if changed
 
     def with_readings(self, offer: Offer, fields: frozenset[str], now: N) -> "ResourceHistory":
@@ -80,7 +80,7 @@ class ResourceHistory:
         if "metered_mw" in fields and offer.metered_mw is not None:
             prior = _metered(self.prior, offer, offer.metered_mw)
             state = evolve(history.state, output_mw=prior.on_posting(offer))
-            history = evolve(history, state=state, prior=prior)
+            history = evolve(history, state=state, prior=prior, pickup_signal_mw=None)
         return history
 
     def obeying(self, order: Order) -> Order:

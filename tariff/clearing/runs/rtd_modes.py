@@ -59,6 +59,12 @@ def in_maximum_pickup(offer: Offer, interval: Interval) -> bool:
     return energy.maximum_generation_applies(offer.zone, interval.targeted)
 
 
+def keeps_output_up(offer: Offer, interval: Interval) -> bool:
+    """Whether the mode may signal more than a resource's physical base point (17.1.2.1.3)."""
+    is_held = interval.mode in _RESERVE_PICKUPS and interval.holds_output
+    return is_held or in_maximum_pickup(offer, interval)
+
+
 def may_commit(mode: RtdMode) -> bool:
     return mode != "normal" and energy.rtd_cam_effects(mode).may_commit
 
@@ -183,10 +189,11 @@ def _signal(
             offer.response_rate,
             minutes,
         )
-    if in_maximum_pickup(offer, binding):  # which goes on from its own last signal (4.4.3.1.2)
-        from_mw = max(output_mw, pickup_signal_mw or ZERO)
+    if pickup_signal_mw is not None:  # one pickup goes on from the signal of the one before
+        output_mw = max(output_mw, pickup_signal_mw)
+    if in_maximum_pickup(offer, binding):
         rising_mw = energy.maximum_generation_base_point(
-            from_mw, offer.response_rate, unit.upper_limit_mw, minutes
+            output_mw, offer.response_rate, unit.upper_limit_mw, minutes
         )
         return max(physical_mw, rising_mw)
     if binding.mode in _RESERVE_PICKUPS:
@@ -224,3 +231,24 @@ def notes_on_modes(
                 f"{', '.join(signalled_down)}. Only in a small pickup may the ISO lower them to "
                 "unload a line (4.4.3.1.1)."
             )
+
+
+def notes_on_signals(
+    binding: Interval,
+    histories: Sequence[ResourceHistory],
+    signals_mw: Mapping[int, N],
+    minutes: N,
+) -> Iterator[str]:
+    """Say where a signal falls by more than a ramp after a pickup: see fixed-base-points."""
+    dropped = [
+        offer.name
+        for index, (offer, history) in enumerate(zip(binding.resources, histories, strict=True))
+        if history.pickup_signal_mw is not None
+        and history.pickup_signal_mw - signals_mw[index] > offer.response_rate * minutes
+        and not offer.on_outage(binding.emergency)
+    ]
+    if dropped:
+        yield (
+            f"The signal of {', '.join(dropped)} falls by more than a ramp. Without a new "
+            "metered_mw, a unit is taken to have kept to its physical base point through a pickup."
+        )

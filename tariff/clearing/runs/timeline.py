@@ -139,7 +139,7 @@ class RtdTimeline:
         ends = list(accumulate(lengths))
         by_resource = zip(*(interval.resources for interval in intervals), strict=True)
         orders = zip(*(given_orders(offers, ends) for offers in by_resource), strict=True)
-        before = list(map(ResourceState.stated, intervals[0].resources))
+        before = list(map(ResourceState.stated, case.beforehand))
         return RtdTimeline(case, chosen, intervals, lengths, ends, is_chain, list(orders), before)
 
     def dispatcher(self, effort: Effort) -> Dispatcher:

@@ -12,7 +12,6 @@ from tariff.tables.sheets.sheet import OF_WORKBOOK
 from tariff.tables.words import markets_in, words_of
 
 _OFF_THE_HOUR = re.compile(r"(^|[ T])\d\d?:(0[1-9]|[1-5]\d)")
-_OTHER_MARKETS = "it looks like the other market's schedule"
 
 
 def is_called_a_statement(title: str) -> bool:
@@ -40,14 +39,15 @@ def decline_if_not_meant(reading: Reading) -> None:
         cause = f"{reading.heading_of('mw')} needs a product column"
         raise Incomplete(sheet.name, cause, reading.kind.hint, nearness=95)
     if _is_for_other_market(reading):
-        raise Declined(sheet.name, _OTHER_MARKETS, _advice(reading))
+        other = "real-time" if reading.kind.market == "day_ahead" else "Day-Ahead"
+        cause = f"it looks like a {other} schedule"
+        raise Declined(sheet.name, cause, _advice(reading, other))
 
 
-def _advice(reading: Reading) -> str:
-    other = "real-time" if reading.kind.market == "day_ahead" else "day-ahead"
+def _advice(reading: Reading, other_market: str) -> str:
     return (
         f", and nothing beside it is {reading.kind.what}. Give that too, or settle one market with "
-        f"--only {other}, or say in a layout which columns are each market's"
+        f"--only {other_market.lower()}, or say in a layout which columns are each market's"
     )
 
 
@@ -103,11 +103,7 @@ def refuse_if_read_twice(real_time: Reading, day_ahead: Sequence[Reading]) -> No
         )
     elif shared == ours:
         cause = f"{heading} has been read as the Day-Ahead schedule"
-        advice = (
-            ", and nothing beside it is a real-time schedule. Give that too, or settle one market "
-            "with --only day-ahead, or say in a layout which columns are each market's"
-        )
-        raise Declined(sheet.name, cause, advice)
+        raise Declined(sheet.name, cause, _advice(real_time, "Day-Ahead"))
     else:
         raise TariffError(
             f"{sheet.name}: {heading} could be Day-Ahead or real time. In a layout, name it in the "

@@ -232,3 +232,19 @@ def test_verify_objects_to_a_start_that_no_run_could_have_ordered():
     wrong["real_time"]["intervals"][3]["online"]["MID"] = True
     (found,) = tariff.verify(given, wrong).findings
     assert "no run could have started it" in found.message
+
+
+def test_a_stop_that_was_put_off_is_made_as_soon_as_it_can_be():
+    fleet = (BASE | {"response_rate": 100}, MID | {"response_rate": 8})
+    result = cleared([150, 260, 150], [150] * 12 + [260] * 12 + [150] * 12, *fleet)
+    # The load needs 60 MW of MID until 02:00, and it takes five minutes to come down to 20.
+    assert energy(result.real_time, "MID")[23:26] == [60, 20, 0]
+    assert decided(result, "stops") == [("MID", "01:45", "02:00")]
+
+
+def test_storage_does_not_keep_putting_off_a_discharge_that_pays():
+    bid = [{"up_to_mw": 0, "price": 10}, {"up_to_mw": 20, "price": 50}]
+    level = {"energy_capacity_mwh": 20, "energy_level_mwh": 5}
+    store = unit("STORE", 20, 50, kind="storage", minimum_mw=-20, energy_bid=bid, **level)
+    result = cleared([100], [100] * 12, unit("GAS", 200, 80), store)
+    assert energy(result.real_time, "STORE") == [20] * 3 + [0] * 9

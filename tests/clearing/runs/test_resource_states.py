@@ -293,3 +293,41 @@ def test_a_minimum_time_of_very_many_points_is_kept(minutes, on_for):
 def test_the_time_limit_bounds_the_building_of_the_model():
     with pytest.raises(tariff.TariffError, match="no commitment was found in 0 seconds"):
         tariff.clear(case("scuc", [50], CHEAP), time_limit=0)
+
+
+def test_a_start_in_the_first_interval_is_from_the_minimum_too():
+    slow = unit("SLOW", 200, 20, online=False, minimum_mw=30, response_rate=1)
+    result = chain([150] * 2, slow, DEAR, each=changed("SLOW", [0, 1], online=True))
+    assert energy(result, "SLOW") == [35, 40]
+
+
+@pytest.mark.parametrize(
+    ("listed", "change", "given_mw"),
+    [
+        ({"online": True}, {}, 0),
+        ({"metered_mw": 20}, {}, 0),
+        ({}, {}, 50),  # nothing says that it was ever on line
+        ({"online": True}, {"minutes_in_state": 90}, 50),
+    ],
+)
+def test_a_stop_in_the_first_interval_begins_a_minimum_down_time(listed, change, given_mw):
+    quick = unit("QUICK", 50, 20, start_minutes=10, minimum_down_minutes=60, **listed)
+    result = chain([150] * 2, quick, DEAR, each=changed("QUICK", [0, 1], online=False, **change))
+    assert energy(result, "QUICK") == [given_mw] * 2
+
+
+def test_output_stays_held_through_successive_pickups_and_a_note_marks_the_fall():
+    cheap = unit("A", 300, 20, response_rate=5, metered_mw=100)
+    dear = unit("B", 200, 50, response_rate=5, metered_mw=100)
+    held = {"mode": LARGE, "holds_output": True}
+    result = chain([200] * 3, cheap, dear, each={0: held, 1: held})
+    assert base_points(result, "B", "signal") == [100, 100, 0]
+    (note,) = (each for each in result._placed_notes() if "falls by more than a ramp" in each)
+    assert note.startswith(f"{result.intervals[2].time:%H:%M}: The signal of B ")
+
+
+def test_a_pickup_s_signal_goes_on_from_a_new_meter_reading():
+    own = unit("OWN", 90, 0, bid_mode="self_committed_fixed", minimum_mw=30, response_rate=2)
+    stuck = {"mode": MAXIMUM, "changes": {"OWN": {"metered_mw": 30}}}
+    result = chain([150] * 3, own, DEAR, each=dict.fromkeys(range(3), stuck))
+    assert base_points(result, "OWN", "signal") == [40, 40, 40]
