@@ -14,16 +14,19 @@ from tariff.clearing.day.rtc_run import RtcRun
 from tariff.clearing.model.infeasibility import Impossible
 from tariff.clearing.model.unit import Schedule
 from tariff.clearing.runs import timing
+from tariff.clearing.runs.commitment import with_fallback_costs
 from tariff.clearing.runs.held_schedules import ScheduleHolder
 from tariff.clearing.runs.rtd import Dispatcher, RtdInputs, RtdResult
+from tariff.clearing.runs.rtd_course import RunPoint
 from tariff.clearing.runs.state import Order, ResourceState
 from tariff.clearing.runs.timeline import edition_of
 from tariff.clearing.runs.trajectories import Commitment
 from tariff.clearing.solver.integer_search import Effort
 from tariff.ground.edition import Edition
 from tariff.ground.errors import named
-from tariff.ground.numbers import N
+from tariff.ground.numbers import N, total
 
+_RTD_MINUTES = N(timing.step_minutes("rtd"))
 _TIMED_OUT = "The time limit ended an RTC search before the gap was reached."
 
 
@@ -91,7 +94,7 @@ class RealTimeMarket:
             for t, point in enumerate(points):
                 end = point.start + point.minutes
                 interval = self.forecaster.expected(end) if t else actual
-                minute = end - timing.step_minutes("rtd") if t else point.start
+                minute = end - _RTD_MINUTES if t else point.start
                 interval = self._holder.held(interval, self.plan.energy_at(minute))
                 points[t] = point._replace(interval=evolve(interval, time=point.interval.time))
                 orders.append(self._orders(interval, minute, stated))
@@ -116,17 +119,38 @@ class RealTimeMarket:
                 return N(60 * hour)
         return None
 
+    def _next_states(
+        self, now: N, orders: Sequence[Order], edition: Edition
+    ) -> list[ResourceState]:
+        """What RTD is expected to make of the orders that are now due. It may put some off."""
+        expected = self.forecaster.expected(now + _RTD_MINUTES)
+        interval = with_fallback_costs(self._holder.held(expected, self.plan.energy_at(now)))
+        inputs = RtdInputs([RunPoint(interval, now, _RTD_MINUTES)], [orders], edition, {})
+        return [states[0] for states in self.dispatcher.run(inputs).states[: len(orders)]]
+
     def _run_rtc(self, posted: int, stated: Stated, edition: Edition) -> None:
         step = timing.step_minutes("rtc")
         intervals = []
+        first_loads_mw = []
         for t in range(timing.rtc_point_count(edition)):
-            expected = self.forecaster.expected(N(posted + step * (t + 1)))
-            intervals.append(self.dispatcher.sized(expected, edition))
+            start = N(posted + step * t)
+            intervals.append(self.dispatcher.sized(self.forecaster.expected(start + step), edition))
+            at_first = self.forecaster.expected(start + _RTD_MINUTES)
+            first_loads_mw.append(total(at_first.load_mw.values()))
         bounds = [
             Bound(order, self._ordered_on_at.get(index), self.day_ahead[index])
             for index, order in enumerate(self._orders(intervals[0], N(posted), stated))
         ]
-        run = RtcRun(posted, intervals, self.dispatcher.histories, bounds, self.plan, edition)
+        run = RtcRun(
+            posted=posted,
+            intervals=intervals,
+            first_loads_mw=first_loads_mw,
+            histories=self.dispatcher.histories,
+            states=self._next_states(N(posted), [bound.order for bound in bounds], edition),
+            bounds=bounds,
+            last_plan=self.plan,
+            edition=edition,
+        )
         try:
             committed = run.solve(self.dispatcher.cache, self._holder, self.dispatcher.effort)
         except Impossible as error:

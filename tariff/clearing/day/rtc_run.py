@@ -8,11 +8,13 @@ from attrs import evolve, frozen
 
 from tariff import energy
 from tariff.clearing.case import Interval, Transaction
+from tariff.clearing.day.first_minutes import add_first_minutes
 from tariff.clearing.day.plan import Plan, RtcDecisions, Scheduled
 from tariff.clearing.day.rtc_choices import Bound, can_order_start, with_choices
 from tariff.clearing.model.unit_from_offer import UnitCache
 from tariff.clearing.runs import timing
-from tariff.clearing.runs.commitment import Committed, commit, with_fallback_costs
+from tariff.clearing.runs.commitment import Committed, Supply, commit, with_fallback_costs
+from tariff.clearing.runs.commitment_rows import Switches
 from tariff.clearing.runs.held_schedules import ScheduleHolder
 from tariff.clearing.runs.rtc import (
     is_one_amount_all_hour,
@@ -20,10 +22,10 @@ from tariff.clearing.runs.rtc import (
     with_rtc_minimum_times,
 )
 from tariff.clearing.runs.rtd_history import ResourceHistory
-from tariff.clearing.runs.state import advance
+from tariff.clearing.runs.state import ResourceState
 from tariff.clearing.runs.trajectories import CommitmentProblem
 from tariff.clearing.solver.integer_search import Effort
-from tariff.clearing.solver.linear_program import rational
+from tariff.clearing.solver.linear_program import Program, rational
 from tariff.ground.edition import Edition
 from tariff.ground.numbers import N
 
@@ -36,7 +38,9 @@ class RtcRun:
 
     posted: int  # in minutes from the start of the day
     intervals: Sequence[Interval]  # as they are expected, by quarter hour
+    first_loads_mw: Sequence[N]  # in the first five minutes of each
     histories: Sequence[ResourceHistory]  # by resource
+    states: Sequence[ResourceState]  # once the starts and stops that are due have been made
     bounds: Sequence[Bound]
     last_plan: Plan
     edition: Edition
@@ -44,10 +48,10 @@ class RtcRun:
     def solve(self, cache: UnitCache, holder: ScheduleHolder, effort: Effort) -> Committed:
         """It keeps to SCUC's commitment, unless that would leave more energy than load."""
         problem = self._problem(cache, holder)
-        committed = commit(self._with_choices(problem, keeps_day_ahead=True), effort)
-        if excess_mw := _excess_mw(problem, committed):
-            released = commit(self._with_choices(problem, keeps_day_ahead=False), effort)
-            if _excess_mw(problem, released) < excess_mw - _NOISE_MW:
+        committed, excess_mw = self._commit(problem, effort, keeps_day_ahead=True)
+        if excess_mw:
+            released, left_mw = self._commit(problem, effort, keeps_day_ahead=False)
+            if left_mw < excess_mw - _NOISE_MW:
                 return released
         return committed
 
@@ -105,19 +109,31 @@ class RtcRun:
         time = timing.later(day_start, self.posted)
         return RtcDecisions(time, self.posted, starts, stops, schedules)
 
+    def _commit(
+        self, problem: CommitmentProblem, effort: Effort, keeps_day_ahead: bool
+    ) -> tuple[Committed, float]:
+        """A commitment, and the MW beyond the load in the quarter hours that the run binds."""
+        problem = self._with_choices(problem, keeps_day_ahead)
+        early_excess = {}
+
+        def amend(program: Program, switches: Sequence[Switches], supply: Supply) -> None:
+            for t, load_mw in enumerate(self.first_loads_mw[1:], 1):
+                early_excess[t] = add_first_minutes(program, problem, switches, supply, t, load_mw)
+
+        committed = commit(problem, effort, amend)
+        beyond_mw = []
+        for t in range(1, 1 + timing.rtc_binding_count(self.edition)):
+            beyond_mw.append(sum(committed.energy_mw[t]) - float(problem.points[t].load_mw))
+            beyond_mw.append(committed.values[early_excess[t]])
+        return committed, sum(mw for mw in beyond_mw if mw > _NOISE_MW)
+
     def _problem(self, cache: UnitCache, holder: ScheduleHolder) -> CommitmentProblem:
         step = timing.step_minutes("rtc")
-        first = self.intervals[0]
         now = N(self.posted)
         states = []
         levels_mwh = {}
-        for index, (history, bound) in enumerate(zip(self.histories, self.bounds, strict=True)):
-            offer = first.resources[index]
-            on_outage = offer.on_outage(first.emergency)
-            order = history.obeying(bound.order)
-            state = advance(
-                history.state, offer, on_outage, order, now, N(timing.step_minutes("rtd"))
-            )
+        offers = self.intervals[0].resources
+        for offer, history, state in zip(offers, self.histories, self.states, strict=True):
             if offer.chooses_its_state:  # whose own plans need not fit its ramp from the meter
                 state = evolve(state, output_mw=None)
             states.append(state)
@@ -175,11 +191,3 @@ def _schedules_hourly_transactions(posted: int, edition: Edition) -> bool:
 def _held_by_rtd(interval: Interval) -> set[str]:
     fixed = (offer for offer in interval.resources if offer.bid_mode == "iso_committed_fixed")
     return {offer.name for offer in fixed} | {trade.name for trade in interval.transactions}
-
-
-def _excess_mw(problem: CommitmentProblem, committed: Committed) -> float:
-    """The energy beyond the load, summed over the quarter hours that the run binds."""
-    binding = slice(1, 1 + timing.rtc_binding_count(problem.points[0].edition))
-    pairs = zip(problem.points[binding], committed.energy_mw[binding], strict=True)
-    beyond_mw = (sum(amounts) - float(point.load_mw) for point, amounts in pairs)
-    return sum(mw for mw in beyond_mw if mw > _NOISE_MW)

@@ -28,7 +28,7 @@ from tariff.reserves.curve_steps import takes_increment
 # A service from a zone and bus, as a constraint's `weight` takes it. There is one for each column.
 ServiceAt: TypeAlias = tuple[Zone, str | None, Service]
 
-_NOISE_MW = N(1, 10**5)  # of the solver, in a sum of schedules
+NOISE_MW = N(1, 10**5)  # of the solver, in a sum of schedules
 
 
 def quick_total(numbers: Iterable[N]) -> N:
@@ -89,7 +89,7 @@ class TimePoint:
         if self.interval.load_shortage_cost is None:
             return ZERO
         unserved_mw = self.load_mw - quick_total(schedule["energy"] for schedule in schedules)
-        return unserved_mw if abs(unserved_mw) > _NOISE_MW else ZERO
+        return unserved_mw if abs(unserved_mw) > NOISE_MW else ZERO
 
     def supplied(self, schedules: Sequence[Schedule]) -> dict[str, N]:
         """How much of each constraint these schedules meet, by its name."""

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+from attrs import evolve
+
 from tariff.clearing.results.interval import IntervalResult
 from tariff.ground.market import zone_list
 
@@ -16,8 +18,10 @@ class Event(NamedTuple):
 def events_of(
     day_ahead: Sequence[IntervalResult], real_time: Sequence[IntervalResult]
 ) -> Iterator[Event]:
-    """The first interval is compared with the first Day-Ahead hour."""
-    for index, (before, now) in enumerate(pairwise([day_ahead[0], *real_time])):
+    """The first interval is compared with the first Day-Ahead hour, and the states before it."""
+    online = {offer.name: offer.online for offer in day_ahead[0]._interval.resources}
+    beforehand = evolve(day_ahead[0], online={**day_ahead[0].online, **online})
+    for index, (before, now) in enumerate(pairwise([beforehand, *real_time])):
         for text in (*_outages(before, now), *_calls(before, now), *_changes(before, now)):
             yield Event(index, text)
 

@@ -39,6 +39,7 @@ class Committed(NamedTuple):
     gap: float
     timed_out: bool
     energy_mw: Sequence[Sequence[float]] = ()  # as the search left it: by point, then by resource
+    values: Sequence[float] = ()  # of every column, for whoever amended the program
 
 
 class Supply(NamedTuple):
@@ -63,7 +64,7 @@ def with_fallback_costs(interval: Interval) -> Interval:
 def commit(
     problem: CommitmentProblem,
     effort: Effort,
-    amend: Callable[[Program, Sequence[Switches]], None] | None = None,
+    amend: Callable[[Program, Sequence[Switches], Supply], None] | None = None,
 ) -> Committed:
     """The least-cost commitment. `amend` may first change the resources' costs, or add rows."""
     deadline = Deadline.of(effort)
@@ -74,7 +75,7 @@ def commit(
         deadline.check()
     supply = add_supply(program, problem, all_switches, deadline)
     if amend:
-        amend(program, all_switches)
+        amend(program, all_switches, supply)
     rows = add_demand(program, problem, supply)
 
     every_on = (on for switches in all_switches for on in switches.on)
@@ -84,7 +85,7 @@ def commit(
         raise why_impossible(program, problem.points, rows)
     online = [[bool(best.values[on] > 0.5) for on in switches.on] for switches in all_switches]
     energy_mw = [[best.values[columns["energy"]] for columns in point] for point in supply.on_line]
-    return Committed(online, best.gap, best.timed_out, energy_mw)
+    return Committed(online, best.gap, best.timed_out, energy_mw, best.values)
 
 
 def add_supply(

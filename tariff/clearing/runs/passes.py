@@ -31,6 +31,11 @@ class Pass:
                 return evolve(earlier, name=name)
         return Pass(name, horizon, dispatch(horizon, kept))
 
+    @property
+    def unserved_mw(self) -> N:
+        """At the first time point. Below zero, there is too much energy."""
+        return self.horizon.points[0].unserved_mw(self.solutions[0].schedules)
+
     def energy_mw(self, point: int, unit: int) -> N:
         return self.solutions[point].schedules[unit]["energy"]
 

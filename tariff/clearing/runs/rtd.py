@@ -98,15 +98,13 @@ class Dispatcher:
             histories, gap = rtd_modes.commit_in_mode(
                 histories, inputs.orders[0], points[0], edition, self.cache, self.effort
             )
-        orders: Orders = [
-            [history.obeying(order) for order in planned]
-            for history, planned in zip(histories, zip(*inputs.orders, strict=True), strict=True)
-        ]
-        if online is not None:
-            orders = list(map(_dictated, orders, online))
-
+        as_ordered = self._attempt(histories, points, inputs, _orders(histories, inputs, online))
+        if as_ordered.unserved_mw < 0 and binding.mode == "normal":
+            histories = [history.without_pending_start() for history in histories]
+            as_ordered = self._attempt(
+                histories, points, inputs, _orders(histories, inputs, online)
+            )
         attempt = partial(self._attempt, histories, points, inputs)
-        as_ordered = attempt(orders)
         best = as_ordered
         if online is None:
             before = [history.state for history in histories]
@@ -227,6 +225,15 @@ class Dispatcher:
             pickup_signal_mw=signal_mw if is_raised and state.online else None,
             stated_minutes=history.stated_minutes,
         )
+
+
+def _orders(
+    histories: Sequence[ResourceHistory], inputs: RtdInputs, online: Sequence[bool] | None
+) -> Orders:
+    """What each resource follows at each time point."""
+    by_resource = zip(histories, zip(*inputs.orders, strict=True), strict=True)
+    orders = [list(map(history.obeying, planned)) for history, planned in by_resource]
+    return orders if online is None else list(map(_dictated, orders, online))
 
 
 def _dictated(orders: Sequence[Order], online: bool) -> Sequence[Order]:

@@ -26,9 +26,7 @@ class Attempt(NamedTuple):
     @property
     def unserved_mw(self) -> N:
         """At the binding point. Below zero, there is too much energy."""
-        if isinstance(self.outcome, Impossible):
-            return self.outcome.unserved_mw
-        return self.outcome.horizon.points[0].unserved_mw(self.outcome.solutions[0].schedules)
+        return self.outcome.unserved_mw
 
     def trouble(self, avoids_starts: bool) -> tuple[bool, N, N]:
         """The worst first: it failed, it left an imbalance, or it needs off-line units' energy."""

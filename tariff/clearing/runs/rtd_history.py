@@ -89,6 +89,11 @@ class ResourceHistory:
             return order
         return Order(self.switched_to, "plan")
 
+    def without_pending_start(self) -> "ResourceHistory":
+        """RTD withdraws a start of its own if there is no room for the unit's minimum."""
+        is_pending = self.switched_to and not self.state.online
+        return evolve(self, switched_to=None) if is_pending else self
+
     def prior_in(self, state: ResourceState) -> PriorOutput | None:
         """Its prior output, given the state in which it begins the interval."""
         if state.online and not self.state.online and state.output_mw is not None:

@@ -1,7 +1,7 @@
 """The passes of one RTD run, once each resource's course through it is known (17.1.2.1.2)."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from attrs import Factory, evolve, frozen
 from tariff import energy
 from tariff.clearing.model.infeasibility import Impossible
 from tariff.clearing.model.kept_model import KeptModel
-from tariff.clearing.model.time_point import Horizon, Ramp, TimePoint
+from tariff.clearing.model.time_point import NOISE_MW, Horizon, Ramp, TimePoint
 from tariff.clearing.model.unit import DispatchableUnit
 from tariff.clearing.model.unit_from_offer import transaction_units
 from tariff.clearing.runs import rtd_limits
@@ -20,7 +20,7 @@ from tariff.clearing.runs.rtd_history import PriorOutput
 from tariff.clearing.runs.rtd_limits import RtdPass
 from tariff.energy.corrective import RtdMode
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import N
+from tariff.ground.numbers import ZERO, N
 
 _PASS_NAMES: Mapping[RtdPass, str] = {1: "first", 2: "second", 3: "third"}
 
@@ -54,14 +54,12 @@ class RtdPasses:
             course.name: course.level_mwh for course in courses if course.level_mwh is not None
         }
         minutes = _shared(tuple(point.minutes for point in run_points))
-        while True:
-            try:
-                return self._solve(Horizon(points, minutes, (), levels_mwh), courses, 1, [])
-            except Impossible as error:
-                if not may_shorten or len(points) == 1:
-                    raise
-                points = points[: max(1, error.point)]
-                minutes = minutes[: len(points)]
+
+        def as_far_as(count: int) -> Pass:
+            horizon = Horizon(points[:count], minutes[:count], (), levels_mwh)
+            return self._solve(horizon, courses, 1, [])
+
+        return _looking_ahead(as_far_as, len(points)) if may_shorten else as_far_as(len(points))
 
     def all(self, first: Pass, courses: Sequence[Course]) -> list[Pass]:
         """Each pass in turn, as far as the one that the edition takes its prices from."""
@@ -95,6 +93,23 @@ class RtdPasses:
         name = f"RTD's {_PASS_NAMES[number]} pass (17.1.2.1.2.{number})"
         horizon = evolve(like, points=points, ramps=ramps)
         return Pass.of(name, horizon, earlier[-1] if earlier else None, self._kept[number, count])
+
+
+def _looking_ahead(as_far_as: Callable[[int], Pass], count: int) -> Pass:
+    """Over as many time points as can be met, without shedding load now to serve it later."""
+    least_mw = None  # of imbalance at the binding point, if nothing later counted
+    while count > 1:
+        try:
+            solved = as_far_as(count)
+        except Impossible as error:
+            count = max(1, error.point)
+            continue
+        if solved.unserved_mw and least_mw is None:
+            least_mw = abs(as_far_as(1).unserved_mw)
+        if abs(solved.unserved_mw) <= (least_mw or ZERO) + NOISE_MW:
+            return solved
+        count -= 1
+    return as_far_as(1)
 
 
 @lru_cache(64)

@@ -9,7 +9,7 @@ from tariff.clearing.model.forecast_load import at_forecast
 from tariff.clearing.model.infeasibility import Impossible
 from tariff.clearing.model.time_point import TimePoint
 from tariff.clearing.prices.posted_prices import lbmp
-from tariff.clearing.runs.commitment import Committed, add_demand, add_supply, commit
+from tariff.clearing.runs.commitment import Committed, Supply, add_demand, add_supply, commit
 from tariff.clearing.runs.commitment_rows import Switches, add_switches
 from tariff.clearing.runs.committed_dispatch import dispatch_committed, with_search_notes
 from tariff.clearing.runs.passes import Pass, RunResult
@@ -88,7 +88,7 @@ def _commit_for_forecast(
         trajectories.append(evolve(trajectory, must_be_on=must_be_on, if_on=if_on))
     points = [TimePoint.of(at_forecast(p.interval), p.edition, p.units) for p in problem.points]
 
-    def amend(program: Program, switches: Sequence[Switches]) -> None:
+    def amend(program: Program, switches: Sequence[Switches], _supply: Supply) -> None:
         if in_full:
             _add_dispatch_of_bid_load(program, problem, switches, first, Deadline.of(effort))
         for t in range(len(problem.points)):

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
-from tariff.clearing.case import Case, Interval, Offer, Stated
+from tariff import energy
+from tariff.clearing.case import Case, Interval, Offer
 from tariff.clearing.day.market import RealTimeMarket
 from tariff.clearing.day.real_time_case import RealTimeCase
 from tariff.clearing.runs import timing
@@ -33,6 +34,7 @@ class DayJudge:
     day_ahead: Judge
     real_time: Judge
     scheduled_mw: Mapping[int, Mapping[str, N]]  # by the minute at which an RTC run posts
+    starts_ordered: Mapping[str, Sequence[int]]  # by name, the minutes of the runs that order one
 
     @staticmethod
     def of(name: str, given: Mapping[str, Any], tolerance_mw: N, effort: Effort) -> "DayJudge":
@@ -42,16 +44,20 @@ class DayJudge:
                 claims = read_claims(reader(Mapping[str, Any], market)(given.get(market)), True)
             judges.append(Judge(f"{name}: {market}", claims, tolerance_mw, effort))
         scheduled_mw = {}
+        starts_ordered: dict[str, list[int]] = {}
         for index, run in enumerate(
             reader(tuple[Mapping[str, Any], ...], "rtc")(given.get("rtc", ()))
         ):
+            posted = index * timing.step_minutes("rtc")
+            for started in reader(Mapping[str, Any], f"rtc[{index}].starts")(run.get("starts", {})):
+                starts_ordered.setdefault(started, []).append(posted)
             path = f"rtc[{index}].schedules"
             schedules = reader(Mapping[str, Mapping[str, Any]], path)(run.get("schedules", {}))
-            scheduled_mw[index * timing.step_minutes("rtc")] = {
+            scheduled_mw[posted] = {
                 seller: reader(SignedMW, f"{path}.{seller}.energy_mw")(schedule.get("energy_mw"))
                 for seller, schedule in schedules.items()
             }
-        return DayJudge(judges[0], judges[1], scheduled_mw)
+        return DayJudge(judges[0], judges[1], scheduled_mw, starts_ordered)
 
     @property
     def count(self) -> int:
@@ -80,6 +86,7 @@ class DayJudge:
         holder = ScheduleHolder()
         cost = ZERO
         has_other_schedules = False
+        orders = dict(self.starts_ordered)  # that have not yet been carried out
         for index, inputs in enumerate(market.runs()):
             binding = inputs.points[0]
             actual = case.timeline.intervals[index]
@@ -88,13 +95,20 @@ class DayJudge:
             inputs = inputs._replace(
                 points=[binding._replace(interval=interval), *inputs.points[1:]]
             )
-            asked = _asked(inputs, inputs.stated, claimed)
+            asked = _asked(inputs, claimed, orders)
+            was_online = laws.online
             objections = judge.impossibilities(laws, inputs, index, 0, asked)
             if objections:  # and with that, what our RTC would do next means nothing
                 yield from placed(objections, index)
                 return
+            for offer, was_on, is_on in zip(
+                interval.resources, was_online, laws.online, strict=True
+            ):
+                if is_on and not was_on:
+                    pending = orders.get(offer.name, ())
+                    orders[offer.name] = [posted for posted in pending if posted > binding.start]
             run = judge.run_as_claimed(market.dispatcher, inputs, index, laws.online)
-            yield from placed(judge.cost_and_prices(run, inputs, index), index)
+            yield from placed(map(_on_a_forecast, judge.cost_and_prices(run, inputs, index)), index)
             cost += run.start_up_cost + run.physical.horizon.cost(
                 [judge.schedules(index, interval)]
             )
@@ -131,8 +145,15 @@ class DayJudge:
             elif name in self.scheduled_mw.get(posting, {}):
                 held_mw[name] = self.scheduled_mw[posting][name]
             else:
-                raise TariffError(f"rtc[{posting // step}] has no schedule for {shown(name)}")
+                cause = f"rtc[{posting // step}] has no schedule for {shown(name)}"
+                raise TariffError(f"in the solution, {cause}")
         return held_mw
+
+
+def _on_a_forecast(found: Objection) -> Objection:
+    """Base points that do not suit what our runs expect later are not for that impossible."""
+    is_about_later = (found.check, found.section) == ("feasible", "4.4.2.1")
+    return evolve(found, check="least cost") if is_about_later else found
 
 
 def _differ(theirs: Interval, ours: Interval, tolerance_mw: N) -> bool:
@@ -146,26 +167,38 @@ def _held(interval: Interval) -> list[N]:
     return of_resources + [trade.scheduled_mw or ZERO for trade in interval.transactions]
 
 
-def _asked(inputs: RtdInputs, stated: Stated, claimed: ClaimedCommitment) -> list[Asked]:
+def _asked(
+    inputs: RtdInputs, claimed: ClaimedCommitment, orders: Mapping[str, Sequence[int]]
+) -> list[Asked]:
     """Only the case asks anything. The rest is for the solution's own RTC runs to decide."""
     interval, start, _ = inputs.points[0]
     asked = []
     for offer, day_ahead in zip(interval.resources, claimed.resources, strict=True):
-        is_stated = "online" in stated.get(offer.name, ())
+        is_stated = "online" in inputs.stated.get(offer.name, ())
         if is_stated or offer.chooses_its_state:
             asked.append(Asked(offer.online, is_given=True, is_final=is_stated))
         else:
-            asked.append(
-                Asked(None, had_notice=_had_notice(offer, start, day_ahead.online, inputs.edition))
+            notices = [start - posted for posted in orders.get(offer.name, ()) if posted <= start]
+            had_notice = _is_due(start, day_ahead.online) or _can_start(
+                offer, notices, inputs.edition
             )
+            asked.append(Asked(None, had_notice=had_notice))
     return asked
 
 
-def _had_notice(offer: Offer, now: N, day_ahead: Sequence[bool], edition: Edition) -> bool:
-    """It is quick, SCUC has it on line within an hour, or the day is older than its start time."""
+def _is_due(now: N, day_ahead: Sequence[bool]) -> bool:
+    """SCUC has it on line within an hour of this one, so it has had a day's notice."""
     hour = now // 60
-    if any(day_ahead[max(0, hour - 1) : hour + 2]) or offer.kind == "demand_side":
+    return any(day_ahead[max(0, hour - 1) : hour + 2])
+
+
+def _can_start(offer: Offer, notices: Sequence[N], edition: Edition) -> bool:
+    """It is quick enough for RTD to start, or one of RTC's orders came so many minutes ago."""
+    if offer.kind == "demand_side":
         return True
     if offer.start_minutes is None:
         return False
-    return offer.start_minutes <= max(now, edition.reserves.ten_minute_start)
+    return offer.start_minutes <= edition.reserves.ten_minute_start or any(
+        energy.rtc_may_start(offer.bid_mode, offer.start_minutes, notice, edition=edition)
+        for notice in notices
+    )

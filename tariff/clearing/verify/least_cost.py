@@ -9,7 +9,14 @@ from tariff.clearing.model.time_point import Horizon, Solution, TimePoint
 from tariff.clearing.model.unit import SERVICES, Schedule
 from tariff.clearing.runs.passes import RunResult
 from tariff.clearing.verify.feasibility import beyond_caps
-from tariff.clearing.verify.objection import Objection, in_dollars, objection, placed
+from tariff.clearing.verify.objection import (
+    Objection,
+    in_dollars,
+    objection,
+    placed,
+    tolerance_of_constraint,
+    tolerance_of_sum,
+)
 from tariff.clearing.verify.regrets import readings_behind
 from tariff.ground.errors import TariffError
 from tariff.ground.market import SELECTION
@@ -21,7 +28,9 @@ def costlier_interval(
 ) -> Iterator[Objection]:
     cost = point.cost(theirs.schedules)
     least = point.cost(ours.schedules)
-    if cost > least + CENT + _cost_of_tolerance(ours, tolerance_mw):
+    allowed = _cost_of_tolerance(ours, tolerance_mw)
+    allowed += _shortages_from_rounding(point, theirs, ours, tolerance_mw)
+    if cost > least + CENT + allowed:
         message = f"It costs {in_dollars(cost)} an hour; {in_dollars(least)} is possible."
         readings = _readings_where_they_differ(point, theirs, ours, tolerance_mw)
         yield objection("least cost", SELECTION[point.interval.market], message, readings)
@@ -44,10 +53,7 @@ def costlier_run(
         yield objection("feasible", section, message)
         return
     cost = run.start_up_cost + horizon.cost(schedules)
-    allowed = total(
-        _cost_of_tolerance(best, min(tolerance_mw, _farthest_mw(given, best))) * minutes / 60
-        for given, best, minutes in zip(theirs, ours, horizon.minutes, strict=False)
-    )
+    allowed = _cost_of_rounding(run, theirs, tolerance_mw)
     possible = None
     if cost > least + gap * abs(cost) + CENT + allowed:
         possible = f"{in_dollars(least)} is possible"
@@ -63,6 +69,18 @@ def costlier_run(
         yield objection("least cost", section, message, readings)
     for t, given in enumerate(theirs):
         yield from placed(beyond_caps(horizon.points[t], given, ours[t], tolerance_mw), t)
+
+
+def _cost_of_rounding(run: RunResult, theirs: Sequence[Solution], tolerance_mw: N) -> N:
+    """The dollars that the tolerance in MW could add, over the time points that they give."""
+    horizon = run.physical.horizon
+    allowed = ZERO
+    for t, given in enumerate(theirs):
+        best = run.physical.solutions[t]
+        hourly = _cost_of_tolerance(best, min(tolerance_mw, _farthest_mw(given, best)))
+        hourly += _shortages_from_rounding(horizon.points[t], given, best, tolerance_mw)
+        allowed += hourly * horizon.minutes[t] / 60
+    return allowed
 
 
 def _completed(
@@ -99,6 +117,29 @@ def _cost_of_tolerance(ours: Solution, tolerance_mw: N) -> N:
     """What an hour could cost if each service were out by the tolerance, at our prices."""
     per_mw = abs(ours.reference_price) + total(ours.shadow_prices.values())
     return tolerance_mw * per_mw * len(SERVICES)
+
+
+def _shortages_from_rounding(
+    point: TimePoint, theirs: Solution, ours: Solution, tolerance_mw: N
+) -> N:
+    """What an hour is charged only because rounded MW add up to a little less than ours do."""
+    if theirs.schedules == ours.schedules:
+        return ZERO
+    extra_mw = abs(point.unserved_mw(theirs.schedules)) - abs(point.unserved_mw(ours.schedules))
+    cost = ZERO
+    if 0 < extra_mw <= tolerance_of_sum(theirs, tolerance_mw, "energy"):
+        cost += extra_mw * (point.interval.load_shortage_cost or ZERO)
+    given = point.supplied(theirs.schedules)
+    best = point.supplied(ours.schedules)
+    for constraint in point.constraints:
+        short_mw = constraint.target_mw - given[constraint.name]
+        extra_mw = best[constraint.name] - given[constraint.name]
+        if short_mw <= 0 or extra_mw <= 0:
+            continue
+        if extra_mw <= tolerance_of_constraint(constraint, point, theirs, tolerance_mw):
+            cost += constraint.shortage_cost(short_mw)
+            cost -= constraint.shortage_cost(short_mw - extra_mw)
+    return cost
 
 
 def _readings_where_they_differ(

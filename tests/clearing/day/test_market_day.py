@@ -8,7 +8,18 @@ from fractions import Fraction
 import pytest
 
 import tariff
-from tests.support.small_runs import CHEAP, DAY, DEAR, case, changed, energy, states, trade, unit
+from tests.support.small_runs import (
+    CHEAP,
+    DAY,
+    DEAR,
+    case,
+    changed,
+    energy,
+    prices,
+    states,
+    trade,
+    unit,
+)
 
 BASE = unit("BASE", 200, 20, minimum_mw=50, response_rate=5)
 MID = unit("MID", 100, 40, online=False, minimum_mw=20, minimum_generation_bid=800, start_up_bid=50)
@@ -231,13 +242,13 @@ def test_verify_objects_to_a_start_that_no_run_could_have_ordered():
     wrong = moved(tariff.clear(given).to_json(), [3], "MID", "BASE", 20)
     wrong["real_time"]["intervals"][3]["online"]["MID"] = True
     (found,) = tariff.verify(given, wrong).findings
-    assert "no run could have started it" in found.message
+    assert "no run ordered its start in time" in found.message
 
 
 def test_a_stop_that_was_put_off_is_made_as_soon_as_it_can_be():
     fleet = (BASE | {"response_rate": 100}, MID | {"response_rate": 8})
-    result = cleared([150, 260, 150], [150] * 12 + [260] * 12 + [150] * 12, *fleet)
-    # The load needs 60 MW of MID until 02:00, and it takes five minutes to come down to 20.
+    result = cleared([150, 220, 150], [150] * 12 + [220] * 9 + [260] * 3 + [150] * 12, *fleet)
+    # After RTC has ordered the stop, the load needs 60 MW of MID. It must first come down to 20.
     assert energy(result.real_time, "MID")[23:26] == [60, 20, 0]
     assert decided(result, "stops") == [("MID", "01:45", "02:00")]
 
@@ -248,3 +259,52 @@ def test_storage_does_not_keep_putting_off_a_discharge_that_pays():
     store = unit("STORE", 20, 50, kind="storage", minimum_mw=-20, energy_bid=bid, **level)
     result = cleared([100], [100] * 12, unit("GAS", 200, 80), store)
     assert energy(result.real_time, "STORE") == [20] * 3 + [0] * 9
+
+
+SLOW = unit("SLOW", 400, 30, response_rate=5, bid_mode="self_committed_flexible")
+BIG = unit("BIG", 300, 60, minimum_mw=150, response_rate=5, start_minutes=60)
+WITH_AND_WITHOUT_A_COST = pytest.mark.parametrize("more", [{}, {"load_shortage_cost": 10_000}])
+
+
+@WITH_AND_WITHOUT_A_COST
+def test_a_unit_is_not_stopped_if_the_others_could_not_take_over_in_five_minutes(more):
+    dear = BIG | {"minimum_generation_bid": 9000, "metered_mw": 150}
+    result = cleared([250], [250] * 12, SLOW | {"metered_mw": 100}, dear, **more)
+    assert energy(result.real_time, "BIG") == [150] * 12
+    assert prices(result.real_time) == [30] * 12
+
+
+@WITH_AND_WITHOUT_A_COST
+def test_a_unit_is_not_started_if_the_others_could_not_make_room_in_five_minutes(more):
+    resting = {"online": False, "minimum_down_minutes": 60, "minutes_in_state": 0}
+    cheap = unit("BIG", 300, 20, minimum_mw=150, minimum_generation_bid=3000, **resting)
+    result = cleared([250] * 2, [250] * 24, SLOW, cheap, **more)
+    assert states(result.day_ahead, "BIG") == "01"
+    assert energy(result.real_time, "SLOW") == [250] * 24
+
+
+def test_rtc_moves_an_import_only_as_far_as_the_others_can_follow_in_five_minutes():
+    cheaper = {1: {"transactions": [trade("PJM", 100, 10)]}}
+    result = cleared(
+        [300] * 3, [300] * 36, SLOW, transactions=[trade("PJM", 100, 50)], hourly=cheaper
+    )
+    assert energy(result.real_time, "PJM") == [0] * 12 + [25] * 12 + [0] * 12
+
+
+@WITH_AND_WITHOUT_A_COST
+def test_rtd_withdraws_a_start_for_which_there_is_no_room(more):
+    base = SLOW | {"uol_n_mw": 200, "response_rate": 2}
+    block = unit("GT", 80, 100, fixed_block=True, online=False, start_minutes=10)
+    result = cleared([195], [195] * 3 + [201] + [195] * 8, base, block, **more)
+    assert energy(result.real_time, "GT") == [0] * 3 + [1] + [0] * 8
+
+
+def test_verify_needs_an_order_from_rtc_for_a_slow_start():
+    given = day([150] * 2, [150] * 6 + [240] * 18, BASE, MID | {"start_minutes": 30}, PEAK)
+    right = tariff.clear(given).to_json()
+    (ordering,) = (index for index, run in enumerate(right["rtc"]) if run["starts"])
+    assert tariff.verify(given, right).ok
+    late = deepcopy(right)
+    late["rtc"][ordering + 1]["starts"] = late["rtc"][ordering].pop("starts")
+    (found,) = tariff.verify(given, late).findings
+    assert (found.check, found.message[:20]) == ("feasible", "MID must be off line")

@@ -53,3 +53,9 @@ def test_the_cost_prices_unserved_load_and_excess_energy(run, load, unserved, pr
     wrong = {"reference_price": price + 1 if price < 0 else price - 1, "lbmp": {}}
     solution["intervals"][0] |= wrong | {"resource_prices": {}}
     assert {each.check for each in tariff.verify(given, solution).findings} == {"prices"}
+
+
+def test_a_chain_does_not_shed_load_now_to_be_ready_for_a_later_fall():
+    slow = unit("SLOW", 300, 20, response_rate=1, metered_mw=200)
+    result = rtd([200, 200] + [100] * 4, slow, load_shortage_cost=1000)
+    assert [each.unserved_mw for each in result.intervals[:3]] == [0, 0, -95]

@@ -138,7 +138,7 @@ class DispatchLaws:
             if_on = followed.reach(if_on, period, may_be_stopping)
         cannot_change = followed.why_it_cannot_change(offer, period, self.tolerance_mw)
         if not (followed.online or asked.had_notice or mode_may_change(if_off, False, period)):
-            cannot_change = cannot_change or "must be off line, as no run could have started it"
+            cannot_change = cannot_change or "must be off line, as no run ordered its start in time"
         return _Seen(followed, offer, asked, if_on, if_off, schedule, cannot_change)
 
     def _state(self, seen: _Seen, stated: bool | None, period: Period) -> bool:

@@ -23,7 +23,7 @@ class Asked(NamedTuple):
     is_given: bool = False  # by the case, so that it holds whatever the resource's limits
     is_final: bool = False  # not even a corrective mode may change it
     stops_at: N | None = None  # the time of a stop that is planned
-    had_notice: bool = True  # RTC could have ordered a start in time
+    had_notice: bool = True  # SCUC or RTC has ordered a start in time
 
 
 class Period(NamedTuple):
