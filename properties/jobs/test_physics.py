@@ -222,16 +222,16 @@ def test_a_run_that_is_spoilt_in_one_place_is_objected_to(case, amount, data):
 
 
 @settings(max_examples=settings().max_examples // 3)
-@given(fleets(), tens(400, least=200), st.sampled_from([1, 2, 5]), st.sampled_from([10, 90]))
-def test_a_day_in_which_nothing_happens_never_makes_its_own_shortage(case, mw, rate, next_price):
-    """Once the load is met it can stay met, however slow the fleet, so no run may upset that."""
-    units = [each for each in case["resources"][:-1] if each["name"] != "BATTERY"]
-    hours = hourly([mw] * 2)
-    hours[1]["transactions"] = [trade | {"price": next_price} for trade in case["transactions"]]
+@given(fleets(), tens(400, least=200), st.sampled_from([1, 2, 5]))
+def test_no_start_or_stop_upsets_a_steady_load(case, mw, rate):
+    """However slow the fleet. Schedules that RTD must keep are left out, as those may upset it."""
+    generators = [each for each in case["resources"][:-1] if each["name"] != "BATTERY"]
+    units = [each | {"bid_mode": "iso_committed_flexible"} for each in generators]
     case |= {
         "run": "day",
-        "resources": [*units, SLACK | {"response_rate": rate, "uol_n_mw": 400}],
-        "intervals": hours,
+        "resources": [*units, SLACK | {"response_rate": rate}],
+        "transactions": [],
+        "intervals": hourly([mw] * 2),
         "real_time": {"intervals": hourly([mw] * 18)},
     }
     is_met = [not each.unserved_mw for each in tariff.clear(case).real_time.intervals]

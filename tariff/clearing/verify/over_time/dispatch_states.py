@@ -139,6 +139,7 @@ class FollowedResource:
         """Move on to the end of an interval."""
         if online != self.online:
             self.since = period.start
+            self.busy_until = period.start
         if online or on_outage:
             self.busy_until = period.start + period.minutes
             self.has_tripped = on_outage
