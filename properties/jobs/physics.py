@@ -40,6 +40,9 @@ def _check_unit(first, steps, intervals, states_are_given):
     for number, (step, interval) in enumerate(zip(steps, intervals, strict=True)):
         unit = first | step.changes.get(name, {})
         mw = {field: Fraction(amount) for field, amount in interval["schedules"][name].items()}
+        if number == 0 and before and before > unit["uol_n_mw"]:
+            # Its meter is five minutes old, and it has been coming down since (17.1.2.1.2.1.1).
+            before = max(unit["uol_n_mw"], before - 5 * Fraction(unit["response_rate"]))
         on = interval["online"][name]
         where = (name, number)
         is_stated = "online" in step.changes.get(name, {})

@@ -1,6 +1,6 @@
 """Putting off starts and stops that the load cannot bear: see the reading resource-states."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 from attrs import evolve
@@ -41,33 +41,45 @@ def with_changes_put_off(
     as_ordered: Attempt,
     before: Sequence[ResourceState],
     attempt: Callable[[Orders], Attempt],
-    avoids_starts: bool,
+    in_a_day: bool,
 ) -> Attempt:
     """Put off one change, then two, four and so on, until the trouble ends or none is left.
 
     The changes are starts if there is too much energy, and otherwise stops and ramps down to them.
-    A shortage is never traded for an excess, since the change might then never be made.
+    A shortage is never traded for an excess, since the change might then never be made. In a whole
+    day, where RTC will plan again, the last resort is to put off the starts and the stops together.
     """
     best = as_ordered
-    if not any(best.trouble(avoids_starts)):
+    if not any(best.trouble(in_a_day)):
         return best
     too_much = as_ordered.unserved_mw < 0
-    candidates = [
+    changing = [
         index
         for index, (state, course) in enumerate(zip(before, as_ordered.courses, strict=True))
-        if state.online != too_much and _can_be_put_off(state, course, as_ordered.orders[index][0])
+        if _can_be_put_off(state, course, as_ordered.orders[index][0])
     ]
-    count = 0
-    while count < len(candidates) and any(best.trouble(avoids_starts)):
-        count = max(1, 2 * count)
+    helpful = [index for index in changing if before[index].online != too_much]
+    choices = list(_ever_more_of(helpful))
+    if in_a_day and as_ordered.unserved_mw and helpful and helpful != changing:
+        choices.append(changing)
+    for choice in choices:
         orders = list(as_ordered.orders)
-        for index in candidates[:count]:
+        for index in choice:
             orders[index] = _put_off(orders[index], before[index].online)
         tried = attempt(orders)
         overshoots = tried.unserved_mw * as_ordered.unserved_mw < 0
-        if not overshoots and tried.trouble(avoids_starts) < best.trouble(avoids_starts):
+        if not overshoots and tried.trouble(in_a_day) < best.trouble(in_a_day):
             best = tried
+        if not any(best.trouble(in_a_day)):
+            break
     return best
+
+
+def _ever_more_of(indexes: Sequence[int]) -> Iterator[Sequence[int]]:
+    count = 0
+    while count < len(indexes):
+        count = max(1, 2 * count)
+        yield indexes[:count]
 
 
 def _can_be_put_off(before: ResourceState, course: Course, order: Order) -> bool:

@@ -308,3 +308,14 @@ def test_verify_needs_an_order_from_rtc_for_a_slow_start():
     late["rtc"][ordering + 1]["starts"] = late["rtc"][ordering].pop("starts")
     (found,) = tariff.verify(given, late).findings
     assert (found.check, found.message[:20]) == ("feasible", "MID must be off line")
+
+
+def test_a_start_and_a_stop_are_put_off_together_if_neither_fits_alone():
+    block = unit("OLD", 100, 80, fixed_block=True, start_minutes=240)
+    new = unit("NEW", 70, 40, minimum_mw=60, response_rate=1, online=False, start_minutes=240)
+    new |= {"minimum_down_minutes": 60, "minutes_in_state": 0}
+    base = SLOW | {"uol_n_mw": 300, "response_rate": 8}
+    loads = [330] * 12 + [340] * 3
+    result = cleared([330] * 2, loads, base, block, new, load_shortage_cost=5000)
+    assert ("OLD", "00:45", "01:00") in decided(result, "stops")
+    assert not any(each.unserved_mw for each in result.real_time.intervals)

@@ -331,3 +331,22 @@ def test_a_pickup_s_signal_goes_on_from_a_new_meter_reading():
     stuck = {"mode": MAXIMUM, "changes": {"OWN": {"metered_mw": 30}}}
     result = chain([150] * 3, own, DEAR, each=dict.fromkeys(range(3), stuck))
     assert base_points(result, "OWN", "signal") == [40, 40, 40]
+
+
+def test_a_stop_as_a_chain_begins_starts_the_clock_for_a_restart():
+    slow = unit("SLOW", 100, 10, start_minutes=240)
+    result = chain([150] * 6, slow, DEAR, commitment=hours("rtc", SLOW="0111"))
+    assert states(result, "SLOW") == "000000"
+
+
+def test_storage_that_has_just_filled_may_hold_reserve():
+    bid = [{"up_to_mw": 0, "price": 90}, {"up_to_mw": 20, "price": 95}]
+    level = {"energy_capacity_mwh": 5, "energy_level_mwh": 4.25, "metered_mw": -9}
+    store = unit("STORE", 20, 0, kind="storage", minimum_mw=-20, response_rate=1.8, **level)
+    fleet = (store | {"energy_bid": bid}, DEAR | {"disqualified": True})
+    given = case("rtd", [50] * 2, *fleet, targets_mw={"NYCA": {"spinning": 5}})
+    solution = tariff.clear(given).to_json()
+    first, second = (each["schedules"]["STORE"] for each in solution["intervals"])
+    assert (first["energy_mw"], second["spinning_mw"]) == ("-9", "5")
+    first["energy_mw"] = "-9.0005"  # which takes it a hair past full
+    assert "feasible" not in [each.check for each in tariff.verify(given, solution).findings]

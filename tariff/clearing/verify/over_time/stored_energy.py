@@ -21,10 +21,10 @@ class StoredEnergy:
     spare_mwh: N = ZERO  # how far the tolerance in MW could have moved it so far
 
     def most_mw(self, minutes: N) -> N:
-        return self.level_mwh * 60 / minutes
+        return max(ZERO, self.level_mwh) * 60 / minutes
 
     def least_mw(self, offer: Offer, minutes: N) -> N:
-        room_mwh = (offer.energy_capacity_mwh or ZERO) - self.level_mwh
+        room_mwh = max(ZERO, (offer.energy_capacity_mwh or ZERO) - self.level_mwh)
         if not offer.round_trip_efficiency:
             return offer.minimum_mw
         return -room_mwh * 60 / minutes / offer.round_trip_efficiency
