@@ -21,6 +21,7 @@ _MONTH_OR_DATE = re.compile(
     re.I,
 )
 _MOST_HEADINGS = 30
+_SAID_THOUGH_EMPTY = (("until", ""), ("fill_down", ()), ("as_changes", False))
 _TIME_IS_A_GUESS = "write the field that it is: hour_ending or interval_end, say"
 
 
@@ -165,7 +166,7 @@ def _is_alike(one: Reading, other: Reading) -> bool:
 def _keys(layout: TableLayout, comments: Mapping[str, str]) -> Iterator[str]:
     yield "[[table]]"
     for name, value in attrs.asdict(layout, recurse=False).items():
-        is_said = bool(value) or (name, value) in (("until", ""), ("fill_down", ()))
+        is_said = bool(value) or (name, value) in _SAID_THOUGH_EMPTY
         if is_said and name not in ("columns", "across"):
             yield _commented(f"{name} = {_toml(value)}", comments.get(name))
 

@@ -17,7 +17,7 @@ from tariff.ground.values import reader as check
 from tariff.settlement import scope
 from tariff.settlement.charges import BALANCING, CAPACITY, CHARGES, MOVEMENT, PERFORMANCE, Charge
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
-from tariff.settlement.inputs import schedule_columns
+from tariff.settlement.inputs import changes, schedule_columns
 from tariff.settlement.inputs.keys import start_of
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedules import ScheduleReader
@@ -167,14 +167,21 @@ def _charge_builder(
 
 def _doubts_of_reading(settler: Settler, settled: Settled, reader: Reader) -> list[str]:
     """What went unread or unused is a doubt. So is a gap, unless the layout calls it zero."""
+    readings = reader.account.readings
     doubts = [
         *reader.doubts(),
         *settler.schedule_reader.doubts.values(),
         *settler.schedule_reader.rows_not_read(reader),
         *settler.calculator.builder.energy.unused_columns(),
     ]
+    if settled.gaps.is_far_below_awards:
+        doubts += changes.doubts_by_size(readings)
     zeros = list(scope.zeros(settler, settled.gaps))
-    if reader.account.layout.omits_zeros:
+    is_a_log = any(each.layout.until_next_row for each in readings if each.kind.role == "real_time")
+    if is_a_log and settled.gaps.zero_rows:
+        advice = "Give the log a row at each resource's first hour, and one on its last day."
+        doubts += [*zeros[:-1], f"{zeros[-1]} {advice}"]
+    elif reader.account.layout.omits_zeros:
         reader.remarks |= dict.fromkeys(zeros)
     elif zeros:
         advice = "If the book leaves out what is zero, say omits_zeros = true in a layout."

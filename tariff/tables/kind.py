@@ -46,6 +46,10 @@ class Declined(NoHeader):
         super().__init__(source, cause, advice, nearness)
 
 
+class OtherMarket(Declined):
+    """It is the schedule of the market that was not being looked for."""
+
+
 class Incomplete(NoHeader):
     """It looks like that kind of table, but lacks a column, which may be there by another name."""
 
@@ -57,7 +61,7 @@ def more_telling(earlier: NoHeader | None, later: NoHeader) -> NoHeader:
     """Of two reasons for not reading something, the one that helps the user more."""
     if earlier is None:
         return later
-    order = [NoHeader, Incomplete, Declined]
+    order = [NoHeader, Incomplete, Declined, OtherMarket]
     return max(earlier, later, key=lambda why: (why.nearness, order.index(type(why))))
 
 

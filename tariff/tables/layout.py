@@ -90,7 +90,7 @@ class TableLayout:
     last_row: int | None = None
     hold: Hold | None = None
     until_next_row: bool = False
-    as_changes: bool = False  # its MW are added to the Day-Ahead ones
+    as_changes: bool | None = None  # whether its MW are added to the Day-Ahead ones, if it says
     market: Market | None = None
     sign: Sign | None = None
     versions: Versions | None = None
@@ -99,7 +99,9 @@ class TableLayout:
     fill_down: tuple[str, ...] | None = None
     keep: Mapping[str, tuple[str, ...]] = Factory(dict)
     drop: Mapping[str, tuple[str, ...]] = Factory(dict)
+    struck_rows: Literal["keep", "drop"] | None = None
     ignore: tuple[str, ...] = ()
+    ignore_comments: bool = False
     across: Across | None = None
     columns: Mapping[str, ColumnSource] = Factory(dict)
 

@@ -33,7 +33,7 @@ def test_it_shows_each_column_each_guess_and_the_rows_as_understood(desk):
         (None, "unknown"),
     ]
     assert (len(result.other_files), len(result.caveats), result.ok) == (2, 2, True)
-    shown = run("inspect", desk.path).stdout
+    shown = " ".join(run("inspect", desk.path).stdout.split())
     assert shown.startswith("Found 3 tables, with 2 doubts.") and "Status: NOT UNDERSTOOD" in shown
 
 

@@ -102,7 +102,7 @@ def test_a_held_row_must_end_on_its_period_s_mark(hold, clock, minutes):
     ],
 )
 def test_holding_is_advised_only_where_it_would_fill_the_gap(ends, hold, advice):
-    with refused(f"no real-time row for the interval ending {DAY} {advice}$"):
+    with refused(f"no real-time row for the interval ending {DAY} {advice}( if no row .*)?$"):
         settle(SOLD, held(ends=ends, spinning_mw=12), hold=hold)
 
 

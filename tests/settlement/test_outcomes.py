@@ -31,7 +31,7 @@ IN_DOUBT = {
     "brackets were not understood": {"RT": [[*WHEN, "Spin (revised)"], RT[1]]},
     "its title mentions 'UTC'": {"RT": [["Report in UTC"], *RT]},
     "its title mentions 'kw'": {"RT": [["Site of 500 kW"], [*WHEN, "Spin"], RT[1]]},
-    "its title mentions 'increments'": {"RT": [["Increments"], *RT]},
+    "it says 'increments'": {"RT": [["Increments"], *RT]},
     "its title mentions 'kw', but spinning_mw": {
         "RT": [["Site capacity (kW): 20"], [*WHEN, "Spin"], RT[1]]
     },

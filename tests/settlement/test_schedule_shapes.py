@@ -131,7 +131,7 @@ def test_a_folder_s_schedules_are_told_apart_by_name_folder_times_heading_or_col
 
 def test_a_folder_with_only_the_other_market_s_schedule_is_refused(tmp_path):
     book = folder(tmp_path, {"rt 1.csv": SOLD, "rt 2.csv": SOLD})
-    with refused("rt 1.csv: it looks like the other market's .* nothing beside it is a Day-Ahead"):
+    with refused("rt 1.csv: it looks like a real-time .* nothing beside it is a Day-Ahead"):
         settle(book)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tariff.ground.errors import TariffError, shown
 from tariff.settlement.charges import CAPACITY
-from tariff.tables.kind import Declined, Incomplete
+from tariff.tables.kind import Declined, Incomplete, OtherMarket
 from tariff.tables.parsing import time_columns
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import OF_WORKBOOK
@@ -41,7 +41,7 @@ def decline_if_not_meant(reading: Reading) -> None:
     if _is_for_other_market(reading):
         other = "real-time" if reading.kind.market == "day_ahead" else "Day-Ahead"
         cause = f"it looks like a {other} schedule"
-        raise Declined(sheet.name, cause, _advice(reading, other))
+        raise OtherMarket(sheet.name, cause, _advice(reading, other))
 
 
 def _advice(reading: Reading, other_market: str) -> str:

@@ -53,7 +53,7 @@ def real_time_rows(table: Table, hold: int | None) -> Table:
             f"{table.name}: its rows are hours; if each MW held all hour, say {advice}"
         )
     if table.layout.until_next_row and not hold:
-        raise TariffError(f"{table.name}: until_next_row needs a hold on whose marks the rows fall")
+        raise TariffError(f'{table.name}: until_next_row needs a hold, such as hold = "5min"')
     if own and hold:
         return _one_row_a_period(table, own, hold)
     if (lengths := time_columns.stated_lengths(table)) is not None:

@@ -17,7 +17,7 @@ from tariff.settlement.inputs.schedule_columns import MEGAWATTS, OPERATION
 from tariff.tables.parsing import cells, quantities, time_columns
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.parsing.version_order import in_order
-from tariff.tables.table import Table, stacked
+from tariff.tables.table import ROW, Table, stacked
 from tariff.tables.words import markets_in, squash
 
 _RESOURCE_AND_TIME = ["resource", TIME]
@@ -73,12 +73,46 @@ def latest_versions(tables: Iterable[Table]) -> Iterator[Table]:
     version = pl.col("version").replace_strict(order, range(len(order)))
     thing = [name for name in rows.columns if name != "version"]
     is_latest = rows.select(version == version.max().over(thing)).to_series()
+    _refuse_partial_corrections(versioned, rows.select(thing), is_latest)
     start = 0
     for table in versioned:
         kept = table.filter(is_latest.slice(start, len(table)))
         start += len(table)
         if len(kept):
             yield evolve(kept, frame=kept.frame.drop("version"))
+
+
+def _refuse_partial_corrections(
+    tables: list[Table], things: pl.DataFrame, is_latest: pl.Series
+) -> None:
+    """A row of several products is replaced whole, so a gap in it could be 0 MW or no change."""
+    table = stacked([evolve(each, frame=each.frame.select(ROW, "resource")) for each in tables])
+    has_mw = pl.col("has_mw")
+    for name in (name for name in CAPACITY if any(name in each for each in tables)):
+        given = pl.concat(
+            each[name].is_not_null() if name in each else pl.repeat(False, len(each), eager=True)
+            for each in tables
+        )
+        lacks = things.with_columns(has_mw=given).select(
+            ~has_mw & has_mw.any().over(things.columns)
+        )
+        cause = f"has no {name} MW here, but has in an earlier version; repeat it, or write 0"
+        table.refuse(lacks.to_series() & is_latest, "resource", cause)
+
+
+def joined_logs(tables: Iterable[Table]) -> Iterator[Table]:
+    """A log may go on from one sheet or file to the next, so those of one shape become one."""
+    logs: dict[object, list[Table]] = {}
+    for table in tables:
+        if table.layout.until_next_row:
+            shape = (frozenset(table.frame.columns), table.marks, bool(table.layout.as_changes))
+            logs.setdefault(shape, []).append(table)
+        else:
+            yield table
+    for parts in logs.values():
+        caveats = tuple(caveat for part in parts for caveat in part.caveats)
+        continues = any(part.continues for part in parts)
+        yield evolve(stacked(parts), caveats=caveats, continues=continues)
 
 
 def _things(table: Table) -> pl.DataFrame:
@@ -103,7 +137,7 @@ def was_widened(table: Table) -> bool:
 
 def widened(tables: list[Table]) -> Table:
     """From a row for each product to a column for each. A product with no row is left blank."""
-    if len({long_table.layout.as_changes for long_table in tables}) > 1:
+    if len({bool(long_table.layout.as_changes) for long_table in tables}) > 1:
         raise TariffError(
             f"{tables[0].name}: give as_changes to every table of products, or to none"
         )
@@ -153,7 +187,8 @@ def _with_plain_names(table: Table) -> Table:
 def _refuse_contradictions(table: Table, other_columns: list[str]) -> None:
     """The rows of one resource and time must give each product once, and agree on the rest."""
     is_first = table.frame.select(pl.struct(*_RESOURCE_AND_TIME, "product").is_first_distinct())
-    table.refuse(~is_first.to_series(), "product", "is given twice for one resource and time")
+    cause = "is given twice for one resource and time; if one corrects the other, give version"
+    table.refuse(~is_first.to_series(), "product", f"{cause} in a layout")
     for name in other_columns:
         if (name in table.headings and name not in _MAY_DIFFER) or name == quantities.SECONDS:
             first_given = pl.col(name).drop_nulls().first().over(_RESOURCE_AND_TIME)

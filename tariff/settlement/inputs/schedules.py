@@ -9,6 +9,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs import (
+    changes,
     markets,
     row_periods,
     schedule_columns,
@@ -34,6 +35,10 @@ from tariff.tables.table import Table
 _IS_BLANK = (
     "is empty; write 0, or say --missing-is-zero. If a blank means another column's MW, give "
     "if_blank in a layout"
+)
+_IS_BLANK_IN_A_LOG = (
+    "is empty, which could be 0 MW or no change; write the MW, or give each product a table of its "
+    "own that drops the blank rows"
 )
 _MORE_THAN_ANY = 2620  # MW: the usual target for all of the state's 30-minute reserve
 
@@ -64,7 +69,7 @@ class ScheduleReader:
     def shaped(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
         """The same with one row for each resource and period."""
         long_tables = []
-        for table in schedule_shapes.latest_versions(tables):
+        for table in schedule_shapes.joined_logs(schedule_shapes.latest_versions(tables)):
             if market == "day_ahead":
                 table = row_periods.day_ahead_rows(table, self.hold)
             else:
@@ -127,7 +132,8 @@ class ScheduleReader:
 
     def _megawatts(self, table: Table, name: str) -> Column:
         """A product's MW. In a widened table, a gap is a product with no row, and is no blank."""
-        mw = quantities(table, name, blank=True, signed=name == "energy" or table.layout.as_changes)
+        signed = name == "energy" or bool(table.layout.as_changes)
+        mw = quantities(table, name, blank=True, signed=signed)
         if (
             name != "energy"
             and mw.bound > _MORE_THAN_ANY * mw.denominator
@@ -149,7 +155,9 @@ class ScheduleReader:
 
     def _check_blanks(self, table: Table, name: str) -> None:
         """Refuse a blank in this column or, if the user allows blanks, say that there were some."""
-        if not self.missing_is_zero:
+        if table.layout.until_next_row:
+            table.refuse(table[name].is_null(), name, _IS_BLANK_IN_A_LOG)
+        elif not self.missing_is_zero:
             table.refuse(table[name].is_null(), name, _IS_BLANK)
         elif table[name].has_nulls():
             self.zeros[f"{table.name}: blanks in {table.headings[name]} were taken as zero."] = None
@@ -208,6 +216,7 @@ def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
         if not kind.lacking(reading.columns):
             markets.decline_if_not_meant(reading)
             markets.refuse_if_read_twice(reading, day_ahead)
+            reading.doubts += changes.doubts_by_words(reading)
         return reading
 
     if source is None:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, cast
 
 import polars as pl
-from attrs import frozen
+from attrs import define, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.settlement.charges import CAPACITY
@@ -17,6 +17,8 @@ from tariff.tables.exact.sorted_lookup import Finder
 from tariff.tables.table import ROW, Origin, place
 
 _AFTER_EVERY_KEY = 2**62
+_SAMPLE = 10_000  # rows
+_ENOUGH_HOURS = 24
 
 
 class _HourRange(NamedTuple):
@@ -115,6 +117,32 @@ class Awards:
     @cached_property
     def _finder(self) -> Finder:
         return Finder(self._hours.close_up(self.keys.head(self.zero_row)))
+
+
+@define
+class ShareOfAwards:
+    """Real time's MW beside the Day-Ahead MW of the same rows, in a sample of each batch."""
+
+    awards: Awards
+    _real_time_mw: float = 0
+    _awarded_mw: float = 0
+    _hours: int = 0
+
+    def add(self, batch: ScheduleBatch) -> ScheduleBatch:
+        sample = batch.slice(0, _SAMPLE)
+        positions = self.awards.find(sample.table["key"])
+        self._hours += positions.n_unique()
+        for name in CAPACITY:
+            if name in sample.amounts:
+                self._real_time_mw += float(sample.amounts[name].floats().sum())
+            if name in self.awards.mw:
+                self._awarded_mw += float(self.awards.mw[name].gather(positions).floats().sum())
+        return batch
+
+    @property
+    def is_small(self) -> bool:
+        """Under a quarter, and over enough hours that one outage would hardly explain it."""
+        return self._hours >= _ENOUGH_HOURS and 4 * self._real_time_mw < self._awarded_mw
 
 
 def _megawatts(batch: ScheduleBatch) -> dict[str, Column]:

@@ -27,6 +27,10 @@ from tariff.tables.table import ROW, Origin, Table
 
 _SEEN = pl.col("seen").fill_null(0).cast(pl.Int128)
 _PRICED = pl.col("priced")
+_ADD_IT = (
+    "; add it, or say --missing-is-zero if no row means 0 MW. If it means no change, see "
+    "docs/layouts.md, under Changes and corrections"
+)
 _SAMPLE = 100  # of the hours or intervals with no row, to see whether --hold would help
 
 
@@ -103,7 +107,7 @@ class MissingIntervals:
         """Refuse the first of these intervals, unless the user said that missing rows are zero."""
         advice = self._advice(absent[TIME])
         if len(absent) and not self.builder.missing_is_zero:
-            advice = advice or "; add it, or say --missing-is-zero"
+            advice = advice or _ADD_IT
             raise TariffError(
                 f"{self._about_award(absent['award'][0])} has no real-time row for the interval "
                 f"ending {stamp(absent[TIME][0])}{advice}"

@@ -14,7 +14,7 @@ from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.settlement.inputs.schedules import ScheduleReader
-from tariff.settlement.payments.awards import Awards
+from tariff.settlement.payments.awards import Awards, ShareOfAwards
 from tariff.settlement.payments.calculator import PaymentCalculator, RealTimeSums
 from tariff.settlement.payments.ledger import Ledger, Sums
 from tariff.settlement.payments.missing_intervals import MissingIntervals
@@ -34,6 +34,7 @@ class Gaps:
     unawarded_hours: int = 0  # hours with real-time rows but no Day-Ahead row
     unlisted_hours: int = 0  # hours that lack real-time rows, past the limit on findings
     partly_priced: bool = False  # some hour was settled only as far as the real-time prices go
+    is_far_below_awards: bool = False  # real time has under a quarter of the Day-Ahead MW
 
 
 @frozen
@@ -143,7 +144,8 @@ class Settler:
         self, batches: Iterable[ScheduleBatch], awards: Awards
     ) -> tuple[Sums, Gaps]:
         """Settle the rows that were given, and then any that are missing and taken as zero."""
-        given = self.calculator.real_time_sums(self.spread(batches), awards)
+        share = ShareOfAwards(awards)
+        given = self.calculator.real_time_sums(self.spread(map(share.add, batches)), awards)
         self._refuse_repeats(given)
         missing = self.missing_intervals(awards, given)
         zeros = self.calculator.real_time_sums(missing.rows_of_zeros(), awards)
@@ -154,6 +156,7 @@ class Settler:
             unawarded_hours=missing.unawarded_hours,
             unlisted_hours=missing.unlisted_hours,
             partly_priced=missing.partly_priced,
+            is_far_below_awards=share.is_small,
         )
         if gaps.zero_rows:
             return Sums.concat([given.sums, zeros.sums]).grouped(), gaps

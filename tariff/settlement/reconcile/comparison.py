@@ -142,17 +142,17 @@ class Comparison:
         wrong_if_replaced = self.differs(self.compared()).sum()
         wrong_if_added = self.differs(evolve(self, policy="adjustments").compared()).sum()
         kept = self._in_force().rows
-        if wrong_if_replaced and not wrong_if_added:
+        if wrong_if_added < wrong_if_replaced:
             self.policy = "adjustments"
             self.doubts.append(
-                "The statement is right only if its versions add up, so it was read that way. If "
-                'they do, say versions = "adjustments" in a layout.'
+                "Fewer lines differ if the statement's versions add up, so it was read that way. "
+                'If they do, say versions = "adjustments" in a layout; if not, "changed_lines".'
             )
         elif not versions.in_force(kept.filter(standing="ours"), "whole", len(kept)).all():
             self.doubts.append(
                 "A later version lacks some lines of its days, which were kept from the version "
                 'before. If that is right, say versions = "changed_lines" in a layout; if they '
-                'were withdrawn, "whole".'
+                'were withdrawn, "whole"; if each version adds to the last, "adjustments".'
             )
 
     def _about_labels(self, standing: str, why: str, advice: str) -> Iterator[str]:

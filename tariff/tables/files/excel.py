@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from html import unescape
-from posixpath import normpath
+from posixpath import join, normpath, split
 from typing import NamedTuple
 from zipfile import ZipFile
 
@@ -13,6 +13,7 @@ import polars as pl
 from attrs import frozen
 
 from tariff.ground.errors import TariffError, unknown
+from tariff.tables.files import excel_marks
 from tariff.tables.files.dataframes import typed_table
 from tariff.tables.kind import NoHeader
 from tariff.tables.parsing.total_rows import is_total
@@ -115,9 +116,24 @@ class Workbook:
                 )
                 table = typed_table(body.to_polars(), reading, header.last_row + 1)
                 _check_unknown_cells(table, reading, unsaved, list(_errors(xml)))
+                excel_marks.doubt_comments(reading, self._comments(tab))
+                if styles := excel_marks.struck_styles(self._part(_STYLES)):
+                    rows_by_font = _rows_by_font(xml, reading, styles)
+                    table = excel_marks.without_struck_rows(table, reading, *rows_by_font)
                 yield table
         except fastexcel.FastExcelError as error:
             raise TariffError(f"{tab.title}: the sheet cannot be read: {error}") from None
+
+    def _comments(self, tab: Tab) -> dict[str, str]:
+        folder, name = split(tab.part)
+        links = f"{folder}/_rels/{name}.rels"
+        if links not in self.archive.namelist():
+            return {}
+        for link in self._elements(links, "Relationship"):
+            if link.get("Type", "").endswith("/comments"):
+                part = _part_path(link.get("Target", ""), folder)
+                return excel_marks.comments_in(self._part(part))
+        return {}
 
     def _formats(self) -> str:
         """The text that number formats put beside a number, such as kW."""
@@ -193,6 +209,18 @@ def _errors(xml: bytes) -> Iterator[_Address]:
             yield _Address(reference[1].decode(), int(reference[2]))
 
 
+def _rows_by_font(xml: bytes, reading: Reading, styles: set[int]) -> tuple[set[int], set[int]]:
+    """The rows in which some cell that is read has one of these styles, and has another."""
+    columns = {position + reading.sheet.first_column for position in reading.positions_read}
+    rows: dict[bool, set[int]] = {True: set(), False: set()}
+    for attributes in re.findall(_CELL, xml):
+        reference = _REFERENCE.search(attributes)
+        if reference and column_number(reference[1].decode()) in columns:
+            style = re.search(rb"\bs\s*=\s*[\"'](\d{1,9})", attributes)
+            rows[int(style[1] if style else 0) in styles].add(int(reference[2]))
+    return rows[True], rows[False]
+
+
 def _check_unknown_cells(
     table: Table, reading: Reading, unsaved: list[_Address], errors: list[_Address]
 ) -> None:
@@ -226,9 +254,9 @@ def _check_unknown_cells(
         reading.doubts.append(f"{needed[0]} holds an error such as #N/A, and was read as empty.")
 
 
-def _part_path(target: str) -> str:
-    """Where a link points in the archive: from the top if it starts with a slash, else from xl/."""
-    return normpath(f"/xl/{target}".replace("/xl//", "/"))[1:]
+def _part_path(target: str, folder: str = "xl") -> str:
+    """Where a link points in the archive: from the folder, unless it starts with a slash."""
+    return normpath(join("/", folder, target))[1:]
 
 
 def _attributes(element: str) -> dict[str, str]:

@@ -14,7 +14,15 @@ from attrs import Factory, define, evolve
 
 from tariff.ground.errors import shown
 from tariff.tables import words
-from tariff.tables.kind import IGNORED, Declined, Incomplete, NoHeader, TableKind, more_telling
+from tariff.tables.kind import (
+    IGNORED,
+    Declined,
+    Incomplete,
+    NoHeader,
+    OtherMarket,
+    TableKind,
+    more_telling,
+)
 from tariff.tables.layout import Layout, TableLayout
 from tariff.tables.parsing import cells, time_columns
 from tariff.tables.sheets.reading import Reading
@@ -166,7 +174,7 @@ class Account:
                 )
         for name, why, standing in self.unread_sheets():
             if standing == "unknown":
-                cause = why.cause if type(why) in (Declined, Incomplete) else "it fits no table"
+                cause = why.cause if isinstance(why, Declined | Incomplete) else "it fits no table"
                 advice = "Describe it or ignore it in a layout."
                 yield f"{name} went unread: {cause}. {self._quotation(name)}{advice}"
 
@@ -213,7 +221,7 @@ class Account:
             or re.fullmatch(_ROW_LABEL, said)
             or (said == "currency" and set(texts) <= {"USD", "$"})
             or (not said and position == 0 and _counts_up(texts))
-            or (re.fullmatch(_NOTES, said) and _is_small_talk(texts))
+            or (re.fullmatch(_NOTES, said) and is_small_talk(texts))
             or (self.left_out and not meaning and self.left_out.meaning(header.parts[position]))
         )
         return "harmless" if is_harmless else "unknown"
@@ -226,7 +234,7 @@ class Account:
         if any(each.names_sheet and match_name(each.sheet, name) is not None for each in tables):
             return True
         is_named = words.markets_in(self.sheets[name].title) == [self.left_out.market]
-        return is_named or (isinstance(why, Declined) and "other market" in why.cause)
+        return is_named or isinstance(why, OtherMarket)
 
     def _is_prose(self, name: str) -> bool:
         """Whether a sheet is called Notes or the like, and says nothing about the numbers."""
@@ -307,7 +315,8 @@ def _counts_up(texts: pl.Series) -> bool:
     return not numbers.has_nulls() and numbers.is_sorted() and (numbers % 1 == 0).all()
 
 
-def _is_small_talk(texts: pl.Series) -> bool:
+def is_small_talk(texts: pl.Series) -> bool:
+    """Whether these notes have no number, and no word that could bear on the numbers."""
     if len(texts) >= cells.SAMPLE:  # there may be more than were kept
         return False
     return not any(_ALARMING.search(text) or re.search(r"\d", text) for text in texts)

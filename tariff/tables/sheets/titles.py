@@ -19,13 +19,16 @@ _OTHER_TIME_ZONE = (
     r"\b(utc|gmt|zulu|est|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
 )
 _OTHER_SCALE = r"\b([kg]wh?|(?<!\d )mwh|(kilo|giga)watts?|thousands|tenths|cents|000 ?s)\b"
+CHANGES = (
+    r"\b(increment\w*|deltas?|deviations?|differ\w*|(?<!clock )changes?|on top|minus|less|above"
+    r"|additional|imbalances?|adj|adjustments?|buy ?backs?|net of (the )?(dam?|day|awards?))\b"
+)
 _OTHER_MEANING = (
-    r"\b(increment\w*|deltas?|deviations?|differ\w*|(?<!clock )changes?|inclu\w*|exclu\w*|nest\w*"
-    r"|cumulative|net of|on top|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*|bids?|draft"
-    r"|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?|until)\b"
+    r"\b(inclu\w*|exclu\w*|nest\w*|cumulative|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*"
+    r"|bids?|draft|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?|until|net of)\b"
 )
 _SIGN = r"\b(positive|negative|sign|minus)\b"
-_BESIDE_A_UNIT = (  # the words of a phrase that gives the unit of every number
+PLAIN_WORDS = (  # which say no more than that these are a schedule's numbers, in some unit
     rf"\b({words.MARKET}|{words.POWER}|all|are|in|values?|figures?|numbers?|quantit\w+|units?|uom"
     r"|of measure|market|schedules?|awards?|commitments?|reserves?|spin(ning)?|regulation)\b"
 )
@@ -33,7 +36,7 @@ _BESIDE_A_UNIT = (  # the words of a phrase that gives the unit of every number
 
 def says_more(text: str) -> bool:
     """Whether a text speaks of a scale, a time zone, or another meaning for the numbers."""
-    patterns = (_OTHER_SCALE, _OTHER_TIME_ZONE, _OTHER_MEANING)
+    patterns = (_OTHER_SCALE, _OTHER_TIME_ZONE, _OTHER_MEANING, CHANGES)
     return any(re.search(pattern, words.words_of(text)) for pattern in patterns)
 
 
@@ -140,7 +143,7 @@ def _unit_of_every_number(reading: Reading) -> str | None:
     units = {
         words.power_unit_in(phrase)
         for phrase in phrases
-        if not re.sub(_BESIDE_A_UNIT, "", words.words_of(phrase)).strip()
+        if not re.sub(PLAIN_WORDS, "", words.words_of(phrase)).strip()
         if not re.match(r"[KG]W\b", phrase)  # which may be someone's initials
     }
     units.discard(None)
@@ -151,13 +154,22 @@ def _without_prices(text: str) -> str:
     return re.sub(rf"(?i)(/|\bper) ?{words.POWER}\b", "", text)
 
 
+def _title_lines(reading: Reading) -> list[str]:
+    """The sheet's name, and then each row of text above the header."""
+    sheet = reading.sheet
+    above = [row for row in sheet.rows[: reading.header.first_row - 1] if not looks_like_data(row)]
+    return [_without_prices(line) for line in (sheet.title, *map(" ".join, above))]
+
+
+def title_words(reading: Reading) -> str:
+    return " | ".join(map(words.words_of, _title_lines(reading)))
+
+
 def _doubts(reading: Reading, unstated: list[str]) -> Iterator[str]:
     """A title may speak of a scale, a time zone, a sign or a market that the headings do not."""
     sheet = reading.sheet
     kind = reading.kind
-    above = [row for row in sheet.rows[: reading.header.first_row - 1] if not looks_like_data(row)]
-    lines = [_without_prices(line) for line in (sheet.title, *map(" ".join, above))]
-    title = " | ".join(map(words.words_of, lines))
+    title = title_words(reading)
     for where, text in (("its title", title), ("a number format", words.words_of(sheet.formats))):
         if unstated and (scale := re.search(_OTHER_SCALE, text)):
             yield (
@@ -178,12 +190,14 @@ def _doubts(reading: Reading, unstated: list[str]) -> Iterator[str]:
             '"charges_positive".'
         )
     if kind.market and not reading.given:
-        yield from _about_meaning(reading, title, " ".join(lines[1:]))
+        yield from _about_meaning(reading, title, " ".join(_title_lines(reading)[1:]))
 
 
 def _about_meaning(reading: Reading, title: str, above: str) -> Iterator[str]:
     kind = reading.kind
     meaning = re.search(_OTHER_MEANING, title)
+    if kind.market == "day_ahead":  # in real time, the settlement asks about changes itself
+        meaning = meaning or re.search(CHANGES, title)
     headings = " ".join(map(reading.heading_of, reading.columns))
     says_market = "market" in reading.columns or words.markets_in(headings)
     if meaning or (kind.is_for_other_market(above) and not says_market):
