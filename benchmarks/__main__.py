@@ -175,12 +175,6 @@ def call(_):
     show("One rule call", *best(7, *timers), "bare fractions", "us")
 
 
-def _clear_in_a_process(case, scratch):
-    (scratch / "case.json").write_text(json.dumps(case))
-    script = "import sys, tariff; tariff.clear(sys.argv[1])"
-    return process(sys.executable, "-c", script, scratch / "case.json")
-
-
 def clear(scratch):
     case, spent = data.large_case(), []
     run = linear_program.highspy.Highs.run
@@ -193,7 +187,9 @@ def clear(scratch):
     spent.clear()
     tariff.clear(case)
     linear_program.highspy.Highs.run = run
-    ours, peak = min(_clear_in_a_process(case, scratch) for _ in range(2))
+    (scratch / "case.json").write_text(json.dumps(case))
+    script = "import sys, tariff; tariff.clear(sys.argv[1])"
+    ours, peak = min(process(sys.executable, "-c", script, scratch / "case.json") for _ in range(2))
     show(
         f"288 such intervals, whole process, peak {peak:.2f} GB",
         ours,
@@ -207,7 +203,8 @@ def runs(scratch):
         ("288 RTD runs", data.rtd_chain(), 40),
         ("A whole day", data.market_day(), 300),
     ):
-        ours, peak = _clear_in_a_process(case, scratch)
+        (scratch / "case.json").write_text(json.dumps(case))
+        ours, peak = process(*TARIFF, "clear", scratch / "case.json")
         show(f"{job} of 300 units, peak {peak:.2f} GB", ours, target, "its target")
 
 

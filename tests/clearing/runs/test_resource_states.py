@@ -349,4 +349,4 @@ def test_storage_that_has_just_filled_may_hold_reserve():
     first, second = (each["schedules"]["STORE"] for each in solution["intervals"])
     assert (first["energy_mw"], second["spinning_mw"]) == ("-9", "5")
     first["energy_mw"] = "-9.0005"  # which takes it a hair past full
-    assert "feasible" not in [each.check for each in tariff.verify(given, solution).findings]
+    assert "15.4.3.1" not in [each.section for each in tariff.verify(given, solution).findings]
