@@ -17,7 +17,7 @@ from tariff.tables.exact.sorted_lookup import Finder
 from tariff.tables.table import ROW, Origin, place
 
 _AFTER_EVERY_KEY = 2**62
-_SAMPLE = 10_000  # rows
+_SAMPLE = 100_000  # rows
 _ENOUGH_HOURS = 24
 
 
@@ -121,15 +121,19 @@ class Awards:
 
 @define
 class ShareOfAwards:
-    """Real time's MW beside the Day-Ahead MW of the same rows, in a sample of each batch."""
+    """Real time's MW beside the Day-Ahead MW of the same rows, in the first rows of a book."""
 
     awards: Awards
     _real_time_mw: float = 0
     _awarded_mw: float = 0
     _hours: int = 0
+    _rows: int = 0
 
     def add(self, batch: ScheduleBatch) -> ScheduleBatch:
+        if self._rows >= _SAMPLE:
+            return batch
         sample = batch.slice(0, _SAMPLE)
+        self._rows += len(sample.table)
         positions = self.awards.find(sample.table["key"])
         self._hours += positions.n_unique()
         for name in CAPACITY:
