@@ -149,3 +149,9 @@ def test_a_comment_that_could_bear_on_the_numbers_is_a_doubt(desk):
     assert marked_book(desk, comment="Checked by the desk").passes() == 128
     assert "D1 says 'Central time & all'" in marked_book(desk, comment="Central time & all").doubt()
     assert desk.passes(layout=table("real_time", "RT", "ignore_comments = true")) == 128
+
+
+def test_a_copy_of_a_unit_s_sheet_is_not_paid_as_another_unit(desk):
+    rows = [["Market", *WHEN[1:], "Spin MW"], ["DA", *AT[1:], 10], ["RT", *AT[1:], 4]]
+    assert "BESS (2) went unread" in desk.book({"BESS": rows, "BESS (2)": rows}).doubt()
+    assert desk.passes(layout='ignore = ["* (2)"]') == 28

@@ -89,7 +89,8 @@ def _resource(title: str, others: list[tuple[int, int]]) -> tuple[int, int] | No
         blanked = blanked[:start] + "\0" * (end - start) + blanked[end:]
     blanked = _whole_word(_NOT_A_NAME).sub(lambda word: "\0" * len(word[0]), blanked)
     pieces = [piece.strip(_EDGES) for piece in blanked.split("\0") if piece.strip(_EDGES)]
-    if len(pieces) != 1 or _whole_word(_NO_RESOURCE).search(title):
+    is_a_copy = re.search(r"\(\d+\)$", title)  # as Excel and browsers name one
+    if len(pieces) != 1 or is_a_copy or _whole_word(_NO_RESOURCE).search(title):
         return None
     start = blanked.index(pieces[0])
     return start, start + len(pieces[0])

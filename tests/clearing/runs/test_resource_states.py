@@ -350,3 +350,14 @@ def test_storage_that_has_just_filled_may_hold_reserve():
     assert (first["energy_mw"], second["spinning_mw"]) == ("-9", "5")
     first["energy_mw"] = "-9.0005"  # which takes it a hair past full
     assert "15.4.3.1" not in [each.section for each in tariff.verify(given, solution).findings]
+
+
+def test_a_stop_that_is_far_off_does_not_free_a_fixed_unit_from_its_schedule():
+    fixed = unit("FIXED", 100, 90, bid_mode="iso_committed_fixed", scheduled_mw=60, response_rate=2)
+    given = case("rtd", [150] * 2, fixed, DEAR)
+    solution = verified(given, commitment=hours(FIXED="110")).to_json()
+    schedules = solution["intervals"][1]["schedules"]
+    schedules["FIXED"]["energy_mw"] = 55
+    schedules["DEAR"]["energy_mw"] = 95
+    (found,) = tariff.verify(given, solution, commitment=hours(FIXED="110")).findings
+    assert (found.check, found.message[:6]) == ("feasible", "FIXED:")

@@ -91,12 +91,9 @@ class FollowedResource:
         return None
 
     def reach(
-        self, unit: DispatchableUnit, period: Period, may_fall_short: bool, tolerance_mw: N
+        self, unit: DispatchableUnit, period: Period, asked: Asked, tolerance_mw: N
     ) -> DispatchableUnit:
-        """The unit on line, within what its output so far allows.
-
-        A fixed unit that `may_fall_short` of its schedule is one that may be coming down to stop.
-        """
+        """The unit on line, within what its output so far allows."""
         offer = unit.offer
         from_mw = self.output_mw
         if not self.online:
@@ -104,13 +101,11 @@ class FollowedResource:
         ramp_mw = offer.response_rate * period.minutes
         scheduled_mw = _schedule_mw(offer)
         if scheduled_mw is not None:
-            if from_mw is None or offer.fixed_block or min(from_mw, scheduled_mw) < 0:
-                low_mw = offer.minimum_mw
-                fixed_mw = scheduled_mw
-            else:
-                low_mw = _toward(offer.minimum_mw, from_mw, offer, period.minutes)
+            low_mw = self._lowest_aim_mw(offer, scheduled_mw, asked, period)
+            fixed_mw = scheduled_mw
+            if from_mw is not None and not offer.fixed_block and min(from_mw, scheduled_mw) >= 0:
+                low_mw = _toward(low_mw, from_mw, offer, period.minutes)
                 fixed_mw = _toward(scheduled_mw, from_mw, offer, period.minutes)
-            low_mw = min(low_mw, fixed_mw) if may_fall_short else fixed_mw
             unit = within_wind_forecast(unit.within(low_mw, fixed_mw), period.edition)
         elif offer.fixed_block:
             unit = unit.blocked_on()
@@ -146,6 +141,13 @@ class FollowedResource:
         self.online = online
         self.output_mw = schedule["energy"]
         self.metered_mw = None
+
+    def _lowest_aim_mw(self, offer: Offer, scheduled_mw: N, asked: Asked, period: Period) -> N:
+        """A fixed unit may aim below its schedule only on its way down to a stop."""
+        if asked.online is None or (not period.is_binding and asked.stops_at is not None):
+            return offer.minimum_mw
+        most_mw = self.most_before_a_stop_mw(offer, asked, period)
+        return scheduled_mw if most_mw is None else min(scheduled_mw, most_mw)
 
     def _age(self, now: N) -> N | float:
         return float("inf") if self.since is None else now - self.since
