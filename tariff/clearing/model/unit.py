@@ -114,6 +114,12 @@ class DispatchableUnit:
             self, narrowed_range=EnergyRange(max(low_mw, least_mw), min(high_mw, most_mw))
         )
 
+    def forced_to(self, mw: N) -> "DispatchableUnit":
+        """At this output whatever its ramp. Inside its operating range it still offers the rest."""
+        if self.minimum_mw <= mw <= self.top_mw:
+            return evolve(self, narrowed_range=EnergyRange(mw, mw))
+        return self.held_at(mw)
+
     def held_at(self, mw: N) -> "DispatchableUnit":
         """Giving exactly this much energy, and nothing else."""
         extra_cost = self._energy_cost(mw)

@@ -110,7 +110,7 @@ def within_energy_level(unit: DispatchableUnit, level_mwh: N, minutes: N) -> Dis
     low_mw, high_mw = unit.energy_range
     if low_mw <= most_mw and high_mw >= least_mw:
         return unit
-    held = unit.held_at(clamp(low_mw, least_mw, most_mw))
+    held = unit.forced_to(clamp(low_mw, least_mw, most_mw))
     return evolve(held, notes=(*held.notes, f"{offer.name} is held back by its energy level."))
 
 

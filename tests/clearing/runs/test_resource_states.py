@@ -349,7 +349,7 @@ def test_storage_that_has_just_filled_may_hold_reserve():
     first, second = (each["schedules"]["STORE"] for each in solution["intervals"])
     assert (first["energy_mw"], second["spinning_mw"]) == ("-9", "5")
     first["energy_mw"] = "-9.0005"  # which takes it a hair past full
-    assert "15.4.3.1" not in [each.section for each in tariff.verify(given, solution).findings]
+    assert tariff.verify(given, solution).findings == ()
 
 
 def test_a_stop_that_is_far_off_does_not_free_a_fixed_unit_from_its_schedule():

@@ -134,7 +134,7 @@ class DispatchLaws:
         elif not rested:
             if_off = if_off.resting
         if not if_on.on_outage:
-            if_on = followed.reach(if_on, period, asked, self.tolerance_mw)
+            if_on = followed.reach(if_on, period, asked)
         cannot_change = followed.why_it_cannot_change(offer, period, self.tolerance_mw)
         if not (followed.online or asked.had_notice or mode_may_change(if_off, False, period)):
             cannot_change = cannot_change or "must be off line, as no run ordered its start in time"

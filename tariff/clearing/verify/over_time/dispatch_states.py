@@ -90,9 +90,7 @@ class FollowedResource:
             return "must be off line, as it has not had the time to start"
         return None
 
-    def reach(
-        self, unit: DispatchableUnit, period: Period, asked: Asked, tolerance_mw: N
-    ) -> DispatchableUnit:
+    def reach(self, unit: DispatchableUnit, period: Period, asked: Asked) -> DispatchableUnit:
         """The unit on line, within what its output so far allows."""
         offer = unit.offer
         from_mw = self.output_mw
@@ -115,7 +113,7 @@ class FollowedResource:
             if self.online and self.metered_mw is not None:
                 from_mw = _on_its_way_into_range(from_mw, self.metered_mw, unit)
             unit = unit.within(from_mw - ramp_mw, from_mw + ramp_mw)
-        return self._within_its_level(unit, period.minutes, tolerance_mw)
+        return self._within_its_level(unit, period.minutes)
 
     def most_before_a_stop_mw(self, offer: Offer, asked: Asked, period: Period) -> N | None:
         """The most that it may give on its way down to a planned stop, if it has one."""
@@ -152,9 +150,7 @@ class FollowedResource:
     def _age(self, now: N) -> N | float:
         return float("inf") if self.since is None else now - self.since
 
-    def _within_its_level(
-        self, unit: DispatchableUnit, minutes: N, tolerance_mw: N
-    ) -> DispatchableUnit:
+    def _within_its_level(self, unit: DispatchableUnit, minutes: N) -> DispatchableUnit:
         """Storage that would run empty or full may leave its ramp or its schedule."""
         if self.stored is None:
             return unit
@@ -162,8 +158,8 @@ class FollowedResource:
             self.stored.least_mw(unit.offer, minutes), self.stored.most_mw(minutes)
         )
         low_mw, high_mw = unit.energy_range
-        if low_mw > possible.high_mw + tolerance_mw or high_mw < possible.low_mw - tolerance_mw:
-            return unit.held_at(clamp(low_mw, *possible))
+        if low_mw > possible.high_mw or high_mw < possible.low_mw:
+            return unit.forced_to(clamp(low_mw, *possible))
         return unit
 
 
