@@ -115,7 +115,10 @@ class DispatchableUnit:
         )
 
     def forced_to(self, mw: N) -> "DispatchableUnit":
-        """At this output whatever its ramp. Inside its operating range it still offers the rest."""
+        """At this output, whatever its ramp.
+
+        Unlike `held_at`, it still offers reserve and regulation, if the output is in its range.
+        """
         if self.minimum_mw <= mw <= self.top_mw:
             return evolve(self, narrowed_range=EnergyRange(mw, mw))
         return self.held_at(mw)
