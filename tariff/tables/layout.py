@@ -72,6 +72,7 @@ class Across:
     values: str  # the field that the cells under them give
     unit: str | None = None
     map: Mapping[str, str] = Factory(dict)  # for the headings
+    values_map: Mapping[str, str] = Factory(dict)  # for the cells under them
 
     @property
     def fields(self) -> list[str]:
@@ -236,8 +237,9 @@ def _with_plain_text(given: Any, key: str = "across") -> dict[str, Any]:
         if not words.unit_named(unit):
             raise unknown(f"unit for {key}:", unit, words.UNITS)
         source["unit"] = words.unit_named(unit)
-    translations = _mapping(source.get("map", {}), f"{key}.map")
-    source["map"] = {str(theirs): _text(ours, key) for theirs, ours in translations.items()}
+    for name in source.keys() & {"map", "values_map"}:
+        translations = _mapping(source[name], f"{key}.{name}")
+        source[name] = {str(theirs): _text(ours, key) for theirs, ours in translations.items()}
     return source
 
 

@@ -7,6 +7,7 @@ from tariff.ground.errors import shown
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import PRODUCT_WORDS
 from tariff.tables import words
+from tariff.tables.parsing.quantities import UNIT_OF_ROW
 from tariff.tables.sheets import titles
 from tariff.tables.sheets.reading import Reading
 
@@ -24,13 +25,29 @@ def doubts_by_words(reading: Reading) -> Iterator[str]:
 
 
 def doubts_by_size(readings: Iterable[Reading]) -> Iterator[str]:
-    """For a book with very few MW in real time. Then any word that we do not know raises one."""
+    """For a book with very few MW in real time. Then an unknown word or no unit raises one."""
     for reading in filter(_could_be_changes, readings):
         if not _clue(reading) and (unknown := _unknown_words(_words_of(reading))):
             yield (
                 f"{reading.sheet.name}: it says {shown(unknown[0])}, and real time has under a "
                 f"quarter of the Day-Ahead MW. It was read as the whole schedule. {_ADVICE}"
             )
+        if column := _without_a_unit(reading):
+            yield (
+                f"{reading.sheet.name}: {shown(reading.heading_of(column))} gives no unit, and "
+                "real time has under a quarter of the Day-Ahead MW. In a layout, give "
+                f'{reading.kind.field(column)} unit = "MWh" or unit = "MW".'
+            )
+
+
+def _without_a_unit(reading: Reading) -> str | None:
+    """A column that was taken for MW, though five minutes' MWh would look just as small."""
+    if UNIT_OF_ROW in reading.columns:
+        return None
+    for name, source in reading.layout.columns.items():
+        if name in (*CAPACITY, "mw") and source.heading and not (source.unit or source.scale):
+            return name
+    return None
 
 
 def _could_be_changes(reading: Reading) -> bool:

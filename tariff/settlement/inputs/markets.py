@@ -1,4 +1,4 @@
-"""Which market a sheet's schedule is for, and that no column of MW is paid in both."""
+"""Which market a sheet's schedule is for, and that no column of MW is paid twice."""
 
 import re
 from collections.abc import Sequence
@@ -84,14 +84,30 @@ def _may_be_hourly(reading: Reading) -> bool:
     return not any(map(_OFF_THE_HOUR.search, cells))
 
 
-def refuse_if_read_twice(real_time: Reading, day_ahead: Sequence[Reading]) -> None:
-    """One column of MW serves both markets only if the user says so."""
-    ours = _megawatts(real_time)
+def refuse_if_read_twice(reading: Reading, earlier: Sequence[Reading]) -> None:
+    """One column of MW serves two tables only if the user says so."""
+    market = reading.kind.market
+    if shared := _shared(reading, [each for each in earlier if each.kind.market == market]):
+        heading = shown(reading.header.heading(min(shared)))
+        raise TariffError(
+            f"{reading.sheet.name}: {heading} would be paid by two tables of {reading.kind.what}. "
+            "Name it in each table that it is for, and ignore it in the others"
+        )
+    _refuse_both_markets(reading, [each for each in earlier if each.kind.market != market])
+
+
+def _shared(reading: Reading, others: Sequence[Reading]) -> set[int]:
+    """Its columns of MW that another table reads too, unless both name them."""
     shared = set()
-    for other in day_ahead:
-        if _has_same_rows(real_time, other):
-            both = ours & _megawatts(other)
-            shared |= both - (_named(real_time) & _named(other))
+    for other in others:
+        if _has_same_rows(reading, other):
+            both = _megawatts(reading) & _megawatts(other)
+            shared |= both - (_named(reading) & _named(other))
+    return shared
+
+
+def _refuse_both_markets(real_time: Reading, day_ahead: Sequence[Reading]) -> None:
+    shared = _shared(real_time, day_ahead)
     if not shared:
         return
     sheet = real_time.sheet
@@ -101,7 +117,7 @@ def refuse_if_read_twice(real_time: Reading, day_ahead: Sequence[Reading]) -> No
             f"{heading} was read for both markets. If that is meant, name it in a layout's table "
             "for each."
         )
-    elif shared == ours:
+    elif shared == _megawatts(real_time):
         cause = f"{heading} has been read as the Day-Ahead schedule"
         raise Declined(sheet.name, cause, _advice(real_time, "Day-Ahead"))
     else:

@@ -63,6 +63,14 @@ def real_time_rows(table: Table, hold: int | None) -> Table:
     return table
 
 
+def by_start(table: Table, hold: int) -> Table:
+    """Real-time rows with TIME at the start of each held period, however the book marks them."""
+    table = real_time_rows(table, hold)
+    start = table[TIME] - hold if table.marks in ENDS else table[TIME]
+    frame = table.frame.drop(time_columns.WITHIN_THE_HOUR, strict=False)
+    return evolve(table, frame=frame.with_columns(start.alias(TIME)), marks="interval_start")
+
+
 def _hour_starts(table: Table) -> pl.Series:
     return table[TIME] - HOUR if table.marks == "hour_ending" else table[TIME]
 

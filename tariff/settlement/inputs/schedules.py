@@ -10,6 +10,7 @@ from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs import (
     changes,
+    lookalikes,
     markets,
     row_periods,
     schedule_columns,
@@ -23,6 +24,7 @@ from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.tables.exact.column import Column, rows_where
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.kind import Incomplete, NoHeader
+from tariff.tables.layout import Layout
 from tariff.tables.parsing import cells
 from tariff.tables.parsing.instants import timed
 from tariff.tables.parsing.numbers import numbers
@@ -69,11 +71,7 @@ class ScheduleReader:
     def shaped(self, tables: Iterable[Table], market: Market, reader: Reader) -> Iterator[Table]:
         """The same with one row for each resource and period."""
         long_tables = []
-        for table in schedule_shapes.joined_logs(schedule_shapes.latest_versions(tables)):
-            if market == "day_ahead":
-                table = row_periods.day_ahead_rows(table, self.hold)
-            else:
-                table = row_periods.real_time_rows(table, self.hold)
+        for table in self._latest_of_each_period(tables, market, reader.account.layout):
             if schedule_shapes.is_long(table):
                 reader.note(table)
                 long_tables.append(self._ready_to_widen(table))
@@ -82,6 +80,22 @@ class ScheduleReader:
                 yield table
         for marks in dict.fromkeys(table.marks for table in long_tables):
             yield schedule_shapes.widened([table for table in long_tables if table.marks == marks])
+
+    def _latest_of_each_period(
+        self, tables: Iterable[Table], market: Market, layout: Layout
+    ) -> Iterator[Table]:
+        """A version replaces a whole row. If the holds differ, it replaces only its own periods."""
+        versioned = [each for each in layout.of_role(market) if "version" in each.columns]
+        holds_differ = len({each.hold for each in versioned}) > 1
+        if self.hold and holds_differ and not any(each.until_next_row for each in versioned):
+            hold = self.hold
+            periods = (
+                row_periods.by_start(each, hold) for each in schedule_shapes.joined_logs(tables)
+            )
+            return schedule_shapes.latest_versions(periods)
+        rows = row_periods.day_ahead_rows if market == "day_ahead" else row_periods.real_time_rows
+        latest = schedule_shapes.joined_logs(schedule_shapes.latest_versions(tables))
+        return (rows(table, self.hold) for table in latest)
 
     def rows_not_read(self, reader: Reader) -> Iterator[str]:
         """A doubt for each table with rows of a market that it was not then read for."""
@@ -106,6 +120,8 @@ class ScheduleReader:
                 amounts[name] = quantities(table, name, blank=True)
         batch = ScheduleBatch(market, table, amounts)
         if market == "day_ahead":
+            if doubt := lookalikes.sum_of_the_others(batch):
+                self.doubts.setdefault(table.name, doubt)
             return batch
         return evolve(batch, amounts=amounts | self._movement_and_performance(batch))
 
@@ -204,7 +220,7 @@ def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
     names_would_help = False
     names_are_resources = False
 
-    def review(reading: Reading, day_ahead: Sequence[Reading]) -> Reading:
+    def review(reading: Reading, earlier: Sequence[Reading]) -> Reading:
         nonlocal names_would_help
         reading = sheet_names.with_sheet_name(reading, resource_too=names_are_resources)
         names_would_help |= sheet_names.lacks_only_resource(reading)
@@ -215,8 +231,9 @@ def found(source: Source, market: Market, reader: Reader) -> Iterator[Table]:
             raise Incomplete(reading.sheet.name, "only its title names a resource", nearness=1)
         if not kind.lacking(reading.columns):
             markets.decline_if_not_meant(reading)
-            markets.refuse_if_read_twice(reading, day_ahead)
+            markets.refuse_if_read_twice(reading, earlier)
             reading.doubts += changes.doubts_by_words(reading)
+            reading.doubts += lookalikes.ten_minutes_of_spinning(reading)
         return reading
 
     if source is None:

@@ -102,7 +102,7 @@ class Clock:
             no_label = pl.lit(None, pl.Int64)
             return pl.select(wall=_seconds(values), offset=offset, label=no_label), codes
         if self.day_first is None:
-            self.day_first = _is_day_first(table, values)
+            self.day_first = _is_day_first(table, table.headings.get(column, ""), values)
         day_first = self.day_first
         written, _ = cells.distinct(
             table, column, lambda text: date_text.read(text, day_first), (cell_values, codes)
@@ -117,12 +117,14 @@ def _has_time_zone(series: pl.Series) -> bool:
     return isinstance(series.dtype, pl.Datetime) and bool(series.dtype.time_zone)
 
 
-def _is_day_first(table: Table, stamps: pl.Series) -> bool:
+def _is_day_first(table: Table, heading: str, stamps: pl.Series) -> bool:
     """Whether these stamps put the day before the month. Raises if that is in doubt."""
     if table.as_posted:
         return False
     if table.layout.date_order:
         return table.layout.date_order == "day_first"
+    if stated := re.search(r"\b(dd?[-/.]mm?|mm?[-/.]dd?)[-/.]yy", heading.lower()):
+        return stated[1].startswith("d")
     day_first = date_text.is_day_first(map(cells.text_of, stamps), table.named_day)
     if day_first is None:
         raise TariffError(
@@ -192,7 +194,7 @@ def in_utc(heading: str) -> bool:
 
 
 def _in_another_zone(heading: str) -> bool:
-    """Whether a heading that is not `in_utc` names a time zone other than New York's."""
+    """Whether a heading names a time zone other than New York's."""
     zones = r"[(\[].*\b([CMP]T|CES?T|BST|CENTRAL|MOUNTAIN|PACIFIC)\b|\b(UTC|GMT|[CMP][SDP]T)\b"
     return bool(re.search(zones, heading.upper().replace("_", " ")))
 
@@ -204,12 +206,14 @@ def _resolve(
     heading = table.headings.get(column, "")
     if in_utc(heading):
         stamps = stamps.with_columns(pl.col("offset").fill_null(0))
-    elif _in_another_zone(heading):
-        heading = heading.removesuffix(", which begins")
-        raise TariffError(f"{table.name}: {heading} must be in New York time or UTC")
     stamps = _with_new_york_offsets(stamps)
     if TIME_ZONE in table:
         stamps, codes = _with_stated_zones(table, stamps, codes)
+    if _in_another_zone(heading) and stamps["offset"].has_nulls():
+        raise TariffError(
+            f"{table.name}: {heading.removesuffix(', which begins')} must be in New York time or "
+            'UTC, or have its offset in a layout, like time_zone = { value = "-05:00" }'
+        )
     readings = _readings(stamps)
     if readings["wrong_label"].any():
         cause = "has the wrong one of EST and EDT for New York on that date"

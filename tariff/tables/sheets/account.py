@@ -6,6 +6,7 @@ else is a doubt.
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -24,7 +25,7 @@ from tariff.tables.kind import (
     more_telling,
 )
 from tariff.tables.layout import Layout, TableLayout
-from tariff.tables.parsing import cells, time_columns
+from tariff.tables.parsing import cells, date_text, time_columns
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import (
     TITLE_ROWS,
@@ -47,7 +48,7 @@ _ROW_LABEL = (
 _NOTES = r"notes?|comments?|memo"
 _NOTES_SHEET = rf"{_NOTES}|read ?me|cover|about|instructions|licen[cs]e"
 _ALARMING = re.compile(  # free text with any of these may change what the numbers mean
-    r"%|\b([kg]wh?|mwh|kilo\w*|utc|gmt|[ecmp][sdp]t|time|hours?|sign|negative|shares?|own\w*|half"
+    r"%|\b([kg]wh?|mwh|kilo\w*|utc|gmt|[ecmp][sdp]t|times?|hours?|sign|negative|shares?|own\w*|half"
     r"|split|joint\w*|multipl\w*|divid\w*|factor|scal\w*|tenths?|thousands?|cents|exclu\w*|ignor\w*"
     r"|disregard|void\w*|cancel\w*|supersed\w*|replac\w*|withdr\w*|draft|test\w*|duplic\w*|wrong"
     r"|error|typo|correct\w*|revis\w*|should|instead|not|no|never|only|forecast|estimat\w*"
@@ -214,6 +215,8 @@ class Account:
         texts = reading.unread[position]
         heading = header.heading(position)
         said = words.words_of(heading)
+        if meaning and meaning.column == "day" and _gives_other_dates(reading, position):
+            return "unknown"
         is_harmless = (
             (not len(texts) and not says_more(heading) and len(said.split()) < _SENTENCE)
             or (meaning and meaning.column in _SAID_TWICE and meaning.column in reading.columns)
@@ -307,6 +310,26 @@ def _rows_if_any(sheet: Sheet, table: TableLayout) -> list[range]:
         return [rows_of_part(sheet, table)]
     except NoHeader:
         return []
+
+
+def _gives_other_dates(reading: Reading, position: int) -> bool:
+    """Whether a second column of dates disagrees, in the top rows, with the one that was read."""
+    source = reading.layout.columns.get("day")
+    if source is None or source.heading is None:
+        return False
+    read = reading.header.cells_under(reading.position(source.heading), reading.sheet)
+    unread = reading.header.cells_under(position, reading.sheet)
+    pairs = zip(map(_days_meant, read), map(_days_meant, unread), strict=True)
+    return any(one and other and one.isdisjoint(other) for one, other in pairs)
+
+
+def _days_meant(text: str) -> set[int]:
+    """The days that a cell could stand for, with the day or the month first."""
+    days = set()
+    for day_first in (False, True):
+        with suppress(cells.Unreadable):
+            days.add(date_text.read(text, day_first).wall // date_text.DAY)
+    return days
 
 
 def _counts_up(texts: pl.Series) -> bool:

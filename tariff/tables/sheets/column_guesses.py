@@ -68,11 +68,17 @@ def _candidates(reading: Reading, taken: Collection[int]) -> Iterator[tuple[Mean
         if meaning is None or meaning.column in (*reading.columns, IGNORED):
             continue
         is_bare_number = not re.search(r"[a-zA-Z]", reading.header.heading(position))
-        if is_bare_number and "mw" in reading.columns:  # so 10 is a minute, and not a product
+        if is_bare_number and not is_named and _counts_time(reading):
             continue
         if position in taken and meaning.column in kind.measures and not is_named:
             meaning = meaning._replace(rank=Rank.LAST_RESORT)
         yield meaning, position
+
+
+def _counts_time(reading: Reading) -> bool:
+    """Whether a heading like 10 is an hour or a minute, and not a product."""
+    lowest = (parts[-1].lstrip(":") for parts in reading.header.parts if parts)
+    return "mw" in reading.columns or bool(set(filter(str.isdigit, lowest)) - {"10", "30"})
 
 
 def _borne_out(meaning: Meaning | None, position: int, reading: Reading) -> Meaning | None:

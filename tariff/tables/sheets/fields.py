@@ -34,7 +34,7 @@ def cells_of(column: str, table: Table, reading: Reading) -> pl.Series:
     if source.if_blank is not None:
         instead = table[str(reading.position(source.if_blank))].cast(pl.String)
         series = series.cast(pl.String).str.strip_chars().replace("", None).fill_null(instead)
-    series = _translated(series, source.map)
+    series = translated(series, source.map)
     if source.first is not None:
         series = _renumbered(series, FIRST_NUMBERS[column] - source.first)
     if source.plus or source.minus or source.times:
@@ -64,12 +64,12 @@ def translation(text: str, translations: Mapping[str, str]) -> str | None:
     return None
 
 
-def _translated(series: pl.Series, translations: Mapping[str, str]) -> pl.Series:
+def translated(series: pl.Series, translations: Mapping[str, str]) -> pl.Series:
     if not translations:
         return series
     texts, codes = distinct_texts(series)
     pairs = ((text, translation(text, translations)) for text in texts)
-    ours = [(text if translated is None else translated) or None for text, translated in pairs]
+    ours = [(text if mapped is None else mapped) or None for text, mapped in pairs]
     return pl.Series(ours, dtype=pl.String).gather(codes)
 
 

@@ -14,8 +14,8 @@ from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import Sheet, match_name
 from tariff.tables.words import tidy
 
-# Looks over a proposal, given how the sheet was read for other roles. It may add to the proposal,
-# or raise NoHeader.
+# Looks over a proposal, given the sheet's tables that were read before it. It may add to the
+# proposal, or raise NoHeader.
 Review: TypeAlias = Callable[[Reading, Sequence[Reading]], Reading]
 
 
@@ -83,11 +83,11 @@ class Guide:
         """Each table of this kind on the sheet. Raises NoHeader if there is none."""
         sheet = self.account.meet(sheet)
         tables: list[TableLayout | None] = [*self.tables_for(sheet.name)]
-        readings = []
+        readings: list[Reading] = []
         reason = None
         for table in tables or [None]:
             try:
-                readings.append(self._reading(sheet, table))
+                readings.append(self._reading(sheet, table, readings))
             except NoHeader as error:
                 if table and table.names_sheet:
                     raise TariffError(f"{error} ({self.layout.place(table)})") from None
@@ -99,7 +99,9 @@ class Guide:
         self.account.enter(sheet.name, readings)
         return readings
 
-    def _reading(self, sheet: Sheet, table: TableLayout | None) -> Reading:
+    def _reading(
+        self, sheet: Sheet, table: TableLayout | None, of_this_role: Sequence[Reading] = ()
+    ) -> Reading:
         earlier = [each for each in self.account.readings_of(sheet.name) if each.kind.market]
         earlier = [each for each in earlier if each.kind.role < self.kind.role]
         taken = {position for reading in earlier for position in reading.positions_read}
@@ -110,7 +112,7 @@ class Guide:
         except TariffError as error:
             raise TariffError(f"{self.layout.place(table)}: {error}" if table else error) from None
         if self.review:
-            reading = self.review(reading, earlier)
+            reading = self.review(reading, [*earlier, *of_this_role])
         require_columns(reading)
         return reading
 

@@ -223,6 +223,7 @@ def _one_value_to_a_row(reading: Reading, frame: pl.DataFrame) -> pl.DataFrame:
     }
     names = [str(position) for position in positions]
     values = pl.concat([frame.select(_text(name)).to_series().alias("") for name in names])
+    values = fields.translated(values, across.values_map)
     added[across.values] = values.gather(nth * len(frame) + row)
     return frame.drop(names)[row].with_columns(**added)
 

@@ -16,16 +16,20 @@ from tariff.tables.sheets.sheet import looks_like_data
 
 _IN_A_TITLE = ("resource", "ptid", "zone", "day", "product")
 _OTHER_TIME_ZONE = (
-    r"\b(utc|gmt|zulu|est|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time)\b"
+    r"\b(utc|gmt|zulu|est|[cmp][sdp]t|(central|mountain|pacific|standard) (prevailing )?time"
+    r"|(?<=\bin )[mp]t|(?<=\bin )ct(?! \d)"  # CT 1 is a turbine
+    r"|((?<=\bare )|(?<=\bin ))(?!real|eastern|local|prevailing|ny|e[dp]?t\b)[a-z]+ time)\b"
 )
 _OTHER_SCALE = r"\b([kg]wh?|(?<!\d )mwh|(kilo|giga)watts?|thousands|tenths|cents|000 ?s)\b"
 CHANGES = (
     r"\b(increment\w*|deltas?|deviations?|differ\w*|(?<!clock )changes?|on top|minus|less|above"
-    r"|additional|imbalances?|adj|adjustments?|buy ?backs?|net of (the )?(dam?|day|awards?))\b"
+    r"|additional|imbalances?|adj|adjustments?|buy ?backs?|curtail\w*|reduc\w*"
+    r"|net of (the )?(dam?|day|awards?))\b"
 )
 _OTHER_MEANING = (
     r"\b(inclu\w*|exclu\w*|nest\w*|cumulative|shares?|own\w*|multipl\w*|divid\w*|x 10+|offer\w*"
-    r"|bids?|draft|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?|until|net of)\b"
+    r"|bids?|draft|forecasts?|prelim\w*|void|supersed\w*|blanks?|means?|until|net of"
+    r"|availab\w*|capabilit\w*|advisory|(tenths|hundredths|thousands) of)\b"
 )
 _SIGN = r"\b(positive|negative|sign|minus)\b"
 PLAIN_WORDS = (  # which say no more than that these are a schedule's numbers, in some unit
