@@ -25,10 +25,11 @@ from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.postings import events
 from tariff.postings.fetched import Fetched
-from tariff.postings.prices import Prices, read_prices
+from tariff.postings.price_reader import read_prices
+from tariff.postings.prices import Prices
 from tariff.postings.values import posted_values
 from tariff.tables.files.reader import Reader, Source
-from tariff.tables.layout import Columns, LayoutLike, read_layout
+from tariff.tables.layout import HEADINGS_ONLY, Columns, LayoutLike, read_layout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.guide import refuse_unused_headings
 
@@ -56,15 +57,12 @@ def audit(
     values: a TOML file of values that NYISO sets outside the tariff, to replace the known ones.
     earlier: an earlier version of the prices, to list what has changed.
     layout: a layout file, or the same as a dict, which says what each sheet and column is.
-    columns: your own headings for prices, as {"spinning": "spin_10"}.
+    columns: your own headings, as {"spinning": "spin_10", "log.message": "Text"}.
     """
     timeline = edition_timeline(edition)
     known_values = posted_values(values, multiplier)
     market = check(Market | None, "market")(market)
-    of_prices = {f"prices.{name.removeprefix('prices.')}": h for name, h in (columns or {}).items()}
-    if ignored := of_prices.pop("prices.ignore", None):  # which serves the activations too
-        of_prices["ignore"] = ignored
-    described = read_layout(layout).with_headings(of_prices)
+    described = read_layout(layout).with_headings(_with_roles(columns or {}))
     reader = Reader(Account(described))
     inputs = read_inputs(prices, market, timeline, reader)
     refuse_unused_headings(reader.account)
@@ -73,6 +71,7 @@ def audit(
     checker = PriceChecker(
         activations=read_activations(activations, inputs.logs, reader),
         logs=inputs.logs,
+        offers={market: inputs.bids.offers.of(market) for market in MARKETS},
         values=known_values,
         values_are_users=multiplier is not None or values is not None,
         caveats=reader.caveats,
@@ -92,6 +91,16 @@ def audit(
         )
         changed = tuple(changes(earlier_prices, inputs.reports))
     return _result(inputs, checker, marked, changed, reader)
+
+
+def _with_roles(columns: Columns) -> Columns:
+    """A field with no role is one of the prices. What is ignored is ignored in any table."""
+    with_roles = {}
+    for name, headings in columns.items():
+        field = name.removeprefix("prices.")
+        stands_alone = field == "ignore" or field.partition(".")[0] in HEADINGS_ONLY
+        with_roles[field if stands_alone else f"prices.{field}"] = headings
+    return with_roles
 
 
 def _marked_hours(inputs: AuditInputs, reader: Reader) -> list[events.MarkedHour]:
@@ -114,12 +123,18 @@ def _result(
     intervals = _interval_count(inputs.stretches)
     not_audited = _interval_count(inputs.reports) - intervals
     covered = scope.describe(
-        inputs.stretches, checker.activations, inputs.logs, checker.counts, not_audited, bids
+        inputs.stretches,
+        checker.recovered,
+        checker.activations,
+        inputs.logs,
+        checker.counts,
+        not_audited,
+        bids,
     )
     caveats = (*reader.doubts(), *covered.caveats, *doubts_about(checker.findings))
 
     findings = in_order([*marked_hours.with_warnings(checker.findings, marked), *bids.findings])
-    questions = bids.questions()
+    questions = (*bids.questions(), *checker.questions)
     asked_about = [name for question in questions for name in question.readings]
     readings = (*covered.readings, *readings_of(findings), *asked_about)
     editions = (*(stretch.edition.name for stretch in inputs.stretches), *bids.editions)
@@ -134,6 +149,7 @@ def _result(
         editions=tuple(dict.fromkeys(editions)),
         findings=findings,
         questions=questions,
+        bid_matches=tuple(checker.bid_matches),
         shortages=short.on_steps,
         between_steps=short.between_steps,
         intervals_short=_intervals_short(short.overall),

@@ -99,6 +99,8 @@ def _regulation_offers(bids: Bids, edition: Edition) -> Complaints:
         if not answer.eligible:
             message = f"it offers regulation, but {answer.reason}."
             yield Complaint(answer.clause, message, CODES), offered & bids.in_mode([mode])
+    if not bids.has_column("movement_bid"):
+        return
     for capacity_bid, movement_bid in product((None, ZERO), repeat=2):
         complete = regulation.regulation_bid_complete(
             ZERO, capacity_bid, movement_bid, names_resource_and_location=True, edition=edition

@@ -3,30 +3,19 @@
 from collections import Counter
 
 import polars as pl
-from attrs import Factory, define, frozen
+from attrs import Factory, define
 
 from tariff.auditing import bid_rules
 from tariff.auditing.bid_changes import KeptBids, doubtful_changes
 from tariff.auditing.bid_rules import Complaint
+from tariff.auditing.offers import OfferCollector
+from tariff.auditing.question import Question
 from tariff.findings.finding import MAX_FINDINGS, Finding, UndatedFinding
 from tariff.findings.timeline import EditionSpan
 from tariff.ground.edition import Edition
 from tariff.ground.market import Market
-from tariff.ground.rulebook import rests_on_field
 from tariff.postings.bids import Bids
 from tariff.tables.parsing.instants import TIME
-
-
-@frozen
-class Question:
-    """Bids that would break a rule, unless something that the file does not show excuses them."""
-
-    section: str
-    message: str
-    bids: int
-    generators: int
-    readings: tuple[str, ...] = ()  # the project's own readings that it depends on
-    rests_on: str = rests_on_field()  # the same for people, with the evidence for each
 
 
 @define
@@ -38,6 +27,8 @@ class BidChecker:
     editions: dict[str, None] = Factory(dict)
     uncovered: int = 0  # bids for which no edition has bid rules
     unlisted: int = 0  # violations past MAX_FINDINGS
+    lack_movement: bool = False  # some file had no column for movement bids
+    offers: OfferCollector = Factory(OfferCollector)  # to hold the prices to
     _bids_in_doubt: dict[Complaint, Counter[str]] = Factory(dict)  # counted by generator
     _kept: list[KeptBids] = Factory(list)  # to compare each hour's two markets at the end
 
@@ -75,6 +66,8 @@ class BidChecker:
             self._record(bids, complaint.cited_by(edition), (rows & inside).arg_true())
         for complaint, rows in bid_rules.doubts(bids, edition):
             self._ask(complaint.cited_by(edition), bids.table["resource"].filter(rows & inside))
+        self.lack_movement |= not bids.has_column("movement_bid")
+        self.offers.add(bids, inside)
         self._kept.append(KeptBids.of(bids, inside))
 
     def _record(self, bids: Bids, complaint: Complaint, rows: pl.Series) -> None:

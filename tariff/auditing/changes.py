@@ -10,7 +10,8 @@ from attrs import frozen
 from tariff.ground.clock import HOUR, local
 from tariff.ground.market import Market
 from tariff.ground.numbers import N, require
-from tariff.postings.prices import PostedReports, Prices
+from tariff.postings.price_reader import PostedReports
+from tariff.postings.prices import Prices
 from tariff.tables.exact.column import Column
 from tariff.tables.exact.sorted_lookup import Finder
 

@@ -10,10 +10,13 @@ from tariff.findings.timeline import UNCOVERED, EditionSpan, Stretch, stretches
 from tariff.ground.clock import midnight
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
+from tariff.postings.bids import FIELDS as BID_FIELDS
 from tariff.postings.bids import Bids, bid_tables, is_genbids, is_masked
 from tariff.postings.fetched import Fetched
-from tariff.postings.logs import Logs, which_log
-from tariff.postings.prices import Prices, read_prices
+from tariff.postings.logs import FIELDS as LOG_FIELDS
+from tariff.postings.logs import Logs, log_header
+from tariff.postings.price_reader import read_prices
+from tariff.postings.prices import Prices
 from tariff.tables.files.batches import Aside
 from tariff.tables.files.reader import Reader, Source
 
@@ -37,14 +40,16 @@ def read_inputs(
     """Read files, or what `fetch` gave, and refuse them if they hold nothing to audit."""
     logs = Logs()
     bids = BidChecker(timeline)
+    log_headings = reader.account.layout.own_headings("log", LOG_FIELDS)
+    bid_headings = reader.account.layout.own_headings("bids", BID_FIELDS)
 
     def take_logs_and_bids(name: str, first_block: bytes, later_blocks: Iterator[bytes]) -> bool:
         """Returns whether the file was one of these, and so is not to be read as prices."""
-        if log := which_log(first_block, name):
-            logs.add(log, b"".join([first_block, *later_blocks]), name)
+        if header := log_header(first_block, name, log_headings):
+            logs.add(header, b"".join([first_block, *later_blocks]), name)
             return True
-        if is_genbids(first_block):
-            for table in bid_tables(name, first_block, later_blocks):
+        if is_genbids(first_block, bid_headings):
+            for table in bid_tables(name, first_block, later_blocks, bid_headings):
                 bids.add(Bids.of(table))
             return True
         if is_masked(first_block) and name in reader.account.members:

@@ -4,7 +4,7 @@ A span is an event's first and last line in the log. The reading logged-events s
 intervals count as lying between them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tariff.auditing.activations import KnownActivations
 from tariff.auditing.reserves import Recovered
@@ -19,6 +19,7 @@ from tariff.ground.numbers import ZERO, N, dollars
 from tariff.postings.events import Span
 from tariff.postings.values import PostedValues
 from tariff.regulation import regulation_capacity_price, regulation_movement_price
+from tariff.tables.exact.column import Column
 
 _ONE_PICKUP = 15 * 60  # seconds; a longer span may be two, with the lines between them lost
 _ONE_ALERT = 6 * HOUR  # likewise
@@ -78,6 +79,32 @@ def alert_intervals(stretch: Stretch, span: Span) -> range | None:
     return _intervals_between(stretch, began, end.time - NOMINAL_INTERVAL)
 
 
+def has_prices(stretch: Stretch, inside: range) -> bool:
+    """Whether any of these intervals has a regulation price."""
+    fields = REGULATION_PRICES.keys() & stretch.prices.grid.keys()
+    return _any_known((stretch.column(field, zone) for field in fields for zone in ZONES), inside)
+
+
+def has_zeroed_prices(recovered: Recovered, inside: range, values: PostedValues) -> bool:
+    """Whether any of these intervals has a shadow price that an alert makes zero."""
+    return bool(inside) and _any_known(_zeroed(recovered, inside, values).values(), inside)
+
+
+def _any_known(columns: Iterable[Column], inside: range) -> bool:
+    return any(column.numerators[inside.start : inside.stop].count() for column in columns)
+
+
+def _zeroed(recovered: Recovered, inside: range, values: PostedValues) -> dict[Requirement, Column]:
+    """The shadow prices of the requirements whose targets are 0 MW in an alert."""
+    day = recovered.stretch.days[inside[0]]
+    return {
+        requirement: recovered.shadow_prices[requirement.shadow_price]
+        for requirement in recovered.stretch.edition.requirements
+        if requirement.shadow_price in recovered.shadow_prices
+        and values.zero_in_alert(requirement.region, requirement.product, day)
+    }
+
+
 def check_pickup(stretch: Stretch, span: Span, inside: range) -> Iterator[Finding]:
     """15.3.8: both regulation prices are zero in each interval of a pickup."""
     due = {
@@ -116,13 +143,7 @@ def check_alert(
     """A requirement whose target is 0 MW in an alert has no shadow price, unless scarcity raises
     that target."""
     stretch = recovered.stretch
-    day = stretch.days[inside[0]]
-    for requirement in stretch.edition.requirements:
-        shadow_prices = recovered.shadow_prices.get(requirement.shadow_price)
-        if shadow_prices is None:
-            continue
-        if not values.zero_in_alert(requirement.region, requirement.product, day):
-            continue
+    for requirement, shadow_prices in _zeroed(recovered, inside, values).items():
         for index in inside:
             price = shadow_prices.at(index)
             if price is None or price <= rounding_error(requirement):

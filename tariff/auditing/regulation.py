@@ -28,19 +28,24 @@ class RecoveredRegulation(NamedTuple):
     caveats: list[str]
 
 
-class _RegulationPrices(NamedTuple):
+class RegulationPrices(NamedTuple):
     """The two posted prices of some intervals."""
 
     capacity: Column
     movement: Column
+
+    @staticmethod
+    def of(stretch: Stretch) -> "RegulationPrices":
+        capacity = lowest_price(stretch, "regulation")
+        return RegulationPrices(capacity, lowest_price(stretch, "movement"))
 
     def shadow_price(self, multiplier: Column | N | int) -> Column:
         """The marginal resource's two prices add up as its two bids do (15.3.2)."""
         factor = Column.lift(multiplier).number
         return Column.lift(regulation_bid_price(self.capacity.number, self.movement.number, factor))
 
-    def gather(self, rows: pl.Series) -> "_RegulationPrices":
-        return _RegulationPrices(self.capacity.gather(rows), self.movement.gather(rows))
+    def gather(self, rows: pl.Series) -> "RegulationPrices":
+        return RegulationPrices(self.capacity.gather(rows), self.movement.gather(rows))
 
 
 def recover(stretch: Stretch, values: PostedValues, values_are_users: bool) -> RecoveredRegulation:
@@ -50,17 +55,17 @@ def recover(stretch: Stretch, values: PostedValues, values_are_users: bool) -> R
     price on a step. Another multiplier that fits a month better excuses a price, but not if the
     values are the user's own.
     """
-    prices = _RegulationPrices(_lowest(stretch, "regulation"), _lowest(stretch, "movement"))
+    prices = RegulationPrices.of(stretch)
     steps = [step.price for step in regulation_steps(ZERO, stretch.edition)]
     top = max(steps)
-    low_multiplier, high_multiplier = _multiplier_range(stretch, values)
+    low_multiplier, high_multiplier = multiplier_range(stretch, values)
     least = prices.shadow_price(low_multiplier)
     most = prices.shadow_price(high_multiplier)
-    shadow_price = Mask(_on_a_step(most, steps) & ~_on_a_step(least, steps)).choose(most, least)
+    shadow_price = Mask(on_a_step(most, steps) & ~on_a_step(least, steps)).choose(most, least)
 
     caveats = []
     excused = pl.repeat(False, stretch.count, eager=True)
-    for month, better in _better_fits(stretch, prices, steps, _on_a_step(shadow_price, steps)):
+    for month, better in _better_fits(stretch, prices, steps, on_a_step(shadow_price, steps)):
         caveats.append(
             f"Regulation prices in {month:%Y-%m} fit a movement multiplier of {better} better than "
             f"the one used; if NYISO changed it, say --multiplier {better}."
@@ -86,14 +91,14 @@ def recover(stretch: Stretch, values: PostedValues, values_are_users: bool) -> R
     return RecoveredRegulation(shadow_price, findings, caveats)
 
 
-def _lowest(stretch: Stretch, field: str) -> Column:
+def lowest_price(stretch: Stretch, field: str) -> Column:
     """One price for the state. Zones that differ are found elsewhere."""
     columns = {zone: stretch.column(field, zone) for zone in ZONES}
     frame = pl.DataFrame({zone: column.numerators for zone, column in columns.items()})
     return columns[ZONES[0]].with_rows(lambda _: frame.min_horizontal())
 
 
-def _multiplier_range(stretch: Stretch, values: PostedValues) -> tuple[Column, Column]:
+def multiplier_range(stretch: Stretch, values: PostedValues) -> tuple[Column, Column]:
     """The lowest and the highest multiplier that may have held in each interval."""
     days = stretch.days.unique(maintain_order=True)
     day_of_interval = days.search_sorted(stretch.days, "left")
@@ -103,22 +108,22 @@ def _multiplier_range(stretch: Stretch, values: PostedValues) -> tuple[Column, C
     return lowest.gather(day_of_interval), highest.gather(day_of_interval)
 
 
-def _on_a_step(shadow_price: Column, steps: list[N]) -> pl.Series:
+def on_a_step(shadow_price: Column, steps: list[N]) -> pl.Series:
     equal = (rows_where((shadow_price >= step) & (shadow_price <= step)) for step in steps)
     return reduce(pl.Series.__or__, equal)
 
 
-def _multipliers_to_reach(step: N, prices: _RegulationPrices) -> list[int | None]:
+def _multipliers_to_reach(step: N, prices: RegulationPrices) -> list[int | None]:
     """For each interval, a whole multiplier that would put its shadow price on this step."""
     multipliers: list[int | None] = [None] * len(prices.capacity.numerators)
     if multipliers:
         for multiplier in _MULTIPLIERS_TRIED:
-            for row in _on_a_step(prices.shadow_price(multiplier), [step]).arg_true():
+            for row in on_a_step(prices.shadow_price(multiplier), [step]).arg_true():
                 multipliers[row] = multiplier
     return multipliers
 
 
-def _working(prices: _RegulationPrices, multiplier: Column, total: Column, index: int) -> str:
+def _working(prices: RegulationPrices, multiplier: Column, total: Column, index: int) -> str:
     """One interval's sum written out, like $700.00 + 8 x $10.00 = $780.00."""
     capacity = dollars(prices.capacity.at(index) or ZERO)
     times = decimal(multiplier.at(index) or ZERO)
@@ -127,14 +132,14 @@ def _working(prices: _RegulationPrices, multiplier: Column, total: Column, index
 
 
 def _better_fits(
-    stretch: Stretch, prices: _RegulationPrices, steps: list[N], on_a_step: pl.Series
+    stretch: Stretch, prices: RegulationPrices, steps: list[N], fits: pl.Series
 ) -> Iterator[tuple[date, int]]:
     """Months in which another multiplier puts more than twice as many prices on a step.
 
-    `on_a_step` says which intervals are on one with the multiplier that was used.
+    `fits` says which intervals are on one with the multiplier that was used.
     """
     moving = rows_where(prices.movement > 0)
-    intervals = pl.DataFrame({"month": stretch.days.dt.month_start(), "fits": on_a_step & moving})
+    intervals = pl.DataFrame({"month": stretch.days.dt.month_start(), "fits": fits & moving})
     fits_by_month = dict(intervals.group_by("month").sum().rows())
     implied = []  # the whole multipliers that would put each other interval on each step
     for step in steps:
@@ -142,7 +147,7 @@ def _better_fits(
         divides = remainder.numerators % movement.numerators == 0
         implied.append(
             intervals.with_columns(multiplier=remainder.numerators // movement.numerators)
-            .filter(divides & moving & ~on_a_step)
+            .filter(divides & moving & ~fits)
             .select("month", pl.col("multiplier").cast(pl.Int64, strict=False))
         )
     tried = pl.concat(implied).filter(pl.col("multiplier").is_in(list(_MULTIPLIERS_TRIED)))

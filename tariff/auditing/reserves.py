@@ -5,7 +5,7 @@ from functools import cache
 from typing import cast
 
 import polars as pl
-from attrs import frozen
+from attrs import Factory, frozen
 
 from tariff.auditing.activations import KnownActivations
 from tariff.findings.finding import Finding
@@ -34,6 +34,7 @@ class Recovered:
 
     stretch: Stretch
     shadow_prices: Mapping[str, Column]
+    at_least: Mapping[str, Column] = Factory(dict)  # for those that are mostly known only so
 
 
 def check_reserves(

@@ -10,8 +10,9 @@ from typing import Any
 import polars as pl
 from attrs import field, frozen
 
-from tariff.auditing.bids import Question
 from tariff.auditing.changes import Change
+from tariff.auditing.day_ahead_bids import BidMatch
+from tariff.auditing.question import Question
 from tariff.auditing.reserves import Recovered
 from tariff.auditing.shortages import REGULATION, Shortage, TimeShort
 from tariff.findings.finding import Finding
@@ -36,6 +37,7 @@ class Audit(Tabular):
     editions: tuple[str, ...]
     findings: tuple[Finding, ...]
     questions: tuple[Question, ...]
+    bid_matches: tuple[BidMatch, ...]  # for the Day-Ahead prices of the hours that have bids
     shortages: tuple[Shortage, ...]
     between_steps: tuple[Shortage, ...]  # each under the price of the step below
     intervals_short: Mapping[str, int]
@@ -134,6 +136,7 @@ class Audit(Tabular):
             "time_short": TimeShort,
             "time_short_by_month": TimeShort,
             "questions": Question,
+            "bid_matches": BidMatch,
             "marked_hours": MarkedHour,
             "changes": Change,
         }

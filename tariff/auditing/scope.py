@@ -1,18 +1,23 @@
 """What an audit of given files checked, and what it could not."""
 
 from collections import Counter
-from collections.abc import Iterator, Set
+from collections.abc import Iterator, Mapping, Set
 from datetime import date, timedelta
 from typing import NamedTuple
 
+import polars as pl
 from attrs import Factory, define
 
 from tariff.auditing.activations import KnownActivations
 from tariff.auditing.bids import BidChecker
+from tariff.auditing.reserves import Recovered
+from tariff.auditing.shortages import REGULATION
+from tariff.findings.locations import posted_locations, without_long_island
 from tariff.findings.timeline import Stretch
 from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
 from tariff.ground.edition import Edition
+from tariff.ground.market import LONG_ISLAND, ZONES, Zone
 from tariff.postings.logs import Logs
 from tariff.postings.prices import Prices
 
@@ -33,6 +38,11 @@ class CheckCounts:
     """What the checks of prices met that limits what they can vouch for."""
 
     single_zone_intervals: int = 0  # of LBMP, with no other zone to compare
+    proxy_quarters: int = 0  # in which an external zone's congestion could be followed
+    held_to_bids: int = 0  # real-time intervals
+    without_bids: int = 0  # likewise, though some bids were given
+    with_partial_bids: int = 0  # likewise
+    hours_without_bids: int = 0  # Day-Ahead, or with only some of them
     pickup_without_seconds: bool = False
     checked_events: Counter[EventKind] = Factory(Counter)
     doubtful_events: Counter[EventKind] = Factory(Counter)
@@ -62,6 +72,7 @@ class Scope:
 
 def describe(
     audited: list[Stretch],
+    recovered: list[Recovered],
     activations: KnownActivations,
     logs: Logs,
     counts: CheckCounts,
@@ -78,6 +89,8 @@ def describe(
     if counts.single_zone_intervals:
         intervals = count(counts.single_zone_intervals, "interval")
         scope.caveats.append(f"LBMP in {intervals} went unchecked, with one zone to compare.")
+    for each in recovered:
+        _add_ancillary(scope, each, activations, logs)
     lbmp_intervals = sum(stretch.count for stretch in audited if stretch.prices.report == "lbmp")
     for stretch in audited:
         scope.unchecked += _incomplete_ends(stretch.prices)
@@ -86,10 +99,13 @@ def describe(
         if stretch.prices.report == "lbmp":
             any_compared = lbmp_intervals > counts.single_zone_intervals
             _add_lbmp(scope, stretch.edition, any_compared=any_compared)
-        else:
-            _add_ancillary(scope, stretch, activations, logs)
     _add_events(scope, counts)
     _add_bids(scope, bids)
+    _add_prices_against_bids(scope, counts, recovered, any_bids=bool(len(bids.times)))
+    if counts.proxy_quarters:
+        quarters = count(counts.proxy_quarters, "quarter hour")
+        scope.checked.append(f"congestion at the external zones in {quarters} (17.1.6)")
+        scope.readings.append("proxy-quarter-hour")
     return scope.without_repeats()
 
 
@@ -104,15 +120,19 @@ def _add_lbmp(scope: Scope, edition: Edition, *, any_compared: bool) -> None:
 
 
 def _add_ancillary(
-    scope: Scope, stretch: Stretch, activations: KnownActivations, logs: Logs
+    scope: Scope, recovered: Recovered, activations: KnownActivations, logs: Logs
 ) -> None:
     """The lines for one stretch of reserve and regulation prices."""
+    stretch = recovered.stretch
     edition = stretch.edition
     real_time = stretch.market == "real_time"
+    has_price = {zone: stretch.column("spinning", zone).numerators.is_not_null() for zone in ZONES}
+    if not any(rows.any() for rows in has_price.values()):
+        return
     scope.checked.append(f"cascading ({edition.cite('15.4.4.3')})")
     if edition.has("zonal_prices"):
-        _add_shadow_prices(scope, edition)
-        if real_time and edition.has("scarcity"):
+        _add_locations(scope, edition, has_price)
+        if _add_shadow_prices(scope, recovered) and real_time and edition.has("scarcity"):
             _add_scarcity(scope, stretch, activations)
     else:
         scope.unchecked.append(
@@ -124,10 +144,41 @@ def _add_ancillary(
         scope.unchecked += _unlogged(stretch, logged_days, "Pickups and alerts", "RealTimeEvents")
 
 
-def _add_shadow_prices(scope: Scope, edition: Edition) -> None:
-    """The lines for an edition that prices reserves by location."""
-    scope.checked.append(f"one price per location ({edition.cite('15.4.4.1')})")
-    scope.checked.append(f"Long Island ({edition.cite('15.4.4.2')})")
+def _add_locations(scope: Scope, edition: Edition, has_price: Mapping[Zone, pl.Series]) -> None:
+    """Each of these checks compares two zones in one interval."""
+    within_location = False
+    island_and_mainland = False
+    for zones in posted_locations(edition).values():
+        mainland = pl.select(
+            pl.sum_horizontal(has_price[zone] for zone in without_long_island(zones))
+        )
+        zone_count = mainland.to_series()
+        within_location |= (zone_count > 1).any()
+        if LONG_ISLAND in zones and len(zones) > 1:
+            island_and_mainland = (has_price[LONG_ISLAND] & (zone_count > 0)).any()
+    for what, section, was_checked in (
+        ("one price per location", "15.4.4.1", within_location),
+        ("Long Island", "15.4.4.2", island_and_mainland),
+    ):
+        cited = f"{what} ({edition.cite(section)})"
+        if was_checked:
+            scope.checked.append(cited)
+        else:
+            scope.unchecked.append(f"{cited[0].upper()}{cited[1:]}, for want of zones to compare.")
+
+
+def _add_shadow_prices(scope: Scope, recovered: Recovered) -> bool:
+    """The lines for an edition that prices reserves by location. Says whether any was known."""
+    edition = recovered.stretch.edition
+    of_reserves = {
+        name: each for name, each in recovered.shadow_prices.items() if name != REGULATION
+    }
+    unknown = [name for name, column in of_reserves.items() if not column.numerators.count()]
+    if unknown:
+        which = "Shadow prices" if len(unknown) == len(of_reserves) else ", ".join(unknown)
+        scope.unchecked.append(f"{which}, which need the prices of more zones.")
+    if len(unknown) == len(of_reserves):
+        return False
     curves = (
         edition.curve(requirement.region, requirement.product)
         for requirement in edition.requirements
@@ -142,6 +193,7 @@ def _add_shadow_prices(scope: Scope, edition: Edition) -> None:
         "its curve is the true marginal cost, which needs bids and MW."
     )
     scope.readings += ["shadow-price-numbers", "run-together-numbers"]
+    return True
 
 
 def _add_scarcity(scope: Scope, stretch: Stretch, activations: KnownActivations) -> None:
@@ -160,7 +212,7 @@ def _add_regulation(scope: Scope, stretch: Stretch) -> None:
         return
     scope.checked.append("regulation (15.3)")
     scope.unchecked.append(AS_OF_2015)
-    if "movement" not in stretch.prices.grid:
+    if "movement" not in stretch.prices.grid and stretch.market == "real_time":
         scope.unchecked.append("Regulation's shadow price, where no movement price is posted.")
 
 
@@ -179,9 +231,11 @@ def _add_events(scope: Scope, counts: CheckCounts) -> None:
 def _add_bids(scope: Scope, bids: BidChecker) -> None:
     """The lines for any bids, and a caveat for those that went unchecked or unlisted."""
     if len(bids.times):
-        scope.checked.append(
-            "the bids' steps, limits, modes, Availability Bids and regulation offers"
-        )
+        scope.checked.append("the bids' steps, limits, modes and Availability Bids")
+        if bids.lack_movement:
+            scope.unchecked.append("Regulation offers, in bids with no column for movement.")
+        else:
+            scope.checked.append("regulation offers (15.3.2.1)")
         scope.unchecked.append("Bid rules that need a schedule, a response rate or the fuel.")
         scope.unchecked.append(AS_OF_2015)
         scope.readings += ["bid-type-codes", "rising-bids", "availability-bids"]
@@ -191,6 +245,35 @@ def _add_bids(scope: Scope, bids: BidChecker) -> None:
     if bids.unlisted:
         unlisted = count(bids.unlisted, "more violation")
         scope.caveats.append(f"{unlisted} among the bids went unlisted.")
+
+
+def _add_prices_against_bids(
+    scope: Scope, counts: CheckCounts, recovered: list[Recovered], *, any_bids: bool
+) -> None:
+    """How far the prices were held to the bids, or that they could have been."""
+    what = "Regulation prices against the bids"
+    if counts.held_to_bids:
+        intervals = count(counts.held_to_bids, "interval")
+        scope.checked.append(f"regulation prices against the bids in {intervals} (15.3.5.1)")
+        scope.readings.append("bids-of-an-interval")
+    if counts.with_partial_bids:
+        scope.caveats.append(
+            f"No bid fits the regulation prices of {count(counts.with_partial_bids, 'interval')}, "
+            "but the bids look partial. Give the whole file, as NYISO posts it."
+        )
+    if counts.without_bids:
+        scope.unchecked.append(
+            f"{what}, in {count(counts.without_bids, 'interval')} that have none."
+        )
+    if not any_bids and any("movement" in each.stretch.prices.grid for each in recovered):
+        scope.unchecked.append(f"{what}: give genbids.")
+    if counts.hours_without_bids:
+        hours = count(counts.hours_without_bids, "hour")
+        scope.unchecked.append(
+            f"Day-Ahead regulation shortages in {hours}, which only the whole of genbids can show."
+        )
+    if any(each.at_least for each in recovered):
+        scope.readings.append("day-ahead-regulation-shortage")
 
 
 def _unlogged(stretch: Stretch, logged_days: Set[date], what: str, log: str) -> Iterator[str]:

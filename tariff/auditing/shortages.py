@@ -129,7 +129,7 @@ def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
     market = recovered.stretch.market
     months = recovered.stretch.days.dt.month_start()
     for curve in _curves(recovered, values):
-        prices = recovered.shadow_prices[curve.shadow_price]
+        prices = {**recovered.shadow_prices, **recovered.at_least}[curve.shadow_price]
         known = months.filter(prices.numerators.is_not_null()).rle().struct.unnest()
         for month, intervals in known.select("value", "len").rows():
             yield _Count(curve.shadow_price, curve.requirement, market, month, None, intervals)

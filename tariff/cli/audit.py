@@ -8,7 +8,6 @@ import click
 from tariff.cli import UNUSABLE, exit_status, options, terminal
 
 if TYPE_CHECKING:
-    from tariff.auditing.bids import Question
     from tariff.auditing.changes import Change
     from tariff.auditing.result import Audit
     from tariff.auditing.shortages import Shortage, TimeShort
@@ -88,6 +87,8 @@ def command(
 
 def _show(result: "Audit", made_up: bool) -> None:
     """The verdict, and as much of the rest as suits a terminal."""
+    from tariff.auditing.day_ahead_bids import summary
+    from tariff.auditing.question import in_words
     from tariff.cli.findings import show_findings
     from tariff.ground.clock import stamp
 
@@ -96,8 +97,10 @@ def _show(result: "Audit", made_up: bool) -> None:
     lead = "Made-up prices, " if made_up else ""
     terminal.say(f"{lead}{span}, edition {', '.join(result.editions)}.")
     show_findings(result.findings, most=4)
-    questions = [_question_text(question) for question in result.questions]
-    terminal.bullets("Questions, which the bids cannot answer", questions)
+    questions = [f"{question.section}  {in_words(question)}" for question in result.questions]
+    terminal.bullets("Questions, which the files cannot answer", questions)
+    at_a_bid = list(summary(result.bid_matches))
+    terminal.bullets("Day-Ahead prices that equal a bid, so hold no lost opportunity", at_a_bid)
     _show_shortages(result)
     if result.changes:
         _show_changes(result.changes)
@@ -105,13 +108,6 @@ def _show(result: "Audit", made_up: bool) -> None:
     terminal.say(f"Checked: {', '.join(result.checked) or 'only that the files are whole'}.")
     after_the_caveats = result.unchecked[len(result.caveats) :]  # those came with the verdict
     terminal.bullets("Not checked", after_the_caveats, most=10)
-
-
-def _question_text(question: "Question") -> str:
-    from tariff.findings.unchecked import count
-
-    how_many = f"{count(question.bids, 'bid')}, {count(question.generators, 'generator')}"
-    return f"{question.section}  {question.message} ({how_many}) {question.rests_on}".rstrip()
 
 
 def _show_changes(changes: "Sequence[Change]") -> None:

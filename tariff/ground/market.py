@@ -59,6 +59,7 @@ PRODUCT_NAMES: dict[Product, str] = {
     "ten_minute": "10-minute",
     "thirty_minute": "30-minute",
 }
+CAPACITY_NAMES: dict[str, str] = dict([*PRODUCT_NAMES.items(), ("regulation", "regulation")])
 # The sections that select suppliers, and that give the price formulas, in each market.
 SELECTION: dict[Market, str] = {"day_ahead": "15.4.2.1", "real_time": "15.4.3.1"}
 FORMULA: dict[Market, str] = {"day_ahead": "15.4.5.1", "real_time": "15.4.6.1"}

@@ -113,7 +113,7 @@ class _Survey:
             if "resource" in table:
                 self.reader.decline(table, "it lists resources", "", harmless=False)
             else:
-                yield table
+                yield table.if_sound()
 
     def _schedule(self, market: Market) -> Iterator[Table]:
         """Each table by itself, at the hold that is given or that its rows suggest."""

@@ -1,6 +1,6 @@
 """NYISO's masked generator bids: the genbids report, and ucdata for start-ups."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
 import polars as pl
@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.ground.market import BidMode
+from tariff.postings.bid_headings import headings_of, with_posted_header
 from tariff.tables.exact.column import Column
 from tariff.tables.files.batches import Batcher
 from tariff.tables.kind import TableKind
@@ -16,6 +17,7 @@ from tariff.tables.parsing.instants import TIME, Clock
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.sheets.guide import Guide
 from tariff.tables.table import Table
+from tariff.tables.words import squash
 
 POINTS = range(1, 13)
 MODES: dict[int, BidMode] = {  # see the reading bid-type-codes
@@ -45,14 +47,16 @@ _AMOUNTS = {
     "movement_bid": "Regulation Movement Cost",
 }
 _KEYS = {"resource": "Masked Gen ID", "stamp": "Date Time", "market": "Market"}
+FIELDS = _KEYS | _AMOUNTS  # NYISO's heading for each
 _OPTIONAL = ("movement_bid", "mw_12", "price_12")
+_BLANKS = ["", "NA"]  # R writes the second
 _is_real_time = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
 GENBIDS = TableKind(
     "NYISO's generator bids",
     {},
-    required=[(name,) for name in (*_KEYS, *_AMOUNTS) if name not in _OPTIONAL],
+    required=[(name,) for name in FIELDS if name not in _OPTIONAL],
     telltale=("uol_n_mw",),
-    named={name: (heading,) for name, heading in (_KEYS | _AMOUNTS).items()},
+    named={name: (heading,) for name, heading in FIELDS.items()},
 )
 _UCDATA = {
     "run_hours": "Min Run Time",
@@ -93,24 +97,38 @@ class Bids:
         """Which bids have this amount."""
         return self.amounts[name].numerators.is_not_null()
 
+    def has_column(self, name: str) -> bool:
+        """Whether the file has a column for this amount, though it may be blank."""
+        return name in self.table.headings
+
     def in_mode(self, modes: Iterable[BidMode]) -> pl.Series:
         """Which bids are in any of these modes."""
         codes = [float(code) for code, mode in MODES.items() if mode in modes]
         return self.amounts["type"].floats().is_in(codes)
 
 
-def is_genbids(start: bytes) -> bool:
-    """Whether a file that starts with these bytes is a genbids report."""
-    return _AMOUNTS["uol_n_mw"].encode() in start[:1000]
+def is_genbids(start: bytes, own: Mapping[str, Sequence[str]] | None = None) -> bool:
+    """Whether a file that starts with these bytes is a genbids report.
+
+    `own` has the user's headings, by field.
+    """
+    top = squash(start[:1000].decode(errors="replace"))  # which may begin with a title
+    renamed = {heading.casefold() for heading in (own or {}).get("uol_n_mw", ())}
+    has_renamed = renamed and renamed & set(map(str.casefold, headings_of(start)))
+    return squash(FIELDS["uol_n_mw"]) in top or bool(has_renamed)
 
 
 def is_masked(start: bytes) -> bool:
     """Whether it is any of NYISO's reports on masked generators, such as their start-up data."""
-    return _KEYS["resource"].encode() in start[:100]
+    return squash(FIELDS["resource"]) in squash(start[:100].decode(errors="replace"))
 
 
-def bid_tables(name: str, first: bytes, rest: Iterator[bytes]) -> Iterator[Table]:
+def bid_tables(
+    name: str, first: bytes, rest: Iterator[bytes], own: Mapping[str, Sequence[str]] | None = None
+) -> Iterator[Table]:
     """A genbids file, from its blocks."""
+    by_posted = {FIELDS[field]: headings for field, headings in (own or {}).items()}
+    first = with_posted_header(first, FIELDS.values(), by_posted)
     blocks = _whole_rows(chain([first], rest), name)
     return map(_timed, Batcher(Guide(GENBIDS)).add(blocks, name))
 
@@ -160,7 +178,7 @@ def start_ups(table: Table) -> dict[str, dict[str, object]]:
 def _amounts(table: Table, names: Iterable[str]) -> dict[str, Column]:
     """Read columns whose cells are padded with spaces. One that the table lacks is all missing."""
     padded = [name for name in names if name in table and table[name].dtype == pl.String]
-    trimmed = table.frame.with_columns(pl.col(padded).str.strip_chars().replace("", None))
+    trimmed = table.frame.with_columns(pl.col(padded).str.strip_chars().replace(_BLANKS, None))
     table = evolve(table, frame=trimmed)
     return {
         name: numbers(table, name, blank=True) if name in table else Column.missing(len(table))

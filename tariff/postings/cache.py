@@ -19,7 +19,7 @@ from tariff.ground.market import ZONES
 from tariff.ground.values import FORMAT
 from tariff.postings.download import MAX_BYTES, Failed
 from tariff.postings.hosts import Report
-from tariff.postings.logs import Logs, which_log
+from tariff.postings.logs import Logs, log_header
 from tariff.tables.files.batches import named_day
 from tariff.tables.writing.whole_files import write_files
 
@@ -93,10 +93,11 @@ def _whole_log(data: bytes, day: date, report: Report) -> bool:
     """A log with nothing in it is kept, but asked for again."""
     logs = Logs()
     try:
-        log = which_log(data, report.name)
-        if log is None or log != report.name:
+        header = log_header(data, report.name)
+        if header is None or header.log != report.name:
             raise Failed("the reply is not that log")
-        logs.add(log, data.decode(errors="replace").encode(), "the reply")
+        log = header.log
+        logs.add(header, data.decode(errors="replace").encode(), "the reply")
     except TariffError as error:
         raise Failed(str(error)) from None
     if logs.days[log] and day not in logs.days[log]:

@@ -10,7 +10,7 @@ from attrs import frozen
 from tariff.ground.clock import HOUR, NEW_YORK, local, midnight
 from tariff.ground.errors import TariffError
 from tariff.ground.market import Market, Zone, zone_set
-from tariff.postings.logs import Logs, Message
+from tariff.postings.logs import YEARS, Logs, Message
 
 _CALL = re.compile(
     r"activated in zones? (?P<zones>.+?) starting at (?P<start>\d\d?:[0-5]\d) "
@@ -158,7 +158,7 @@ def marked_hours(logs: Logs) -> tuple[list[MarkedHour], list[Message]]:
                 for start in _hours(hours, day):
                     if latest.get((start, market)) != "corrected":
                         latest[start, market] = _STATUS[verb.lower()]
-        except ValueError:
+        except (ValueError, OverflowError):
             understood = 0
         mentions = re.findall(r"(?i)is reserving|is releasing|has corrected", message.text)
         if understood < len(mentions):
@@ -175,6 +175,8 @@ def _hours(listed: str, written: str) -> Sequence[int]:
     month, number, year = re.findall(r"\w+", written)
     day = date(int(year), _MONTHS.index(month[:3].lower()) + 1, int(number))
     spans = re.findall(r"(\d+)(?: ?(?:-|through) ?(\d+))?", listed)
+    if day.year not in YEARS or any(int(hour) > 23 for span in spans for hour in span if hour):
+        raise ValueError(written)
     return [
         start
         for start in range(midnight(day), midnight(day + timedelta(1)), HOUR)

@@ -8,11 +8,10 @@ from typing import NamedTuple
 import polars as pl
 from attrs import evolve
 
-from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS, REGION_ZONES, ZONE_PTIDS, ZONES, Market, Zone
 from tariff.tables.kind import TableKind
-from tariff.tables.parsing.instants import TIME, TIME_ZONE, TIME_ZONE_HEADINGS, Clock
+from tariff.tables.parsing.instants import TIME_ZONE, TIME_ZONE_HEADINGS
 from tariff.tables.table import Table
 from tariff.tables.words import squash
 
@@ -62,17 +61,18 @@ _OASIS = {  # each after the run that it comes from
 }
 _OTHER = {
     "stamp": ("Eastern Date Hour", "RTD End Time Stamp", "RTC End Time Stamp"),
-    "start": ("Interval Start", "Hour Beginning"),
-    "end": ("Interval End",),
+    "start": ("Interval Start", "Interval Start UTC", "Hour Beginning"),
+    "end": ("Interval End", "Interval End UTC"),
+    "gridstatus_start": ("gridstatus_start",),
     TIME_ZONE: TIME_ZONE_HEADINGS,
     "zone": ("Zone", "Zone Name"),
     "lbmp": ("LMP",),
     "losses": ("Loss",),
     "congestion": ("Congestion",),
     "ptid": ("Zone PTID",),
-    "spinning": ("10 Min Spin Reserves",),
-    "ten_minute": ("10 Min Non-Spin Reserves",),
-    "thirty_minute": ("30 Min Reserves",),
+    "spinning": ("10 Min Spin Reserves", "Ten Min Spin Reserves"),
+    "ten_minute": ("10 Min Non-Spin Reserves", "Ten Min Non-Spin Reserves"),
+    "thirty_minute": ("30 Min Reserves", "Thirty Min Reserves"),
     "regulation": ("Regulation Capacity",),
     "movement": ("Regulation Movement",),
     "version": (
@@ -83,6 +83,7 @@ _OTHER = {
     ),
 }
 _INSTEAD = "; give rtasp or realtime_zone files"
+_IN_MW = r"^[^$]*(?<![a-z])mw(?![a-z]|[ ._]hr?\b)"  # a quantity, and not a price for each MWh
 _SIDES = ("West", "East", "SENY")  # the locations that had columns of their own before June 2016
 
 
@@ -98,46 +99,44 @@ def _headings() -> dict[str, list[str]]:
         for product in PRODUCTS:
             full = f"{side} {headings[product][0]}"
             headings[f"{side} {product}"] = [full[:end] for end in range(len(full), 20, -1)]
-    return headings
+    return {column: [*texts, *_rewritten(texts)] for column, texts in headings.items()}
+
+
+def _rewritten(headings: list[str]) -> Iterator[str]:
+    """R and other programs drop the brackets around a unit, and put an X before a first digit."""
+    for heading in headings:
+        units = ("", " MW") if heading == "NYCA Regulation Movement" else ("", " MWHr", " MWH")
+        for unit in units:
+            yield f"X{heading}{unit}" if heading[0].isdigit() else heading + unit
+            yield heading + unit
 
 
 KIND = TableKind(
     "a NYISO price report",
     _headings(),
     required=(
-        ("stamp", "start", "end"),
+        ("stamp", "start", "end", "gridstatus_start"),
         ("zone", "ptid", "West spinning"),
         (*PRODUCTS, "lbmp", "West spinning"),
     ),
     telltale=(*PRODUCTS, "lbmp", "West spinning"),
     role="prices",
+    may_go_unused=True,
     hint=(
         "; give damasp, rtasp or zonal LBMP files, and any logs or bids as CSV, or name your own "
         'headings like --column prices.spinning="Heading"'
     ),
-    harmless=r"^(time|energy|location.type|generator.*|.* price version)$",  # gridstatus and OASIS
+    harmless=r"^(time(_utc|_local)?|energy|location.type|generator.*|.*.price.version|interval.*local)$",
     usual={
+        "start": ("interval start local",),
+        "end": ("interval end local",),
         "zone": ("location", "generator name"),
         "ptid": ("generator ptid",),
         "market": ("market",),
         "resource": ("resource", "unit"),
     },
-    barred=dict.fromkeys((*PRODUCTS, "regulation", "movement"), r"^[^$]*\bmw\b|_mw"),
+    barred={**dict.fromkeys((*PRODUCTS, "regulation"), _IN_MW), "movement": f"^(?!nyca){_IN_MW}"},
 )
-
-
-def with_stamp(table: Table) -> Table:
-    """Use the hour's start Day-Ahead and the interval's end in real time, as NYISO does."""
-    if "stamp" in table:
-        return table
-    column = "end" if "end" in table else "start"
-    if "start" in table and "end" in table and len(table):
-        top = evolve(table, frame=table.frame.head(24))
-        ends, _ = Clock().instants(top, "end")
-        starts, _ = Clock().instants(top, "start")
-        column = "start" if (ends - starts >= HOUR).any() else "end"
-    headings = {**table.headings, "stamp": table.headings[column]}
-    return evolve(table.adding(stamp=table[column]), headings=headings)
 
 
 def not_final(table: Table) -> Unwanted | None:
@@ -148,10 +147,15 @@ def not_final(table: Table) -> Unwanted | None:
         return Unwanted("it lists resources, so it is not a price report", harmless=False)
     if re.search("ham(asp|lbmp)", name) or _any_starts(labels, "rtc", "realtime15"):
         return Unwanted("these are RTC's hour-ahead prices, which are advisory", _INSTEAD)
-    hourly = "rtlbmp" in name and not (table[TIME] % HOUR != 0).any()
+    hourly = "rtlbmp" in name and _is_on_the_hour(table)
     if hourly or _any_starts(labels, "twi", "realtimehourly"):
         return Unwanted("these are hourly averages of real-time prices", _INSTEAD)
     return None
+
+
+def _is_on_the_hour(table: Table) -> bool:
+    stamps = next(table[name] for name in KIND.required[0] if name in table)
+    return not stamps.cast(pl.String).str.contains(r"\d:(0[1-9]|[1-5]\d)").any()
 
 
 def by_generator(table: Table) -> bool:
@@ -160,7 +164,7 @@ def by_generator(table: Table) -> bool:
         return False
     ptids = table["ptid"].head(100).cast(pl.String).cast(pl.Float64, strict=False)
     return (
-        not ptids.has_nulls()
+        ptids.count() > ptids.null_count()
         and not ptids.is_in([float(ptid) for ptid in ZONE_PTIDS.values()]).any()
         and not ptids.is_between(61844, 61847).all()  # the four external zones
     )
@@ -176,7 +180,7 @@ def _any_starts(labels: list[str], *prefixes: str) -> bool:
     return any(label.startswith(prefixes) for label in labels)
 
 
-def stated_market(table: Table) -> Market | None:
+def named_market(table: Table) -> Market | None:
     """The market that the layout, the headings or NYISO's name for the file puts beyond doubt."""
     name = PurePath(table.name).name.lower()
     labels = _labels(table)
@@ -184,9 +188,8 @@ def stated_market(table: Table) -> Market | None:
         return table.layout.market
     if _any_starts(labels, "dam", "dayahead"):
         return "day_ahead"
-    if table.headings["stamp"] == table.headings.get("end") or "movement" in table:
-        return "real_time"
-    if _any_starts(labels, "rtd", "realtime"):
+    is_under_an_hour = table.marks == "end" and "start" in table
+    if is_under_an_hour or "movement" in table or _any_starts(labels, "rtd", "realtime"):
         return "real_time"
     if re.search(r"dam(asp|lbmp)|(?<![a-z])(dam?|day.?ahead)(?![a-z])", name):
         return "day_ahead"

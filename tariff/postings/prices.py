@@ -1,6 +1,6 @@
-"""NYISO's price reports, in each layout, as one grid of intervals by zone."""
+"""One of NYISO's price reports as a grid of intervals by zone, and merging rows into one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple, TypeAlias
@@ -8,25 +8,15 @@ from typing import Literal, NamedTuple, TypeAlias
 import polars as pl
 from attrs import evolve, frozen
 
-from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local, stamp
-from tariff.ground.errors import TariffError
+from tariff.ground.clock import HOUR, LONGEST_INTERVAL, NOMINAL_INTERVAL, local
 from tariff.ground.market import ZONES, Market
-from tariff.postings import price_layouts
-from tariff.postings.generators import GeneratorPrices
-from tariff.postings.zones import PLACES, any_zone, load_zone
+from tariff.postings.zones import PLACES
 from tariff.tables.exact.column import Column
-from tariff.tables.files.batches import Aside
-from tariff.tables.files.read_ahead import read_ahead
-from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing import cells
-from tariff.tables.parsing.instants import BY_ROW_ORDER, COARSE, TIME, timed
-from tariff.tables.parsing.numbers import numbers
-from tariff.tables.table import ROW, Origin, Table, place
-from tariff.tables.words import squash
+from tariff.tables.parsing.instants import TIME
+from tariff.tables.table import ROW, Origin, place
 
 ReportKind: TypeAlias = Literal["ancillary", "lbmp"]
-_QUARTER = HOUR // 4
-_GENERATORS = price_layouts.Unwanted("these are generators' LBMPs", "; give the zonal files")
 
 
 @frozen
@@ -48,6 +38,12 @@ class Prices:
     grid: Mapping[str, Column]  # by field; the row is interval * len(places) + zone
     conflicts: tuple[Conflict, ...]
     file_without_seconds: str | None  # one whose stamps seem to have lost their seconds
+
+    @staticmethod
+    def none(report: ReportKind, market: Market) -> "Prices":
+        """A report with no intervals."""
+        no_times = pl.Series(dtype=pl.Int64)
+        return Prices(report, market, no_times, grid={}, conflicts=(), file_without_seconds=None)
 
     @property
     def places(self) -> tuple[str, ...]:
@@ -96,7 +92,7 @@ def _places(report: ReportKind) -> tuple[str, ...]:
 
 
 @frozen
-class _PriceBatch:
+class PriceBatch:
     """One table's rows, read and checked, and waiting to be merged into a grid."""
 
     keys: pl.DataFrame  # TIME, zone, ROW, and version where the file has one
@@ -113,173 +109,7 @@ class _GridRow(NamedTuple):
     row: int
 
 
-@frozen
-class PostedReports:
-    """Every report that was read. `generators` has the real-time LBMP by PTID, if it was wanted."""
-
-    reports: list[Prices]
-    generators: GeneratorPrices
-
-    def report(self, report: ReportKind, market: Market) -> Prices:
-        """One report for one market. If it was not read, it has no intervals."""
-        for prices in self.reports:
-            if prices.report == report and prices.market == market:
-                return prices
-        no_times = pl.Series(dtype=pl.Int64)
-        return Prices(report, market, no_times, grid={}, conflicts=(), file_without_seconds=None)
-
-
-def read_prices(
-    sources: Source | Iterable[Source],
-    reader: Reader,
-    *,
-    market: Market | None = None,
-    generators: bool = False,
-    aside: Aside | None = None,
-) -> PostedReports:
-    """Read any mix of price files. Overlaps are merged, and the latest price version wins.
-
-    `market` is for the files that do not show their own.
-    """
-    batches: dict[tuple[ReportKind, Market], list[_PriceBatch]] = {}
-    generator_tables = []
-    for _, same_file in groupby(_timed_tables(sources, reader, aside), lambda table: table.name):
-        file_market = None
-        for table in same_file:
-            unwanted = price_layouts.not_final(table)
-            by_generator = not unwanted and price_layouts.by_generator(table)
-            if by_generator and not generators:
-                unwanted = _GENERATORS
-            if unwanted:
-                reader.decline(table, unwanted.why, unwanted.advice, harmless=unwanted.harmless)
-                continue
-            file_market = file_market or _market(table, market, reader)
-            _note_assumptions(table, reader)
-            if file_market == "day_ahead":
-                off_the_hour = table[TIME] % HOUR != 0
-                table.refuse(off_the_hour, "stamp", "is not on the hour, as Day-Ahead is")
-            else:
-                _doubt_starts(table, reader)
-                table = _without_advisory(table, reader)
-            if not by_generator:
-                report: ReportKind = "lbmp" if "lbmp" in table else "ancillary"
-                same_kind = (report, file_market)
-                batches.setdefault(same_kind, []).append(_batch(table, report, file_market))
-            elif file_market == "real_time":
-                generator_tables.append(table)
-    reports = [_merge(*kind, batches.pop(kind)) for kind in sorted(batches)]
-    return PostedReports(reports, GeneratorPrices.of(generator_tables))
-
-
-def _timed_tables(
-    sources: Source | Iterable[Source], reader: Reader, aside: Aside | None
-) -> Iterator[Table]:
-    """The price tables that have any rows, each row with one zone and its TIME."""
-    tables = read_ahead(reader.tables(sources, price_layouts.KIND, aside))
-    stamped = map(price_layouts.with_stamp, tables)
-    zoned = (part for table in stamped for part in price_layouts.by_zone(table))
-    return filter(len, timed(zoned, "stamp", ("zone", "version")))
-
-
-def _note_assumptions(table: Table, reader: Reader) -> None:
-    """NYISO's own files always rely on row order in autumn, so that is no doubt."""
-    for caveat in table.caveats:
-        if caveat.endswith(BY_ROW_ORDER):
-            reader.notes.add(caveat.partition(" If the rows")[0])
-        else:
-            reader.caveats[caveat] = None
-
-
-def _doubt_starts(table: Table, reader: Reader) -> None:
-    if table.headings["stamp"] == table.headings.get("start"):
-        caveat = (
-            f"{table.name}: {table.headings['stamp']!r} was read as the end of each real-time "
-            "interval. Give a file that has the ends."
-        )
-        reader.caveats[caveat] = None
-
-
-def _market(table: Table, given: Market | None, reader: Reader) -> Market:
-    """A table's market: as the table shows it, else as the user gave it, else by a guess."""
-    if stated := price_layouts.stated_market(table):
-        return stated
-    if (table[TIME] % _QUARTER != 0).any():
-        return "real_time"
-    if given:
-        return given
-    guess: Market
-    if (table[TIME] % HOUR != 0).any():
-        guess = "real_time"
-        in_words = "real-time prices, though RTC's advisory ones have such stamps too"
-    else:
-        guess = "day_ahead"
-        in_words = "Day-Ahead prices, though hourly real-time averages look the same"
-    caveat = f"{table.name} names no market, so the guess is {in_words}; --market says which."
-    reader.caveats[caveat] = None
-    return guess
-
-
-def _without_advisory(table: Table, reader: Reader) -> Table:
-    """Until its day is over, a real-time file ends with RTD's four advisory quarter hours."""
-    for first, last in _advisory_spans(table[TIME].unique().sort()):
-        span = f"{stamp(first)} to {stamp(last)}"
-        caveat = f"{table.name}: the stamps from {span} look advisory, and were left out."
-        reader.caveats[caveat] = None
-        table = table.filter(~table[TIME].is_between(first, last))
-    return table
-
-
-def _advisory_spans(times: pl.Series) -> Iterator[tuple[int, int]]:
-    """The first and last stamp of each run of four or more quarter hours that nothing follows.
-
-    A file that has only quarter hours from its start has no such run.
-    """
-    step = pl.col(TIME).diff()
-    stamps = times.to_frame().with_columns(
-        quarterly=(step == _QUARTER) & (pl.col(TIME) % _QUARTER == 0)
-    )
-    three_quarterly_steps = pl.col("quarterly").cast(pl.Int8).rolling_sum(3) == 3
-    gap_follows = (step.shift(-1) > _QUARTER).fill_null(True)
-    ends_a_run = stamps.select(three_quarterly_steps & gap_follows).to_series()
-    for last in ends_a_run.fill_null(False).arg_true():
-        last_other = stamps["quarterly"].head(last).fill_null(False).not_().arg_true()[-1]
-        first = min(last_other + 1, last - 3)
-        if last_other > 0 and first > 0:
-            yield times[first], times[last]
-
-
-def _batch(table: Table, report: ReportKind, market: Market) -> _PriceBatch:
-    """Read a table's zones and prices."""
-    needed, optional = price_layouts.FIELDS[report]
-    missing = [price_layouts.KIND.headings[field][0] for field in needed if field not in table]
-    if missing:
-        raise TariffError(f"{table.name}: no column {', '.join(missing)}")
-    keys = pl.DataFrame({TIME: table[TIME], "zone": _zones(table, report), ROW: table[ROW]})
-    if "version" in table:
-        keys = keys.with_columns(version=numbers(table, "version").floats())
-    coarse = COARSE in table and market == "real_time"
-    if coarse:
-        collide = ~keys.select(pl.struct(pl.exclude(ROW)).is_first_distinct()).to_series()
-        cause = "comes twice: stamps have lost their seconds, as Excel does; use NYISO's own file"
-        table.refuse(collide, "stamp", cause)
-    values = {field: numbers(table, field) for field in needed + optional if field in table}
-    from_gridstatus = squash(table.headings.get("congestion", "")) == "congestion"
-    if from_gridstatus:  # which turns NYISO's sign around
-        values["congestion"] = -values["congestion"]
-    return _PriceBatch(keys, values, table.origins, coarse)
-
-
-def _zones(table: Table, report: ReportKind) -> pl.Series:
-    """Each row's zone, as its index among the report's places. Any PTID must agree with it."""
-    read_zone = any_zone if report == "lbmp" else load_zone
-    zone = cells.each(table, "zone", read_zone, pl.UInt8)
-    if "ptid" in table:
-        other = cells.each(table, "ptid", lambda text: read_zone(text) if text else None, pl.UInt8)
-        table.refuse(zone != other, "ptid", "belongs to another zone than the row names")
-    return zone
-
-
-def _merge(report: ReportKind, market: Market, batches: list[_PriceBatch]) -> Prices:
+def merge(report: ReportKind, market: Market, batches: list[PriceBatch]) -> Prices:
     """Lay the batches' rows into one grid, which has a slot for each interval and zone."""
     places = _places(report)
     times, slot_of_row = _slots(batches, len(places))
@@ -310,7 +140,7 @@ def _merge(report: ReportKind, market: Market, batches: list[_PriceBatch]) -> Pr
     return Prices(report, market, times, grid, conflicts, file_without_seconds)
 
 
-def _slots(batches: list[_PriceBatch], place_count: int) -> tuple[pl.Series, pl.Series]:
+def _slots(batches: list[PriceBatch], place_count: int) -> tuple[pl.Series, pl.Series]:
     """Every stamp in order, and the slot of each row when the batches are laid end to end."""
     encoded = [cells.encode(batch.keys[TIME], repeats=True) for batch in batches]
     times = pl.concat([stamps for stamps, _ in encoded]).unique().sort()
@@ -322,7 +152,7 @@ def _slots(batches: list[_PriceBatch], place_count: int) -> tuple[pl.Series, pl.
 
 
 def _conflicts(
-    at_odds: pl.DataFrame, batches: list[_PriceBatch], times: pl.Series, places: tuple[str, ...]
+    at_odds: pl.DataFrame, batches: list[PriceBatch], times: pl.Series, places: tuple[str, ...]
 ) -> Iterator[Conflict]:
     """One conflict for each slot, naming all the rows that were given for it."""
     in_order = at_odds.sort("slot", "index").select("slot", "batch", ROW)
@@ -332,7 +162,7 @@ def _conflicts(
         yield Conflict(times[interval], places[zone], where)
 
 
-def _repeats(slot: pl.Series, batches: list[_PriceBatch]) -> pl.DataFrame:
+def _repeats(slot: pl.Series, batches: list[PriceBatch]) -> pl.DataFrame:
     """The rows that share a zone and interval, less those that a later version replaces."""
     keyed = [
         batch.keys.drop(TIME, "zone").with_columns(batch=index)

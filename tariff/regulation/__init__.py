@@ -8,6 +8,7 @@ from tariff.regulation.energy import (
     regulation_revenue_adjustment,
 )
 from tariff.regulation.offers import (
+    bid_could_set_regulation_prices,
     regulation_bid_complete,
     regulation_bid_price,
     regulation_cap_headroom,
@@ -28,6 +29,7 @@ from tariff.regulation.payments import (
 )
 
 __all__ = [
+    "bid_could_set_regulation_prices",
     "energy_payment_due",
     "limited_storage_energy_settlement",
     "payable_regulation",

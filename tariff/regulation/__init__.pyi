@@ -8,6 +8,7 @@ from tariff.ground.rulebook import EditionLike
 from tariff.regulation.energy import IntervalPrice, ReferencedStep
 
 __all__ = [
+    "bid_could_set_regulation_prices",
     "energy_payment_due",
     "limited_storage_energy_settlement",
     "payable_regulation",
@@ -30,6 +31,14 @@ __all__ = [
     "room_to_regulate_down",
 ]
 
+def bid_could_set_regulation_prices(
+    capacity_price: Number,
+    movement_price: Number,
+    capacity_bid: Number,
+    movement_bid: Number,
+    *,
+    edition: EditionLike = ...,
+) -> bool: ...
 def energy_payment_due(
     kind: Literal["generator", "demand_side", "limited_energy_storage"],
     regulating: Flag,

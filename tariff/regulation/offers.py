@@ -86,6 +86,22 @@ def regulation_movement_price(
     return ZERO if suspended else marginal_movement_bid
 
 
+@rule("15.3.5.1", reading="regulation-in-clearing", needs="regulation")
+def bid_could_set_regulation_prices(
+    capacity_price: SignedPrice,
+    movement_price: SignedPrice,
+    capacity_bid: Price,
+    movement_bid: MovementPrice,
+) -> bool:
+    """Whether a resource with these real-time bids could be the marginal one at these prices.
+
+    The movement price is that resource's movement bid. The capacity price is its capacity bid plus
+    any margin that it forgoes, so is never less.
+    """
+    same_movement = (movement_price >= movement_bid) & (movement_price <= movement_bid)
+    return same_movement & (capacity_price >= capacity_bid)
+
+
 @rule("15.3.8", needs="regulation")
 def regulation_schedule(scheduled_mw: MW, suspended: bool) -> MW:
     """A reserve or maximum generation pickup sets every regulation schedule to zero."""

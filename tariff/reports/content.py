@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 
 from attrs import frozen
 
-from tariff.auditing.bids import Question
 from tariff.auditing.changes import Change
+from tariff.auditing.day_ahead_bids import BidMatch, summary
+from tariff.auditing.question import Question, in_words
 from tariff.auditing.result import Audit
 from tariff.auditing.shortages import Shortage, TimeShort, short_mw
 from tariff.catalog.index import evidence
@@ -17,7 +18,7 @@ from tariff.findings.outcome import Outcome
 from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.clock import stamp
-from tariff.ground.market import zone_list
+from tariff.ground.market import CAPACITY_NAMES, zone_list
 from tariff.ground.values import plain
 from tariff.reports import charts
 from tariff.reports.charts import Picture
@@ -154,7 +155,11 @@ def _audit(result: Audit) -> _JobContent:
         _shortages("Shortages between steps", "Above", result.between_steps),
     ]
     facts = {"Period": f"{stamp(result.first)} to {stamp(result.last)}"}
-    return _JobContent("Audit of posted prices", facts, list(_audit_pictures(result)), listings)
+    if result.bid_matches:
+        facts["Day-Ahead prices that equal a bid"] = "; ".join(summary(result.bid_matches))
+        listings.append(_bid_matches(result.bid_matches))
+    pictures = list(_audit_pictures(result))
+    return _JobContent("Audit of posted prices", facts, pictures, listings)
 
 
 def _audit_pictures(result: Audit) -> Iterator[Picture]:
@@ -179,11 +184,23 @@ def _audit_pictures(result: Audit) -> Iterator[Picture]:
 
 
 def _questions(questions: Sequence[Question]) -> Listing:
-    rows: list[Sequence[Cell]] = []
-    for question in questions:
-        text = f"{question.message} {question.rests_on}".rstrip()
-        rows.append((question.section, text, question.bids, question.generators))
-    return Listing("Questions", ("Section", "Question", "Bids", "Generators"), rows)
+    rows = [(question.section, in_words(question)) for question in questions]
+    return Listing("Questions", ("Section", "Question"), rows)
+
+
+def _bid_matches(matches: Sequence[BidMatch]) -> Listing:
+    rows: Iterable[Sequence[Cell]] = (
+        (
+            stamp(match.hour_beginning),
+            CAPACITY_NAMES[match.product],
+            zone_list(match.zones),
+            match.price,
+            "yes" if match.equals_a_bid else "no",
+        )
+        for match in matches
+    )
+    headings = ("Hour beginning", "Product", "Zones", "Price", "Equals a bid")
+    return Listing("Day-Ahead prices and bids", headings, rows, only_in="workbook")
 
 
 def _changes(changes: Sequence[Change]) -> Listing:

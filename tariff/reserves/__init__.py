@@ -46,6 +46,8 @@ from tariff.reserves.prices import (
     cascading_holds,
     clearing_price,
     implied_shadow_prices,
+    lost_opportunity_cost,
+    marginal_capacity_cost,
     scarcity_clearing_price,
     settlement_price,
 )
@@ -86,6 +88,8 @@ __all__ = [
     "guarantee_triggered",
     "implied_shadow_prices",
     "lmorp",
+    "lost_opportunity_cost",
+    "marginal_capacity_cost",
     "maximum_reserve_level",
     "may_opt_out",
     "meets_requirement",

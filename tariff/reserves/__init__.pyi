@@ -36,6 +36,8 @@ __all__ = [
     "guarantee_triggered",
     "implied_shadow_prices",
     "lmorp",
+    "lost_opportunity_cost",
+    "marginal_capacity_cost",
     "maximum_reserve_level",
     "may_opt_out",
     "meets_requirement",
@@ -213,6 +215,12 @@ def lmorp(
     *,
     edition: EditionLike = ...,
 ) -> Lmorp: ...
+def lost_opportunity_cost(
+    price: Number, bid: Number, *, edition: EditionLike = ...
+) -> Fraction: ...
+def marginal_capacity_cost(
+    bid: Number, lost_opportunity_cost: Number, *, edition: EditionLike = ...
+) -> Fraction: ...
 def maximum_reserve_level(
     reserve: Literal[
         "spinning", "ten_minute", "thirty_minute_synchronized", "thirty_minute_non_synchronized"

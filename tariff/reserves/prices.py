@@ -18,7 +18,7 @@ from tariff.ground.market import (
     Zones,
     zone_list,
 )
-from tariff.ground.numbers import N, Price, SignedPrice, total
+from tariff.ground.numbers import ZERO, N, Price, SignedPrice, greatest, total
 from tariff.ground.rule import cite, rule
 from tariff.reserves.locations import meets_requirement
 from tariff.reserves.scarcity import scarcity_mapping
@@ -128,6 +128,18 @@ def implied_shadow_prices(
         found[name["ten_minute"]] = ten - thirty
         found[name["spinning"]] = spinning - ten
     return found
+
+
+@rule("15.4.5.1", "15.4.6.1", "15.3.4.1", "15.3.5.1", needs="regulation")
+def lost_opportunity_cost(price: SignedPrice, bid: SignedPrice) -> Price:
+    """The margin forgone on one MW of another product, such as Energy, with this price and bid."""
+    return greatest(price - bid, ZERO)
+
+
+@rule("15.4.5.1", "15.4.6.1", "15.3.4.1", "15.3.5.1", needs="regulation")
+def marginal_capacity_cost(bid: Price, lost_opportunity_cost: Price) -> Price:
+    """What one more MW of reserve or regulation costs from a resource, outside a shortage."""
+    return bid + lost_opportunity_cost
 
 
 @rule("15.4.4.3")

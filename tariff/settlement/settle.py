@@ -109,7 +109,7 @@ def settle(
     reader.remarks |= dict.fromkeys(not_fetched)
     sources = [*each_source(prices), *(file for each in fetched for file in each.files)]
 
-    posted = read_settlement_prices(sources, market, timeline, hold_seconds, reader)
+    posted = read_settlement_prices(sources, market, only, timeline, hold_seconds, reader)
     builder = _charge_builder(posted, schedule_reader, scaling_factor, reader)
     settler = Settler(
         day_ahead_source=schedules["day_ahead"],
@@ -151,9 +151,7 @@ def _charge_builder(
     reader: Reader,
 ) -> ChargeBuilder:
     """A builder that adds its caveats to the reader's, so that all come in the order met."""
-    energy = EnergyChargeBuilder(
-        posted.zonal_lbmp, posted.generator_lbmp, schedule_reader.resource_index, reader.caveats
-    )
+    energy = EnergyChargeBuilder(posted.reports, schedule_reader.resource_index, reader.caveats)
     return ChargeBuilder(
         day_ahead_prices=posted.day_ahead,
         real_time_prices=posted.real_time,

@@ -103,6 +103,7 @@ class TableKind:
     market: Market | None = None  # numbers that are headed with the other market are not read
     hint: str = ""  # the advice that ends the message about a missing column
     may_be_empty: bool = False  # a file with nothing in it is then a list of none
+    may_go_unused: bool = False  # an uneven row is then the table's `fault`, and no error yet
     named: Mapping[str, Sequence[str]] = Factory(dict)
     usual: Mapping[str, Sequence[str]] = Factory(dict)
     likely: Mapping[str, Sequence[str]] = Factory(dict)

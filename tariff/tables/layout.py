@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
@@ -20,7 +20,7 @@ from tariff.tables import words
 LayoutLike: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | None
 Columns: TypeAlias = Mapping[str, str | Sequence[str]]  # as --column gives them, by field
 Role: TypeAlias = Literal[
-    "day_ahead", "real_time", "resources", "zones", "statement", "prices", "ignore"
+    "day_ahead", "real_time", "resources", "zones", "statement", "prices", "bids", "log", "ignore"
 ]
 Hold: TypeAlias = Literal["5min", "15min", "1h"]
 Sign: TypeAlias = Literal["payments_positive", "charges_positive"]
@@ -28,6 +28,7 @@ Versions: TypeAlias = Literal["whole", "changed_lines", "adjustments"]
 HOLDS: dict[Hold, int] = {"5min": 300, "15min": 900, "1h": HOUR}
 FIRST_NUMBERS = {"hour_beginning": 0, "hour_ending": 1, "interval_number": 1}  # ours
 TEMPLATE_NAME = re.compile(r"\{([^{}]+)\}")
+HEADINGS_ONLY: tuple[Role, ...] = ("bids", "log")  # a layout can say no more of these
 _KEYS = ("format", "ignore", "omits_zeros", "table")
 _ONLY_FOR = {
     "hold": "real_time",
@@ -153,6 +154,23 @@ class Layout:
         ]
         return evolve(self, tables=tuple(changed))
 
+    def own_headings(self, role: Role, fields: Collection[str]) -> dict[str, list[str]]:
+        """The user's headings by field, for a kind of file of which nothing else can be said."""
+        pairs = [
+            (name, source.heading or "")
+            for table in self.of_role(role)
+            for name, source in table.columns.items()
+        ]
+        for name, headings in self.headings.items():
+            if name.startswith(f"{role}."):
+                pairs += [(name.removeprefix(f"{role}."), heading) for heading in headings]
+        by_field: dict[str, list[str]] = {}
+        for name, heading in pairs:
+            if name not in fields:
+                raise unknown(f"field of {role}:", name, fields)
+            by_field.setdefault(name, []).append(heading)
+        return by_field
+
     def shortest_hold(self, option: Hold | None) -> int | None:
         """In seconds. What --hold says must be so of every table that gives its own."""
         holds = {table.hold for table in self.tables if table.hold}
@@ -246,6 +264,10 @@ def _with_plain_text(given: Any, key: str = "across") -> dict[str, Any]:
 def _check(table: TableLayout) -> None:
     for key, role in _ONLY_FOR.items():
         require(not getattr(table, key) or table.role == role, f"{key} is only for {role}")
+    if table.role in HEADINGS_ONLY:
+        headings = {name: ColumnSource(each.heading) for name, each in table.columns.items()}
+        cause = f"a table for {table.role} may only give the headings of its columns"
+        require(table == TableLayout(table.role, columns=headings), cause)
     is_schedule = table.role in MARKETS
     require(is_schedule or not table.until_next_row, "until_next_row is only for a schedule")
     rows = list(table.header_rows)

@@ -39,6 +39,7 @@ class Table:
     continues: bool = False  # more rows of the batch before
     caveats: tuple[str, ...] = ()  # what was assumed in reading it, and could change an answer
     marks: str = ""  # what its stamps stand for, such as hour_ending
+    fault: str = ""  # of a row that was left out, where the kind of table may go unused
 
     def __getitem__(self, column: str) -> pl.Series:
         return self.frame[column]
@@ -52,6 +53,12 @@ class Table:
     @property
     def name(self) -> str:
         return self.origins[0].name
+
+    def if_sound(self) -> "Table":
+        """This table, for one who will use it. Raises if a row could not be split into cells."""
+        if self.fault:
+            raise TariffError(self.fault)
+        return self
 
     def adding(self, **columns: pl.Series) -> "Table":
         """A copy with these columns added or replaced."""

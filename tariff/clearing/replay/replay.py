@@ -18,7 +18,7 @@ from tariff.ground.numbers import ZERO, N, rounded, total
 from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import structure
 from tariff.postings.loads import read_load
-from tariff.postings.prices import read_prices
+from tariff.postings.price_reader import read_prices
 from tariff.tables.files.reader import Reader, Source
 
 _Load: TypeAlias = Mapping[int, Mapping[Any, N]]  # by hour, then by zone or, with no zones, None

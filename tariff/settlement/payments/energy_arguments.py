@@ -16,8 +16,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import PRODUCTS
 from tariff.ground.numbers import SECONDS_PER_HOUR, ZERO, N, greatest
-from tariff.postings.generators import GeneratorPrices
-from tariff.postings.prices import Prices
+from tariff.postings.price_reader import PostedReports
 from tariff.regulation import energy_payment_due, regulation_energy_mw
 from tariff.regulation.energy import RegulatingKind
 from tariff.settlement import charges
@@ -45,8 +44,7 @@ _NO_LBMP = "has no real-time LBMP; give NYISO's realtime_zone or realtime_gen fi
 class EnergyChargeBuilder:
     """Finds which payment for Energy is due on each real-time row, and at what LBMP."""
 
-    zonal_lbmp: Prices
-    generator_lbmp: GeneratorPrices
+    posted: PostedReports
     resource_index: ResourceIndex
     caveats: dict[str, None]
     _given: dict[str, str] = Factory(dict)  # the heading of each column for Energy with numbers
@@ -133,18 +131,18 @@ class EnergyChargeBuilder:
         buses = [self._bus(number) for number in range(len(self.resource_index.names))]
         bus = pl.Series(buses, dtype=pl.Int64).gather(resource_number)
         in_zone = Column.missing(len(resource_number))
-        if bus.has_nulls() and self.zonal_lbmp.grid:
+        if bus.has_nulls() and (zonal := self.posted.report("lbmp", "real_time")).grid:
             self.warn("Energy is at zonal LBMPs where no generator file has the resource's PTID.")
-            interval = Finder(self.zonal_lbmp.times).find(stamp)
+            interval = Finder(zonal.times).find(stamp)
             # This grid lists the proxy buses too, after the zones of each interval.
-            grid_rows = interval * len(self.zonal_lbmp.places) + zone_number
-            in_zone = self.zonal_lbmp.grid["lbmp"].gather(grid_rows)
-        return Mask(bus.is_null()).choose(in_zone, self.generator_lbmp.at(bus, stamp))
+            grid_rows = interval * len(zonal.places) + zone_number
+            in_zone = zonal.grid["lbmp"].gather(grid_rows)
+        return Mask(bus.is_null()).choose(in_zone, self.posted.generators.at(bus, stamp))
 
     def _bus(self, resource_number: int) -> int | None:
         """A resource's PTID, if the generator files have prices for it."""
         ptid = self.resource_index.ptids.get(resource_number, "")
-        if ptid.isdigit() and int(ptid) in self.generator_lbmp.ptids:
+        if ptid.isdigit() and int(ptid) in self.posted.generators.ptids:
             return int(ptid)
         return None
 

@@ -115,6 +115,10 @@ class Column(Columnar):
     def filter(self, keep: pl.Series) -> "Column":
         return self.with_rows(lambda rows: rows.filter(keep))
 
+    def where(self, keep: pl.Series) -> "Column":
+        """With the other rows missing."""
+        return self.with_rows(lambda rows: rows.set(~keep, None))
+
     def gather(self, rows: pl.Series) -> "Column":
         return Column(self.numerators.gather(rows), self.denominator, self.bound)
 
@@ -157,6 +161,10 @@ class Column(Columnar):
 
     def values(self) -> list[N | None]:
         return [top if top is None else Fraction(top, self.denominator) for top in self.numerators]
+
+    def filled_values(self) -> list[N]:
+        """With zero for each missing number."""
+        return [Fraction(top or 0, self.denominator) for top in self.numerators]
 
     def at(self, row: int) -> N | None:
         top = self.numerators[row]

@@ -6,10 +6,10 @@ import io
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import accumulate, islice
-from typing import IO
+from typing import IO, NamedTuple
 
 import polars as pl
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.tables.kind import TableKind
@@ -143,11 +143,13 @@ def parse(
             frame = pl.read_csv(body, has_header=False, schema=schema, separator=separator)
     if frame is not None and frame.height == len(lines):
         rows = pl.int_range(lines.start, lines.stop, dtype=pl.UInt32, eager=True)
-    else:
-        numbers, cells = _row_by_row(body, separator, width, lines.start, origins)
-        frame = pl.DataFrame(cells, schema=schema, orient="row")
-        rows = pl.Series(numbers, dtype=pl.UInt32)
-    return read_rows(reading, frame, rows, origins, separator)
+        return read_rows(reading, frame, rows, origins, separator)
+    split = _row_by_row(body, separator, width, lines.start, origins)
+    if split.fault and not reading.kind.may_go_unused:
+        raise TariffError(split.fault)
+    frame = pl.DataFrame(split.rows, schema=schema, orient="row")
+    rows = pl.Series(split.numbers, dtype=pl.UInt32)
+    return evolve(read_rows(reading, frame, rows, origins, separator), fault=split.fault)
 
 
 def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) -> None:
@@ -159,13 +161,18 @@ def _refuse_long_rows(body: bytes, first_row: int, origins: tuple[Origin, ...]) 
             raise TariffError(f"{where}: the row is longer than {MAX_LINE:,} bytes")
 
 
+class _SplitRows(NamedTuple):
+    """The number and the cells of each row that is not empty, as far as the first fault."""
+
+    numbers: list[int]
+    rows: list[list[str | None]]
+    fault: str = ""
+
+
 def _row_by_row(
     body: bytes, separator: str, width: int, first_row: int, origins: tuple[Origin, ...]
-) -> tuple[list[int], list[list[str | None]]]:
-    """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault.
-
-    Returns the number and the cells of each row that is not empty.
-    """
+) -> _SplitRows:
+    """The slow way, for uneven rows and line breaks in quotes. It can name the row at fault."""
     lines = io.StringIO(body.decode(), newline="")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = first_row
@@ -184,5 +191,5 @@ def _row_by_row(
                 rows.append([cell or None for cell in padded[:width]])
             number = first_row + reader.line_num
     except csv.Error as error:
-        raise TariffError(f"{place(origins, number)}: {error}") from None
-    return numbers, rows
+        return _SplitRows(numbers, rows, f"{place(origins, number)}: {error}")
+    return _SplitRows(numbers, rows)

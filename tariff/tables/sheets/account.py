@@ -45,6 +45,7 @@ _SAID_TWICE = ("resource", "ptid", "zone", *time_columns.COLUMNS)  # a second su
 _ROW_LABEL = (
     r"(row|line|record)( (id|no|number|num))?|id|no|index|unnamed \d+|week ?day|day of week"
 )
+_INDEX_HEADINGS = ("", "x", "1", "v 1")  # that pandas and R give a column of row numbers
 _NOTES = r"notes?|comments?|memo"
 _NOTES_SHEET = rf"{_NOTES}|read ?me|cover|about|instructions|licen[cs]e"
 _ALARMING = re.compile(  # free text with any of these may change what the numbers mean
@@ -223,7 +224,7 @@ class Account:
             or (reading.kind.harmless and re.search(reading.kind.harmless, words.tidy(heading)))
             or re.fullmatch(_ROW_LABEL, said)
             or (said == "currency" and set(texts) <= {"USD", "$"})
-            or (not said and position == 0 and _counts_up(texts))
+            or (said in _INDEX_HEADINGS and position == 0 and _counts_up(texts))
             or (re.fullmatch(_NOTES, said) and is_small_talk(texts))
             or (self.left_out and not meaning and self.left_out.meaning(header.parts[position]))
         )

@@ -7,7 +7,7 @@ from attrs import Factory, define, evolve
 
 from tariff.ground.errors import TariffError, shown, unknown
 from tariff.tables.kind import IGNORED, NoHeader, TableKind, more_telling
-from tariff.tables.layout import Layout, TableLayout
+from tariff.tables.layout import HEADINGS_ONLY, Layout, TableLayout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.proposal import knowing, propose, require_columns
 from tariff.tables.sheets.reading import Reading
@@ -144,7 +144,7 @@ def refuse_unused_headings(account: Account) -> None:
     for name, headings in account.layout.headings.items():
         role, _, field = name.rpartition(".")
         kinds = [kind for kind in account.kinds.values() if kind.role and role in ("", kind.role)]
-        if field == IGNORED:
+        if field == IGNORED or role in HEADINGS_ONLY:
             continue
         if not any(kind.column_of_field(field) for kind in kinds):
             known = {kind.field(column) for kind in kinds for column in kind.columns}
