@@ -8,6 +8,7 @@ import compileall
 import json
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -238,35 +239,32 @@ def commit(scratch):
 
 
 def replay(_):
-    folder, days = REAL / "bids", []
-    for day in range(1, 16) if folder.is_dir() else ():
-        words = [
-            "replay",
-            *folder.glob("*biddata*"),
-            "--day",
-            f"2019-12-{day:02}",
-            "--format",
-            "json",
-        ]
-        words += ["--load", folder / "served.csv", "--weights", folder / "zonal-load.csv"]
+    folder = REAL / "bids"
+    if not folder.is_dir():
+        return
+    words = ["replay", *folder.glob("*biddata*"), "--format", "json"]
+    words += ["--load", folder / "served.csv", "--weights", folder / "zonal-load.csv"]
+    for prices in folder.glob("*dam*"):
+        words += ["--prices", prices]
+    times = []
+    days = {}
+    for day in range(1, 16):
         start = time.perf_counter()
-        printed = subprocess.check_output([*TARIFF, *words, "--prices", *folder.glob("*lbmp*")])
-        hours = [
-            (float(h["replayed"]), float(h["posted"])) for h in json.loads(printed)["comparison"]
-        ]
-        days.append(
-            (
-                time.perf_counter() - start,
-                sum(abs(a - b) for a, b in hours),
-                sum(b for _, b in hours),
-            )
-        )
-    if days:
-        times, missed, posted = zip(*days, strict=True)
-        shares = [a / b for _, a, b in days]
-        print(f"Replay a day: {sum(times) / len(days):.1f} s on average, {max(times):.1f} at most")
+        printed = subprocess.check_output([*TARIFF, *words, "--day", f"2019-12-{day:02}"])
+        times.append(time.perf_counter() - start)
+        for compared in json.loads(printed)["products"]:
+            days.setdefault(compared["product"], []).append(compared)
+    print(f"Replay a day: {statistics.mean(times):.1f} s on average, {max(times):.1f} at most")
+    for product, by_day in days.items():
+        hours = [hour for day in by_day for hour in day["hours"]]
+        posted = [float(hour["posted"]) for hour in hours]
+        missed = sum(abs(float(hour["replayed"]) - float(hour["posted"])) for hour in hours)
+        flat = statistics.median(posted)
+        shares = [float(day["miss"]) for day in by_day]
         print(
-            f"It misses by {sum(missed) / sum(posted):.1%}: {min(shares):.1%} to {max(shares):.1%}"
+            f"{product}, {len(by_day)} days: misses by {missed / sum(posted):.1%} "
+            f"({min(shares):.1%} to {max(shares):.1%}), and one flat price by "
+            f"{sum(abs(flat - price) for price in posted) / sum(posted):.1%}"
         )
 
 

@@ -23,6 +23,7 @@ class BidChecker:
     """Collects the findings and questions from all the bids that it is given."""
 
     timeline: list[EditionSpan]
+    period: range | None = None  # of the bids to check, if not all
     findings: list[Finding] = Factory(list)
     editions: dict[str, None] = Factory(dict)
     uncovered: int = 0  # bids for which no edition has bid rules
@@ -40,11 +41,15 @@ class BidChecker:
 
     def add(self, bids: Bids) -> None:
         """Check a batch, each bid under the edition of its hour."""
-        for period in self.timeline:
-            inside = bids.table[TIME].is_between(period.start, period.end, "left")
+        hours = bids.table[TIME]
+        self.offers.add(bids)  # even outside the period, whose last interval takes the next hour's
+        for span in self.timeline:
+            inside = hours.is_between(span.start, span.end, "left")
+            if self.period:
+                inside &= hours.is_between(self.period.start, self.period.stop, "left")
             if not inside.any():
                 continue
-            edition = period.edition
+            edition = span.edition
             if edition and edition.has("energy") and edition.has("regulation"):
                 self._check(bids, inside, edition)
             else:
@@ -67,7 +72,6 @@ class BidChecker:
         for complaint, rows in bid_rules.doubts(bids, edition):
             self._ask(complaint.cited_by(edition), bids.table["resource"].filter(rows & inside))
         self.lack_movement |= not bids.has_column("movement_bid")
-        self.offers.add(bids, inside)
         self._kept.append(KeptBids.of(bids, inside))
 
     def _record(self, bids: Bids, complaint: Complaint, rows: pl.Series) -> None:

@@ -39,7 +39,7 @@ def read_inputs(
 ) -> AuditInputs:
     """Read files, or what `fetch` gave, and refuse them if they hold nothing to audit."""
     logs = Logs()
-    bids = BidChecker(timeline)
+    bids = BidChecker(timeline, _period(sources) if isinstance(sources, Fetched) else None)
     log_headings = reader.account.layout.own_headings("log", LOG_FIELDS)
     bid_headings = reader.account.layout.own_headings("bids", BID_FIELDS)
 
@@ -59,6 +59,9 @@ def read_inputs(
 
     if isinstance(sources, Fetched):
         reports = _fetched_reports(sources, reader, take_logs_and_bids)
+        if not reports and not len(bids.times):
+            missing = map(str, sources.missing[:2])
+            raise TariffError(" ".join(["no prices could be fetched.", *missing]))
     else:
         reports = read_prices(sources, reader, market=market, aside=take_logs_and_bids).reports
     covered = [stretch for report in reports for stretch in stretches(report, timeline)]
@@ -73,14 +76,15 @@ def read_inputs(
 def _fetched_reports(fetched: Fetched, reader: Reader, aside: Aside) -> list[Prices]:
     """The prices of the period that was asked for. A monthly archive may hold more days."""
     reader.caveats.update(dict.fromkeys(map(str, fetched.missing)))
-    start = midnight(fetched.first)
-    end = midnight(fetched.last + timedelta(1))
+    period = _period(fetched)
     whole = read_prices(list(fetched.files), reader, aside=aside).reports
-    trimmed = [report.between(start, end) for report in whole]
-    reports = [report for report in trimmed if len(report.times)]
-    if not reports:
-        raise TariffError(" ".join(["no prices could be fetched.", *map(str, fetched.missing[:2])]))
-    return reports
+    trimmed = [report.between(period.start, period.stop) for report in whole]
+    return [report for report in trimmed if len(report.times)]
+
+
+def _period(fetched: Fetched) -> range:
+    """The instants of the days that were asked for."""
+    return range(midnight(fetched.first), midnight(fetched.last + timedelta(1)))
 
 
 def _why_nothing_to_audit(inputs: AuditInputs, reader: Reader) -> str:

@@ -64,7 +64,7 @@ class OfferCollector:
     _rows: list[pl.DataFrame] = Factory(list)
     _prices: list[dict[str, Column]] = Factory(list)
 
-    def add(self, bids: Bids, wanted: pl.Series) -> None:
+    def add(self, bids: Bids) -> None:
         regulates = rows_where(bids.amounts["regulation_mw"] > 0)
         is_priced = bids.given("regulation_bid") & bids.given("movement_bid")
         rows = bids.table.frame.select("resource", "real_time", TIME).with_columns(
@@ -75,8 +75,8 @@ class OfferCollector:
         prices = {name: bids.amounts[name].rounded() for name in _PRICES}
         for name in ("regulation_bid", "movement_bid"):
             prices[name] = prices[name].where(regulates & is_priced)
-        self._rows.append(rows.filter(wanted))
-        self._prices.append({name: column.filter(wanted) for name, column in prices.items()})
+        self._rows.append(rows)
+        self._prices.append(prices)
 
     def of(self, market: Market) -> Offers | None:
         """One market's offers, if there were any bids at all."""

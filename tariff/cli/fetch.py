@@ -11,9 +11,10 @@ from tariff.cli import UNUSABLE, options, terminal
 @options.fetching
 @options.output_format
 def command(period: str, wanted: list[str] | None, as_json: bool, **given: Any) -> None:
-    """Download NYISO's prices and logs.
+    """Download NYISO's prices, logs and bids.
 
-    PERIOD is 2024, 2024-07, 2024-07-16 or FIRST..LAST. What is already held is not fetched again.
+    PERIOD is 2024, 2024-07, 2024-07-16, yesterday, last-month or FIRST..LAST. What is already held
+    is not fetched again.
     """
     with terminal.progress():
         from tariff.findings.unchecked import count

@@ -101,7 +101,8 @@ wanted_reports: Decorator = click.option(
     "wanted",
     metavar="LIST",
     callback=lambda _context, _option, value: value and value.split(","),
-    help="Among rtasp,damasp,realtime_zone,damlbmp_zone,RealTimeEvents,OperMessages.",
+    help="By default rtasp,damasp,realtime_zone,damlbmp_zone,RealTimeEvents,OperMessages. "
+    "There are also genbids and realtime_gen.",
 )
 
 

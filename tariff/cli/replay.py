@@ -9,8 +9,8 @@ from tariff.cli import options, terminal
 @click.argument("bids", nargs=-1, required=True, metavar="BIDS...")
 @click.option("--day", required=True, metavar="DATE", help="Like 2019-12-05.")
 @click.option("--load", required=True, metavar="FILE", help="hour_beginning,load_mw.")
-@click.option("--prices", metavar="FILE", multiple=True, help="Posted Day-Ahead zonal LBMPs.")
-@click.option("--weights", metavar="FILE", help="hour_beginning,zone,load_mw, to weight them.")
+@click.option("--prices", metavar="FILE", multiple=True, help="Day-Ahead LBMPs or damasp.")
+@click.option("--weights", metavar="FILE", help="hour_beginning,zone,load_mw, to weight LBMPs.")
 @click.option("--assume", metavar="NAME=VALUE", multiple=True, help="Change an assumption.")
 @click.option("--case", metavar="OUT.json", help="Write the case, for `tariff clear`.")
 @click.option("--compare", metavar="NAME|FILE", help="Replay under this edition too.")
@@ -57,10 +57,17 @@ def command(
     if as_json:
         terminal.print_json(first.to_json() | ({"compared": others[0].to_json()} if others else {}))
         return
+    from tariff.clearing.replay.result import MISS_HEADINGS
     from tariff.cli.cleared import show_run
     from tariff.ground.values import plain
 
     show_run([first, *others], posted=[hour.posted for hour in first.comparison])
+    if first.products:
+        product, *figures = MISS_HEADINGS
+        terminal.heading(
+            "Beside the posted prices, which for reserves and regulation are the West's"
+        )
+        terminal.table((product, *(f">{heading}" for heading in figures)), first._misses())
     terminal.heading("Assumed; change any with --assume NAME=VALUE")
     terminal.table(
         ("Name", ">Value", ""),

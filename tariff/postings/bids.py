@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 
 from tariff.ground.errors import TariffError
 from tariff.ground.market import BidMode
+from tariff.ground.numbers import N
 from tariff.postings.bid_headings import headings_of, with_posted_header
 from tariff.tables.exact.column import Column
 from tariff.tables.files.batches import Batcher
@@ -165,14 +166,11 @@ def _timed(table: Table) -> Table:
     )
 
 
-def start_ups(table: Table) -> dict[str, dict[str, object]]:
-    """Each generator's first start-up bid and its minimum times."""
+def start_ups(table: Table) -> Iterator[tuple[str, dict[str, N | None]]]:
+    """Each row's generator, with its first start-up bid and its minimum times."""
     amounts = {name: column.values() for name, column in _amounts(table, _UCDATA).items()}
-    generators = cells.each(table, "resource", cells.name, pl.String)
-    return {
-        generator: {name: values[row] for name, values in amounts.items()}
-        for row, generator in enumerate(generators)
-    }
+    for row, generator in enumerate(cells.each(table, "resource", cells.name, pl.String)):
+        yield generator, {name: values[row] for name, values in amounts.items()}
 
 
 def _amounts(table: Table, names: Iterable[str]) -> dict[str, Column]:

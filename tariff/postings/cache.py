@@ -1,108 +1,24 @@
 """Downloaded files as NYISO sent them, each with a record of its source and time."""
 
-import csv
 import hashlib
-import io
 import json
-import lzma
-import re
-import zipfile
-import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
+from threading import Event
 
 from attrs import frozen
+from filelock import FileLock, Timeout
 
 from tariff.ground.clock import midnight
-from tariff.ground.errors import TariffError
-from tariff.ground.market import ZONES
 from tariff.ground.values import FORMAT
-from tariff.postings.download import MAX_BYTES, Failed
+from tariff.postings.download import Failed
 from tariff.postings.hosts import Report
-from tariff.postings.logs import Logs, log_header
-from tariff.tables.files.batches import named_day
+from tariff.postings.replies import days_in
 from tariff.tables.writing.whole_files import write_files
 
 _EARLIER = ".earlier"  # hidden, so that an audit of the folder passes over it
-_DAMAGED = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    RuntimeError,
-    OSError,
-    ValueError,
-)
-
-
-def days_in(data: bytes, name: str, report: Report) -> dict[date, bool]:
-    """The days that a file has, and whether each is whole. Raises Failed if it is not a report."""
-    files = _unzipped(data) if name.endswith(".zip") else {name: data}
-    is_whole = _whole_log if report.is_log else _whole_prices
-    days = {}
-    for file, content in files.items():
-        day, _ = named_day(file)
-        if day and file.endswith(".csv"):
-            days[day] = is_whole(content, day, report)
-    return days
-
-
-def _unzipped(data: bytes) -> dict[str, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise Failed("the archive is too large")
-            return {member: archive.read(member) for member in archive.namelist()}
-    except _DAMAGED:
-        raise Failed("the reply is not a whole zip archive") from None
-
-
-def _whole_prices(data: bytes, day: date, report: Report) -> bool:
-    """Whether a file of prices reaches the end of its day."""
-    lines = data.decode(errors="replace").strip().splitlines()
-    if not lines or not re.match(r"\W*Time Stamp", lines[0]):
-        raise Failed("the reply is not a CSV file of prices")
-    header, *rows = lines
-    another_day = rows and not rows[0].lstrip('"').startswith(f"{day:%m/%d/%Y}")
-    if another_day or _is_another_report(header, report):
-        raise Failed("the reply is another report, or another day's")
-    width = len(_cells(header))
-    if not rows:
-        return False
-    in_one_interval = 1 if report.by_generator else len(ZONES)
-    last_rows = [_cells(row) for row in rows[-in_one_interval:]]
-    stamps = {cells[0] for cells in last_rows}
-    if len(last_rows[-1]) != width or len(stamps) > 1 or not data.endswith(b"\n"):
-        raise Failed("the reply was cut short")
-    assert report.last_stamp
-    return stamps.pop().startswith(report.last_stamp.format(day=day, next=day + timedelta(1)))
-
-
-def _is_another_report(header: str, report: Report) -> bool:
-    if ("LBMP" in header) != report.is_lbmp:
-        return True
-    return report.is_day_ahead and "Movement" in header  # which only real time prices
-
-
-def _cells(line: str) -> list[str]:
-    """The cells of one line. A blank line has one, which is empty."""
-    return next(csv.reader([line[:9999]]), None) or [""]
-
-
-def _whole_log(data: bytes, day: date, report: Report) -> bool:
-    """A log with nothing in it is kept, but asked for again."""
-    logs = Logs()
-    try:
-        header = log_header(data, report.name)
-        if header is None or header.log != report.name:
-            raise Failed("the reply is not that log")
-        log = header.log
-        logs.add(header, data.decode(errors="replace").encode(), "the reply")
-    except TariffError as error:
-        raise Failed(str(error)) from None
-    if logs.days[log] and day not in logs.days[log]:
-        raise Failed("the reply is another day's log")
-    return bool(logs.days[log]) and data.endswith(b"\n")
 
 
 def _is_final(day: date, whole: bool, report: Report, now: datetime) -> bool:
@@ -117,6 +33,21 @@ class Cache:
     """One report's folder. A file's record stands beside it, with .json added to its name."""
 
     folder: Path
+
+    @contextmanager
+    def in_turn(self, month: date, stopped: Event) -> Iterator[None]:
+        """Wait until no other fetch is at work on this month, and keep them out meanwhile."""
+        with ExitStack() as stack:
+            while not stopped.is_set():
+                try:
+                    self.folder.mkdir(parents=True, exist_ok=True)
+                    stack.enter_context(FileLock(self.folder / f".{month:%Y%m}.lock", timeout=0.2))
+                except Timeout:
+                    continue
+                except OSError:  # a folder that cannot be written to may still be read
+                    pass
+                break
+            yield
 
     def days(self, name: str) -> dict[date, bool]:
         """The days in a file that is held and undamaged, and whether each was final."""

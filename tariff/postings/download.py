@@ -4,17 +4,19 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from threading import Event
 from typing import NamedTuple
 
 import httpx
 from attrs import Factory, define
 
-from tariff.ground.errors import TariffError, shown
+from tariff.postings.connection import cause_of
 
 ATTEMPTS = 5
 BACKOFF = 0.25  # seconds before the second attempt; it doubles each time
-CONNECTIONS = 4
+LONGEST_WAIT = 60  # seconds that a host may ask for with Retry-After
 GIVE_UP = 4  # files in a row that a host may fail before it is left alone
 MAX_BYTES = 1 << 28
 _PATIENCE = 15  # a whole reply may take this many timeouts
@@ -36,17 +38,6 @@ class _Host(NamedTuple):
     monthly: bool
 
 
-def base_of(url: str | None) -> str | None:
-    """Check the address of a mirror, and take off any slash at its end."""
-    if url is None:
-        return None
-    with suppress(httpx.InvalidURL):
-        parsed = httpx.URL(url)
-        if parsed.scheme in ("http", "https") and parsed.host:
-            return url.rstrip("/")
-    raise TariffError(f"base URL {shown(url)} must begin with http:// or https://")
-
-
 @define
 class Downloader:
     """Gets files for several threads, tries again after a failure, and gives up on a dead host."""
@@ -55,17 +46,7 @@ class Downloader:
     client: httpx.Client
     stopped: Event = Factory(Event)
     _failures: Counter[_Host] = Factory(Counter)
-
-    @staticmethod
-    def client_for(base: str | None, timeout: float) -> httpx.Client:
-        """An HTTP client. For a mirror on this machine it goes through no proxy."""
-        local = base is not None and httpx.URL(base).host in ("localhost", "127.0.0.1", "::1")
-        return httpx.Client(
-            timeout=timeout,
-            limits=httpx.Limits(max_connections=CONNECTIONS),
-            headers={"User-Agent": "nyiso-tariff"},
-            mounts={"all://localhost": None, "all://127.0.0.1": None} if local else None,
-        )
+    _closed_until: dict[str, float] = Factory(dict)  # by host, as it asked with Retry-After
 
     def get(self, url: str, is_whole: Callable[[bytes], bool]) -> bytes | None:
         """The file, or None if the host has none. `is_whole` raises Failed for a bad one.
@@ -80,6 +61,7 @@ class Downloader:
             pause = BACKOFF * 2 ** (attempt - 1) if attempt else 0
             if self._failures[host] >= GIVE_UP or self.stopped.wait(pause):
                 break
+            self._wait_as_asked(host.name)
             try:
                 reply = self._once(url)
                 if reply is None or _is_believed(reply, is_whole(reply.data), earlier):
@@ -88,9 +70,20 @@ class Downloader:
                 earlier = reply.data
                 cause = "the reply was cut short"
             except (Failed, httpx.HTTPError, httpx.InvalidURL) as error:
-                cause = str(error) or type(error).__name__
+                cause = cause_of(error, address)
         self._failures[host] += 1
         raise Failed(f"{host.name}: {cause}")
+
+    def _wait_as_asked(self, host: str) -> None:
+        """Every thread waits. Raises Failed if that would take too long."""
+        while (seconds := self._closed_until.get(host, 0) - time.monotonic()) > 0:
+            if seconds > LONGEST_WAIT:
+                raise Failed(
+                    f"{host}: it asks for a longer wait than the limit of {LONGEST_WAIT} seconds; "
+                    "try again later"
+                )
+            if self.stopped.wait(seconds):
+                raise Failed("the fetch was stopped")
 
     def _once(self, url: str, redirects: int = 3) -> Reply | None:
         """One attempt, which follows a few redirects if they are safe."""
@@ -110,6 +103,9 @@ class Downloader:
         if response.status_code in (404, 410):
             return None
         if response.status_code != 200:
+            host = response.url.host
+            opens = time.monotonic() + _seconds_asked(response.headers.get("retry-after", ""))
+            self._closed_until[host] = max(opens, self._closed_until.get(host, 0))
             raise Failed(f"the host answered {response.status_code}")
         data = bytearray()
         for chunk in response.iter_bytes():
@@ -118,6 +114,16 @@ class Downloader:
                 raise Failed("the reply was too long or too slow")
         framing = {"content-length", "transfer-encoding"} & response.headers.keys()
         return Reply(bytes(data), bool(framing))
+
+
+def _seconds_asked(retry_after: str) -> float:
+    """The header gives seconds or a date. One that cannot be read asks for nothing."""
+    if retry_after.isascii() and retry_after.strip().isdigit():
+        return float(retry_after)
+    with suppress(ValueError, OverflowError):
+        when = parsedate_to_datetime(retry_after)
+        return (when.replace(tzinfo=when.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
+    return 0
 
 
 def _is_believed(reply: Reply, looks_whole: bool, earlier: bytes | None) -> bool:

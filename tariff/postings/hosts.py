@@ -2,9 +2,10 @@
 
 import re
 from calendar import monthrange
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
+from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown
 
 MONTHLY_HOST = "https://mis.nyiso.com"
@@ -23,10 +24,11 @@ class Report(NamedTuple):
     last_stamp: str | None = None  # of a whole day; a log has none
     is_lbmp: bool = False
     by_generator: bool = False  # it is large, so is fetched only when asked for
+    is_bids: bool = False  # it comes only by the month, in one file
 
     @property
     def is_log(self) -> bool:
-        return self.last_stamp is None
+        return self.last_stamp is None and not self.is_bids
 
     @property
     def is_day_ahead(self) -> bool:
@@ -34,7 +36,8 @@ class Report(NamedTuple):
 
     def monthly(self, day: date, base: str | None) -> str:
         """The address of the archive of this day's month."""
-        file = f"{day:%Y%m}01{self.name}_csv.zip"
+        name = f"{self.monthly_folder}_{self.name}" if self.is_bids else self.name
+        file = f"{day:%Y%m}01{name}_csv.zip"
         return f"{base or MONTHLY_HOST}/public/csv/{self.monthly_folder}/{file}"
 
     def daily(self, day: date, base: str | None) -> str:
@@ -56,19 +59,25 @@ REPORTS = {
         Report("realtime_gen", "realtime", None, _LAST_INTERVAL, is_lbmp=True, by_generator=True),
         Report("RealTimeEvents", "RealTimeEvents", "REAL_TIME_EVENT"),
         Report("OperMessages", "OperMessages", None),
+        Report("genbids", "biddata", None, by_generator=True, is_bids=True),
     )
 }
 
 
+def today() -> date:
+    """The date in New York."""
+    return datetime.now(NEW_YORK).date()
+
+
 def days_of(period: str) -> list[date]:
-    """The days of 2024, 2024-07, 2024-07-16 or FIRST..LAST."""
+    """The days of 2024, 2024-07, 2024-07-16, yesterday, last-month or FIRST..LAST."""
     first, dots, last = period.partition("..")
     try:
         start, end = _first_and_last_day(first)
         if dots:
             _, end = _first_and_last_day(last)
     except ValueError:
-        forms = "2024, 2024-07, 2024-07-16 or FIRST..LAST"
+        forms = "2024, 2024-07, 2024-07-16, yesterday, last-month or FIRST..LAST"
         raise TariffError(f"{shown(period)} is not a period like {forms}") from None
     if end < start or end < FIRST_DAY or end.year > 2199:
         raise TariffError(f"{shown(period)} must run forwards, and lie from 1999 to 2199")
@@ -78,6 +87,12 @@ def days_of(period: str) -> list[date]:
 
 def _first_and_last_day(text: str) -> tuple[date, date]:
     """The ends of a year, a month or a day."""
+    if text.strip().lower() == "yesterday":
+        yesterday = today() - timedelta(1)
+        return yesterday, yesterday
+    if text.strip().lower() == "last-month":
+        last = today().replace(day=1) - timedelta(1)
+        return last.replace(day=1), last
     match = re.fullmatch(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?", text.strip())
     if not match:
         raise ValueError(text)

@@ -11,6 +11,7 @@ from attrs import Factory, define
 
 from tariff.ground.clock import NEW_YORK
 from tariff.ground.errors import TariffError, shown
+from tariff.tables.files.batches import named_day
 from tariff.tables.files.delimited import MAX_LINE
 from tariff.tables.parsing import date_text
 from tariff.tables.parsing.cells import Unreadable
@@ -50,7 +51,7 @@ class Message(NamedTuple):
 
 @define
 class Logs:
-    """Each log's messages, and the days that it speaks for: those on which it has any."""
+    """Each log's messages, and the days that it speaks for: those with any, and quiet ones."""
 
     messages: dict[Log, list[Message]] = Factory(dict)
     days: dict[Log, set[date]] = Factory(dict)
@@ -63,6 +64,9 @@ class Logs:
         messages = [_message(record, header) for record in records]
         self.messages.setdefault(log, []).extend(messages)
         days = {datetime.fromtimestamp(message.time, NEW_YORK).date() for message in messages}
+        day_in_name, _ = named_day(name)
+        if day_in_name and data.strip() and not messages:  # a header alone is a quiet day
+            days = {day_in_name}
         self.days.setdefault(log, set()).update(days)
 
     def of(self, log: Log) -> list[Message]:

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tariff.clearing.replay.result import Replay
+from tariff.clearing.replay.result import MISS_HEADINGS, Replay
 from tariff.clearing.results.clearing import Clearing
 from tariff.clearing.results.day import Day
 from tariff.clearing.results.interval import IntervalResult
@@ -41,6 +41,8 @@ def content_of_clearing(result: Clearing) -> Content:
     if replayed:
         assumed = [(a.name, str(plain(a.value)), a.meaning) for a in replayed.assumptions]
         listings.insert(0, Listing("Assumptions", ("Name", "Value", "Meaning"), assumed))
+        if replayed.products:
+            listings.insert(0, Listing("Beside posted prices", MISS_HEADINGS, replayed._misses()))
     facts = {
         "Period": f"{times[0]} to {times[-1]}",
         "Editions": ", ".join(dict.fromkeys(each.edition for each in points)),

@@ -16,7 +16,7 @@ MEANINGS = {
     "thirty_minute_mw": "the statewide target",
     "regulation_mw": "the target in every hour",
     "movement_multiplier": "for regulation bids",
-    "response_percent": "of its UOL a minute, or a fifth of its regulation",
+    "response_percent": "of its UOL a minute; by default what the regulation offers imply",
     "start_up_factor": "times its first start-up bid; none without ucdata",
     "minimum_times": "run and down times are as in ucdata",
     "starts_on_line": "all but block units were running, and are free to stop",
@@ -29,14 +29,14 @@ _USUAL_REGULATION_MW = N(250)
 
 @frozen(kw_only=True)
 class Assumptions:
-    """None stands for the value that NYISO usually posted on that day."""
+    """None stands for the value that NYISO usually posted on that day, or that the bids imply."""
 
     spinning_mw: MW | None = None
     ten_minute_mw: MW | None = None
     thirty_minute_mw: MW | None = None
     regulation_mw: MW = _USUAL_REGULATION_MW
     movement_multiplier: Factor | None = None
-    response_percent: Factor = _ONE
+    response_percent: Factor | None = None
     start_up_factor: Factor = _ONE
     minimum_times: bool = True
     starts_on_line: bool = True
@@ -44,10 +44,11 @@ class Assumptions:
     real_time_only: bool = True
     unbid_share: Share = _ONE
 
-    def on(self, day: date) -> "Assumptions":
-        """With that day's usual value in place of each None."""
+    def on(self, day: date, implied_response_percent: N | None) -> "Assumptions":
+        """With that day's value in place of each None."""
         known = posted_values()
         usual: dict[str, Any] = {"movement_multiplier": min(known.multipliers(day))}
+        usual["response_percent"] = implied_response_percent or _ONE
         for product in PRODUCTS:
             usual[f"{product}_mw"] = max(known.target("NYCA", product, day, day))
         unset = {name: value for name, value in usual.items() if getattr(self, name) is None}

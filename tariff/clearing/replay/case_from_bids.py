@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tariff.clearing.replay.assumptions import Assumptions
-from tariff.clearing.replay.masked_bids import DayOfBids, MaskedBid
+from tariff.clearing.replay.masked_bids import REGULATION_MINUTES, DayOfBids, MaskedBid
 from tariff.ground.clock import local
 from tariff.ground.edition import Edition
 from tariff.ground.market import FLEXIBLE, ISO_COMMITTED, PRODUCTS
@@ -96,6 +96,7 @@ def _offer(bid: MaskedBid, assumed: Assumptions) -> dict[str, Any]:
         minimum_mw = max(committed_mw, minimum_mw) if mode in FLEXIBLE else committed_mw
         limit_mw = max(limit_mw, minimum_mw)
     regulation_mw = bid["regulation_mw"] or ZERO
+    usual_rate = limit_mw * (assumed.response_percent or ZERO) / 100
     offer = {
         "bid_mode": mode,
         "online": online,
@@ -104,7 +105,7 @@ def _offer(bid: MaskedBid, assumed: Assumptions) -> dict[str, Any]:
         "minimum_mw": minimum_mw,
         "minimum_generation_bid": bid["minimum_cost"],
         "energy_bid": steps,
-        "response_rate": max(limit_mw * assumed.response_percent / 100, regulation_mw / 5),
+        "response_rate": max(usual_rate, regulation_mw / REGULATION_MINUTES),
         "start_minutes": _start_minutes(bid),
         "availability_bids": reserve_bids,
         "disqualified": not reserve_bids,  # it may be wind, or unable: either way its Bid stands

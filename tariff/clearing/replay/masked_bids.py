@@ -1,11 +1,12 @@
 """One day of NYISO's masked bids, by generator and hour."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from statistics import median_low
 from typing import Any, NamedTuple, TypeAlias
 
 from tariff.ground.clock import stamp
 from tariff.ground.errors import TariffError
-from tariff.ground.numbers import rounded, total
+from tariff.ground.numbers import ZERO, N, rounded, total
 from tariff.postings.bids import (
     AVAILABILITY,
     MODES,
@@ -18,13 +19,16 @@ from tariff.postings.bids import (
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing.instants import TIME
 
+REGULATION_MINUTES = 5
 MaskedBid: TypeAlias = Mapping[str, Any]  # one row's numbers by name, with None for a blank
 BidsByGenerator: TypeAlias = dict[str, dict[int, MaskedBid]]  # and then by the hour's start
 
 
 class DayOfBids(NamedTuple):
     bids: BidsByGenerator
-    start_ups: dict[str, MaskedBid]  # each generator's row of ucdata, if it has one
+    start_ups: dict[str, MaskedBid]  # the middle values of each generator's rows of ucdata
+    with_differing_start_ups: int  # how many of the generators have rows that disagree
+    response_percent: N | None  # that the regulation offers imply, if there are any
 
 
 def read_day(sources: Source, hours: range, real_time_only: bool, reader: Reader) -> DayOfBids:
@@ -45,14 +49,46 @@ def read_day(sources: Source, hours: range, real_time_only: bool, reader: Reader
                     batches.append(Bids.of(table.filter(that_day & market)))
         return True
 
-    starting: dict[str, MaskedBid] = {}
+    starting: dict[str, list[MaskedBid]] = {}
     for table in reader.tables(sources, UCDATA, take_genbids):
-        starting |= start_ups(table)
+        for generator, row in start_ups(table):
+            starting.setdefault(generator, []).append(row)
     bids = _by_generator(day_ahead)
     if unbid := set(hours) - _hours_of(bids):
         raise TariffError(f"the files have no Day-Ahead bid for {stamp(min(unbid))}")
     later = _by_generator(real_time) if real_time_only else {}
-    return DayOfBids(_with_real_time_only(bids, later), starting)
+    every_bid = _with_real_time_only(bids, later)
+    of_bidders = {name: rows for name, rows in starting.items() if name in every_bid}
+    return DayOfBids(
+        bids=every_bid,
+        start_ups={name: _middle(rows) for name, rows in of_bidders.items()},
+        with_differing_start_ups=sum(
+            rows.count(rows[0]) < len(rows) for rows in of_bidders.values()
+        ),
+        response_percent=_implied_response_percent(bids),
+    )
+
+
+def _middle(rows: Sequence[MaskedBid]) -> MaskedBid:
+    """The rows of ucdata have no dates, so each value is the median of those given."""
+    given = {name: [row[name] for row in rows if row[name] is not None] for name in rows[0]}
+    return {name: median_low(values) if values else None for name, values in given.items()}
+
+
+def _implied_response_percent(day_ahead: BidsByGenerator) -> N | None:
+    """Regulation is what a unit can move in five minutes, so the units that offer it show a rate.
+
+    It is the most that each offers that day, for a minute, as a share of their highest UOLs.
+    """
+    regulation_mw = ZERO
+    limits_mw = ZERO
+    for by_hour in day_ahead.values():
+        if most_mw := max(bid["regulation_mw"] or ZERO for bid in by_hour.values()):
+            regulation_mw += most_mw
+            limits_mw += max(bid["uol_n_mw"] for bid in by_hour.values())
+    if regulation_mw <= 0 or limits_mw <= 0:
+        return None
+    return rounded(100 * regulation_mw / REGULATION_MINUTES / limits_mw)
 
 
 def _by_generator(batches: Sequence[Bids]) -> BidsByGenerator:

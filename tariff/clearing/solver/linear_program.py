@@ -80,12 +80,21 @@ class Program:
         """Minimize, from where the last solve ended. False means that nothing is feasible."""
         if self.highs is None:
             self.load()
-        self.highs.run()
-        status = self.highs.getModelStatus()
         known = highspy.HighsModelStatus
+        self.highs.run()
+        if self.highs.getModelStatus() == known.kUnknown:  # as the dual method may, at a near tie
+            self._solve_by_primal_simplex()
+        status = self.highs.getModelStatus()
         if status not in (known.kOptimal, known.kInfeasible, known.kUnboundedOrInfeasible):
             raise TariffError(f"the solver gave up: {self.highs.modelStatusToString(status)}")
         return bool(status == known.kOptimal)
+
+    def _solve_by_primal_simplex(self) -> None:
+        strategies = highspy.simplex_constants
+        self.highs.clearSolver()
+        self.highs.setOptionValue("simplex_strategy", int(strategies.kSimplexStrategyPrimal))
+        self.highs.run()
+        self.highs.setOptionValue("simplex_strategy", int(strategies.kSimplexStrategyDual))
 
     def take_over(self, solved: "Program") -> None:
         """Go on in another program's solver, from its solution, if the two have the same shape.
