@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example install test deep lint docs benchmark mutation power
+.PHONY: example install test deep lint docs benchmark mutation power audit-power
 
 example: .venv/installed
 	@$(BIN)/tariff audit --example
@@ -34,6 +34,9 @@ mutation: .venv/dev
 
 power: .venv/dev
 	$(BIN)/python -m tools.power $(ARGS)
+
+audit-power: .venv/dev
+	$(BIN)/python -m tools.audit_power $(ARGS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

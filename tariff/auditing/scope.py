@@ -29,6 +29,10 @@ class EventKind(NamedTuple):
     section: str
 
 
+_WHAT_A_PASS_IS_WORTH = (
+    "Whether a price within its bounds is the true marginal cost. In trials the audit caught most "
+    "errors that set zones or products at odds, but almost none that moved a whole shadow price."
+)
 PICKUP = EventKind("pickup", "15.3.8")
 ALERT = EventKind("thunderstorm alert", "15.4.7")
 
@@ -83,6 +87,7 @@ def describe(
     scope = Scope()
     if audited:
         scope.readings.append("cent-rounding")
+        scope.unchecked.append(_WHAT_A_PASS_IS_WORTH)
     if not_audited:
         intervals = count(not_audited, "interval")
         scope.caveats.append(f"{intervals} not audited, as no edition covers them; see --edition.")
@@ -188,10 +193,7 @@ def _add_shadow_prices(scope: Scope, recovered: Recovered) -> bool:
         scope.unchecked.append(f"Demand curves that edition {edition.name} leaves blank.")
     else:
         scope.checked.append("shadow prices within their curves (15.4.7)")
-    scope.unchecked.append(
-        "Long Island's own shadow prices, which are never posted, and whether a price below "
-        "its curve is the true marginal cost, which needs bids and MW."
-    )
+    scope.unchecked.append("Long Island's own shadow prices, which are never posted.")
     scope.readings += ["shadow-price-numbers", "run-together-numbers"]
     return True
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _ROWS_SHOWN = 10
 _DIFFERENCES_SHOWN = 4
+_QUESTIONS_SHOWN = 2
 _SCHEDULES = ("day_ahead", "real_time")
 _OPTIONAL_TABLES = ("resources", "statement")
 
@@ -191,6 +192,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     show_findings(not_billing, most=3)
     _show_differences(result)
     _show_revisions(result)
+    _show_questions(result)
     if result.checked:
         terminal.say()
         terminal.say(f"Checked: {'; '.join(result.checked)}.")
@@ -224,6 +226,24 @@ def _show_self_supply(result: "Settlement") -> None:
     terminal.say()
     terminal.table(("Self-Supply (15.4.8)", ">Charge", ">Market value", ">Net charge"), rows)
     terminal.more(len(result.self_supply) - _ROWS_SHOWN, "--format json lists all")
+
+
+def _show_questions(result: "Settlement") -> None:
+    from tariff.ground.clock import stamp
+    from tariff.ground.numbers import dollars, total
+
+    if not result.questions:
+        return
+    amounts = [question.at_stake for question in result.questions if question.at_stake]
+    at_stake = f", with {dollars(total(amounts))} at stake" if amounts else ""
+    terminal.heading(f"Questions on the Day-Ahead bids{at_stake}")
+    for question in result.questions[:_QUESTIONS_SHOWN]:
+        title = f"{question.section}  {question.resource}  {stamp(question.hour_beginning)}"
+        terminal.say(title, "yellow", indent=2)
+        terminal.say(f"{question.message} It may be lawful:", indent=4)
+        for explanation in question.explanations:
+            terminal.say(f"- {explanation}", indent=4, hang=6)
+    terminal.more(len(result.questions) - _QUESTIONS_SHOWN, "--report or --format json lists all")
 
 
 def _show_differences(result: "Settlement") -> None:

@@ -24,6 +24,7 @@ from tariff.reports import charts
 from tariff.reports.charts import Picture
 from tariff.reports.listing import Cell, Listing
 from tariff.reports.workings import workings_listing
+from tariff.settlement.checks.bid_questions import BidQuestion
 from tariff.settlement.listing import Totals
 from tariff.settlement.reconcile.differences import Difference
 from tariff.settlement.reconcile.revisions import Revision
@@ -270,6 +271,8 @@ def _settlement(result: Settlement) -> _JobContent:
         listings += [_differences(result.differences), workings]
         if covered < len(result.differences):
             remarks.append(f"Workings are given for the largest {count(covered, 'difference')}.")
+    if result.questions:
+        listings.append(_bid_questions(result.questions))
     if result.revisions:
         listings.append(_revisions(result.revisions))
     listings += [
@@ -305,6 +308,22 @@ def _differences(differences: Sequence[Difference]) -> Listing:
     amounts = ("Tariff", "Billed", "Difference")
     headings = (*what, *amounts, "Likely cause", "Readings", "No.")
     return Listing("Billing differences", headings, rows)
+
+
+def _bid_questions(questions: Sequence[BidQuestion]) -> Listing:
+    rows: Iterable[Sequence[Cell]] = (
+        (
+            question.resource,
+            stamp(question.hour_beginning),
+            question.section,
+            "" if question.at_stake is None else question.at_stake,
+            question.message,
+            " ".join(question.explanations),
+        )
+        for question in questions
+    )
+    headings = ("Resource", "Hour beginning", "Section", "At stake", "Question", "It may be lawful")
+    return Listing("Questions on the bids", headings, rows)
 
 
 def _revisions(revisions: Sequence[Revision]) -> Listing:

@@ -14,6 +14,7 @@ from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
 from tariff.findings.unchecked import count
 from tariff.ground.numbers import N, decimal, dollars, total
 from tariff.ground.values import document
+from tariff.settlement.checks.bid_questions import BidQuestion
 from tariff.settlement.explanation import Explanation, explain
 from tariff.settlement.inputs.keys import hour_of
 from tariff.settlement.listing import Totals, line_frames, totals_by
@@ -36,6 +37,7 @@ class Settlement(Tabular):
     editions: tuple[str, ...]
     totals: Totals  # by resource: day_ahead, balancing, ... and total
     findings: tuple[Finding, ...]
+    questions: tuple[BidQuestion, ...]  # on the supplier's own bids, most dollars first
     differences: tuple[Difference, ...]
     billing: Billing | None  # None without a statement
     revisions: tuple[Revision, ...]
@@ -86,6 +88,8 @@ class Settlement(Tabular):
             counts.append(INCOMPLETE if self.caveats else "No violation")
         if kinds["data"]:
             counts.append(count(kinds["data"], "data finding"))
+        if self.questions:
+            counts.append(count(len(self.questions), "question"))
         sentences = [f"{', '.join(counts)}."]
         if self.billing:
             sentences.insert(0 if self.differences else 1, self.billing.message)
@@ -137,6 +141,7 @@ class Settlement(Tabular):
             "by_day": lambda: _as_frame("day", self.by_day()),
             "by_product": lambda: _as_frame("product", self.by_product()),
             "findings": lambda: records(Finding, self.findings),
+            "questions": lambda: records(BidQuestion, self.questions),
             "differences": lambda: records(Difference, self.differences),
             "revisions": lambda: records(Revision, self.revisions),
             "self_supply": lambda: records(SelfSupply, self.self_supply),

@@ -11,6 +11,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.errors import shown
 from tariff.ground.numbers import decimal
 from tariff.settlement.charges import CHARGES
+from tariff.settlement.checks.own_bids import OwnBidChecker
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
 from tariff.settlement.inputs.markets import is_called_a_statement
 from tariff.settlement.payments.ledger import Ledger
@@ -24,11 +25,13 @@ _NAME_OF_A_SUM = re.compile(
 
 
 def checked(
-    checker: ScheduleChecker | None, reconciliation: Reconciliation | None
+    checker: ScheduleChecker | None, own_bids: OwnBidChecker, reconciliation: Reconciliation | None
 ) -> Iterator[str]:
     """What was checked, besides working out the amounts."""
     if checker:
         yield "eligibility, maximum levels and the capacity sum"
+    if own_bids.bids:
+        yield f"the Day-Ahead schedule against {count(own_bids.bids, 'bid')}"
     if reconciliation and reconciliation.billing:
         yield f"the statement, to within ${decimal(reconciliation.tolerance)} a line"
 

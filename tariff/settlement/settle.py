@@ -16,6 +16,7 @@ from tariff.ground.rulebook import EditionLike
 from tariff.ground.values import reader as check
 from tariff.settlement import scope
 from tariff.settlement.charges import BALANCING, CAPACITY, CHARGES, MOVEMENT, PERFORMANCE, Charge
+from tariff.settlement.checks.own_bids import OwnBidChecker
 from tariff.settlement.checks.schedule_limits import ScheduleChecker
 from tariff.settlement.inputs import changes, schedule_columns
 from tariff.settlement.inputs.keys import start_of
@@ -121,8 +122,9 @@ def settle(
         reader=reader,
     )
     checker = None if listed is None else ScheduleChecker(settler.resource_index, timeline)
+    own_bids = OwnBidChecker(posted, settler.resource_index, timeline)
     try:
-        settled = _settle_and_check(settler, checker, reader)
+        settled = _settle_and_check(settler, checker, own_bids, reader)
     except TariffError as error:
         if not not_fetched:
             raise
@@ -141,7 +143,9 @@ def settle(
         reconciliation = reconcile(settler, settled.ledger, billed, tolerance_dollars)
     remarks = scope.remarks(settler, reconciliation, edition_given=edition is not None)
     reader.remarks = dict.fromkeys([*remarks, *reader.remarks])
-    return _result(settler, settled, checker, reconciliation, posted.long_island_findings, doubts)
+    return _result(
+        settler, settled, checker, own_bids, reconciliation, posted.long_island_findings, doubts
+    )
 
 
 def _charge_builder(
@@ -187,13 +191,17 @@ def _doubts_of_reading(settler: Settler, settled: Settled, reader: Reader) -> li
     return doubts
 
 
-def _settle_and_check(settler: Settler, checker: ScheduleChecker | None, reader: Reader) -> Settled:
-    """Read each schedule once. Its rows pass the checker, if any, on their way to be settled."""
+def _settle_and_check(
+    settler: Settler, checker: ScheduleChecker | None, own_bids: OwnBidChecker, reader: Reader
+) -> Settled:
+    """Read each schedule once. Its rows pass the checkers on their way to be settled."""
     day_ahead = settler.read("day_ahead", reader)
     real_time = settler.read("real_time", reader)
     if checker:
         day_ahead = checker.watching(day_ahead)
         real_time = checker.watching(real_time)
+    if settler.only != "real_time":
+        day_ahead = own_bids.watching(day_ahead)
     return settler.settle(day_ahead, real_time)
 
 
@@ -213,6 +221,7 @@ def _result(
     settler: Settler,
     settled: Settled,
     checker: ScheduleChecker | None,
+    own_bids: OwnBidChecker,
     reconciliation: Reconciliation | None,
     long_island_findings: list[Finding],
     doubts_of_reading: list[str],
@@ -249,13 +258,14 @@ def _result(
         editions=tuple(dict.fromkeys(edition.name for edition in editions)),
         totals=totals_by("resource", ledger, resource_index.names),
         findings=tuple(findings),
+        questions=own_bids.largest_first(),
         differences=tuple(reconciliation.differences) if reconciliation else (),
         billing=reconciliation.billing if reconciliation else None,
         revisions=tuple(reconciliation.revisions) if reconciliation else (),
         caveats=caveats,
         remarks=tuple(reader.remarks),
-        checked=tuple(scope.checked(checker, reconciliation)),
-        unchecked=(*caveats, *reader.passed_over(), *unchecked),
+        checked=tuple(scope.checked(checker, own_bids, reconciliation)),
+        unchecked=(*caveats, *reader.passed_over(), *own_bids.unchecked(), *unchecked),
         readings=tuple(dict.fromkeys(readings)),
         inputs=tuple(reader.inputs),
         self_supply=tuple(self_supply(ledger, resource_index, editions)),

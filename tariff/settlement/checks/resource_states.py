@@ -49,7 +49,7 @@ def row_states(batch: ScheduleBatch, resource_index: ResourceIndex, edition: Edi
     elsewhere = by_row(lambda listed: listed.zone_number, pl.UInt8) != table["zone_number"]
     table.refuse(elsewhere, "zone", "is not the zone that --resources gives")
 
-    online = _flag(table, "online").fill_null(by_row(lambda listed: listed.online, pl.Boolean))
+    online = flag(table, "online").fill_null(by_row(lambda listed: listed.online, pl.Boolean))
     inferred = online.has_nulls()
     if inferred:
         quick = by_row(lambda listed: _supplies_reserve_off_line(listed, edition), pl.Boolean)
@@ -58,7 +58,7 @@ def row_states(batch: ScheduleBatch, resource_index: ResourceIndex, edition: Edi
         {
             "number": table["resource_number"],
             "online": online,
-            "emergency": _flag(table, "emergency").fill_null(False),
+            "emergency": flag(table, "emergency").fill_null(False),
             "has_ten_minute": batch.amounts["ten_minute"].numerators != 0,
         }
     )
@@ -68,7 +68,7 @@ def row_states(batch: ScheduleBatch, resource_index: ResourceIndex, edition: Edi
     return RowStates(states, numbered["index"], inferred)
 
 
-def _flag(table: Table, name: str) -> pl.Series:
+def flag(table: Table, name: str) -> pl.Series:
     """A column of yes or no, with null where the schedule does not say."""
     if name not in table:
         return pl.repeat(None, len(table), dtype=pl.Boolean, eager=True)

@@ -105,7 +105,7 @@ class ScheduleChecker:
         permitted = {}
         levels: list[N | None] = [None] * len(states.distinct)
         for state in scheduled_in:
-            permitted[state] = _permitted(states.distinct[state], product, edition)
+            permitted[state] = permitted_in(states.distinct[state], product, edition)
             levels[state] = permitted[state].most_mw
         for row in self._rows_to_list(rows_where(mw > Column.of(levels).gather(states.of_row))):
             answer, level, level_readings = permitted[states.of_row[row]]
@@ -205,7 +205,7 @@ def _upper_limit(state: ResourceState, edition: Edition) -> N:
         return applicable_upper_limit(listed.uol_n_mw, listed.uol_e_mw, state.emergency, edition)
 
 
-def _permitted(state: ResourceState, product: Any, edition: Edition) -> _Permitted:
+def permitted_in(state: ResourceState, product: Any, edition: Edition) -> _Permitted:
     """Ask the rules whether a resource in this state may supply a product, and how much."""
     listed = state.listed
     resource = evolve(listed.resource, online=state.online)

@@ -27,6 +27,18 @@ OPERATION = ("directed", "actual", "agc_base_point", "rtd_base_point")  # MW tha
 BIDS = tuple(
     f"bid_{step}_{part}" for step in BID_COLUMN_SETS for part in ("mw", "price", "reference")
 )
+# What a Day-Ahead schedule may say of the supplier's own offers. In a table with a row for each
+# product, `bid` and `offered` are for that row's.
+OFFER_PARTS = ("bid", "offered")
+OFFERS = (
+    *(f"{product}_{part}" for product in CAPACITY for part in OFFER_PARTS),
+    *OFFER_PARTS,
+    "lost_opportunity",
+)
+_ENERGY_BID: Headings = {
+    **{name: (name,) for name in BIDS if not name.endswith("_reference")},
+    "bid_1_price": ("bid_1_price", "energy_bid"),
+}
 NAMES: dict[Market, str] = {
     "day_ahead": "a Day-Ahead schedule",
     "real_time": "a real-time schedule",
@@ -37,23 +49,31 @@ PREFERRED_TIMES: dict[Market, tuple[str, ...]] = {  # the first that a table has
 }
 OTHER_MARKET: dict[Market, Market] = {"day_ahead": "real_time", "real_time": "day_ahead"}
 _ONLY_IN: dict[Market, Headings] = {
-    "day_ahead": {"reserve_charge": ("reserve_charge",)},
+    "day_ahead": {
+        "reserve_charge": ("reserve_charge",),
+        **{name: (f"{name}_mw" if name.endswith("offered") else name,) for name in OFFERS},
+        "bid": ("availability_bid",),
+        "lost_opportunity": ("lost_opportunity", "lost_opportunity_cost"),
+        **_ENERGY_BID,
+    },
     "real_time": {
         "movement": ("movement_mw", "regulation_movement_mw"),
         "performance_index": ("performance_index",),
         **{name: (f"{name}_mw",) for name in OPERATION},
         **{name: (name,) for name in BIDS},
-        "bid_1_price": ("bid_1_price", "energy_bid"),
+        **_ENERGY_BID,
         "bid_1_reference": ("bid_1_reference", "reference_bid"),
     },
 }
 _MEASURES: dict[str, Measure] = {
     **dict.fromkeys((*MEGAWATTS, *OPERATION, "mw"), "MW"),
     **{name: "MW" if name.endswith("_mw") else "$" for name in (*BIDS, "reserve_charge")},
+    **{name: "MW" if name.endswith("offered") else "$" for name in OFFERS},
     "performance_index": "share",
 }
 _MW_ENDINGS = ("", "mw", "award", "award mw", "schedule", "schedule mw")
 _NOT_MW = r"\$|price|revenue|payment|/ ?[kmg]wh?|\bper\b|cost|offer|\bbid"
+_NOT_A_PRICE = r"^[^$/]*\b[kmg]wh?\b"
 _HARMLESS = (  # posted prices, and a row's own total
     r"^(?!.*(offer|bid|share|own|%))(.*(price|lbmp|\blmp|\bmcp\b|\$ ?/ ?mw).*"
     r"|(daily |day |row )?(total|sum)( \(?[km]wh?\)?)?|year|month|week)$"
@@ -95,7 +115,10 @@ def kind(market: Market) -> TableKind:
         shapes={**time_columns.SHAPES, UNIT_OF_ROW: Shape(POWER, "((qty|quantity) )?units?")},
         harmless=_HARMLESS,
         values_across="mw",
-        barred=dict.fromkeys((*_mw_words(market), *OPERATION), _NOT_MW),
+        barred={
+            **dict.fromkeys((*_mw_words(market), *OPERATION), _NOT_MW),
+            **{name: _NOT_A_PRICE for name in OFFERS if name.endswith("bid")},
+        },
     )
 
 
@@ -117,6 +140,10 @@ def _usual_amount_headings(market: Market) -> Headings:
     if market == "real_time":
         usual |= {name: (name.replace("_", " "),) for name in OPERATION}
         usual["performance_index"] = ("perf index", "pi")
+    else:
+        bid_words = ("bid", "availability bid", "bid price", "offer price")
+        for name in CAPACITY:
+            usual[f"{name}_bid"] = spelled(("", "da"), PRODUCT_WORDS[name], bid_words)
     return usual
 
 

@@ -13,7 +13,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import Market
 from tariff.settlement.charges import CAPACITY
 from tariff.settlement.inputs.headings import PRODUCT_WORDS, spelled
-from tariff.settlement.inputs.schedule_columns import MEGAWATTS, OPERATION
+from tariff.settlement.inputs.schedule_columns import MEGAWATTS, OFFER_PARTS, OPERATION
 from tariff.tables.parsing import cells, quantities, time_columns
 from tariff.tables.parsing.instants import TIME
 from tariff.tables.parsing.version_order import in_order
@@ -149,23 +149,42 @@ def widened(tables: list[Table]) -> Table:
         zone = pl.col("zone").fill_null(pl.col("zone").drop_nulls().first().over("resource"))
         table = evolve(table, frame=table.frame.with_columns(zone))
     frame = table.frame
-    of_mw = ("mw", *quantities.companions("mw"))
+    products = frame["product"].unique(maintain_order=True)
+    moves = [move for product in products for move in _moves(table, product)]
+    per_product = {"product", *OFFER_PARTS, *(long_name for long_name, _, _ in moves)}
     other_columns = [
-        name for name in frame.columns if name not in (*_RESOURCE_AND_TIME, "product", *of_mw)
+        name for name in frame.columns if name not in (*_RESOURCE_AND_TIME, *per_product)
     ]
     _refuse_contradictions(table, other_columns)
-    products = frame["product"].unique(maintain_order=True)
     mw = {
-        wide_name: pl.col(long_name).filter(pl.col("product") == name).first()
-        for name in products
-        for wide_name, long_name in zip((name, *quantities.companions(name)), of_mw, strict=True)
-        if long_name in table
+        wide_name: pl.col(long_name).filter(pl.col("product") == product).first()
+        for long_name, product, wide_name in moves
     }
     other_columns = [name for name in other_columns if name not in mw]
     groups = frame.group_by(_RESOURCE_AND_TIME, maintain_order=True)
     wide = groups.agg(pl.col(other_columns).drop_nulls().first(), **mw)
-    product_headings = {name: f"{table.headings['mw']} of {name}" for name in products}
+    product_headings = {
+        wide_name: f"{table.headings[long_name]} of {product}"
+        for long_name, product, wide_name in moves
+        if long_name in table.headings
+    }
     return evolve(table, frame=wide, headings={**table.headings, **product_headings})
+
+
+def _moves(table: Table, product: str) -> Iterator[tuple[str, str, str]]:
+    """Each column that is for its row's product, that product, and the column that it becomes."""
+    wide_names = {"mw": product}
+    if product in CAPACITY:
+        wide_names |= {part: f"{product}_{part}" for part in OFFER_PARTS}
+    elif product == "energy":
+        wide_names["bid"] = "bid_1_price"
+    for long_name, wide_name in wide_names.items():
+        long_names = (long_name, *quantities.companions(long_name))
+        for long, wide in zip(
+            long_names, (wide_name, *quantities.companions(wide_name)), strict=True
+        ):
+            if long in table:
+                yield long, product, wide
 
 
 def _with_plain_names(table: Table) -> Table:

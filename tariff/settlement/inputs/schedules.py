@@ -118,6 +118,9 @@ class ScheduleReader:
         for name in (*schedule_columns.OPERATION, *schedule_columns.BIDS, "reserve_charge"):
             if name in table:
                 amounts[name] = quantities(table, name, blank=True)
+        for name in schedule_columns.OFFERS:
+            if name in table:
+                amounts[name] = quantities(table, name, blank=True, signed=False)
         batch = ScheduleBatch(market, table, amounts)
         if market == "day_ahead":
             if doubt := lookalikes.sum_of_the_others(batch):

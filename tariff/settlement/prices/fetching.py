@@ -13,7 +13,7 @@ from tariff.postings.fetch import fetch_days
 from tariff.postings.fetched import Fetched
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.row_periods import ENDS
-from tariff.settlement.inputs.schedule_columns import OPERATION
+from tariff.settlement.inputs.schedule_columns import OFFERS, OPERATION
 from tariff.settlement.inputs.schedules import ScheduleReader
 from tariff.tables.files.reader import Reader, Source
 from tariff.tables.parsing.instants import TIME
@@ -44,6 +44,8 @@ class _Needs:
         if market == "day_ahead":
             if self.only != "real_time":
                 yield "damasp"
+                if "bid_1_price" in table and any(name in table for name in OFFERS):
+                    yield "damlbmp_zone"
             return
         if "performance_index" in table and self.only == "real_time":
             yield "damasp"
