@@ -193,3 +193,17 @@ def test_the_cap_is_where_the_regulation_curve_ends(schedules, target):
     end = sum(schedules) + regulation.regulation_cap_headroom(schedules, target)
     assert regulation.regulation_demand_curve_price(end, target) > 0
     assert regulation.regulation_demand_curve_price(end + Fraction(1, 10**6), target) == 0
+
+
+@given(PRICE, PRICE, PRICE, MULTIPLIER, POSITIVE_PRICE)
+def test_the_marginal_bid_fits_the_prices_that_it_sets(capacity, movement, forgone, times, error):
+    """The prices that a resource sets fit its bids. Another movement price does not, and nor does
+    a capacity price below its bid."""
+    bid = regulation.regulation_bid_price(capacity, movement, times)
+    shadow_price = reserves.marginal_capacity_cost(bid, forgone)
+    price = regulation.regulation_capacity_price(shadow_price, movement, times)
+    fits = regulation.bid_could_set_regulation_prices
+    assert fits(price, regulation.regulation_movement_price(movement), capacity, movement)
+    assert not fits(price, movement + error, capacity, movement)
+    assert not fits(price, movement - error, capacity, movement)
+    assert not fits(capacity - error, movement, capacity, movement)

@@ -2,7 +2,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tariff
-from properties.rules.cases import POSITIVE_PRICE, ZONAL
+from properties.rules.cases import POSITIVE_PRICE, PRICE, SIGNED_PRICE, ZONAL
 from tariff import reserves, strategies
 from tariff.ground.market import PRODUCTS
 
@@ -52,3 +52,12 @@ def test_posted_prices_hide_only_long_islands_own(case):
     prices = by_location(reserves.settlement_price, edition, shadow)
     hidden = {f"SP{len(shadow) - i}": 0 for i in range(3)}
     assert reserves.implied_shadow_prices(prices, edition=edition) == shadow | hidden
+
+
+@given(SIGNED_PRICE, SIGNED_PRICE, PRICE, PRICE)
+def test_at_its_marginal_cost_a_resource_is_indifferent(lbmp, energy_bid, availability_bid, more):
+    """Paid its marginal cost or more, reserve earns at least what energy or idling would."""
+    forgone = reserves.lost_opportunity_cost(lbmp, energy_bid)
+    margin = reserves.marginal_capacity_cost(availability_bid, forgone) - availability_bid
+    assert margin + more >= lbmp - energy_bid and margin >= 0
+    assert margin in (0, lbmp - energy_bid)

@@ -35,7 +35,6 @@ class PriceChecker:
     bid_matches: list[day_ahead_bids.BidMatch] = Factory(list)
     recovered: list[Recovered] = Factory(list)
     counts: scope.CheckCounts = Factory(scope.CheckCounts)
-    _counted: set[events.Span] = Factory(set)
 
     def check(self, stretch: Stretch) -> None:
         """Run the checks that suit the stretch's report and that its edition has rules for."""
@@ -112,8 +111,8 @@ class PriceChecker:
             if not logged.touches(span, stretch):
                 continue
             inside = logged.pickup_intervals(stretch, span)
-            if inside is None or logged.has_prices(stretch, inside):
-                self._count(scope.PICKUP, span, checked=inside is not None)
+            has_prices = inside is not None and logged.has_prices(stretch, inside)
+            self.counts.add_event(scope.PICKUP, span, _fate(inside, has_prices=has_prices))
             if not logged.has_exact_times(span):
                 self.counts.pickup_without_seconds = True
             if inside:
@@ -124,15 +123,17 @@ class PriceChecker:
             if not logged.touches(span, reserves.stretch):
                 continue
             inside = logged.alert_intervals(reserves.stretch, span)
-            if inside is None or logged.has_zeroed_prices(reserves, inside, self.values):
-                self._count(scope.ALERT, span, checked=inside is not None)
+            has_prices = inside is not None and logged.has_zeroed_prices(
+                reserves, inside, self.values
+            )
+            self.counts.add_event(scope.ALERT, span, _fate(inside, has_prices=has_prices))
             if inside:
                 self.findings += logged.check_alert(
                     reserves, span, inside, self.activations, self.values
                 )
 
-    def _count(self, kind: scope.EventKind, span: events.Span, *, checked: bool) -> None:
-        """Once for each event, though it may touch the stretches of two editions."""
-        if span not in self._counted:
-            self._counted.add(span)
-            self.counts.add_event(kind, checked=checked)
+
+def _fate(inside: range | None, *, has_prices: bool) -> scope.EventFate:
+    if inside is None:
+        return "in doubt"
+    return "checked" if has_prices else "no prices"

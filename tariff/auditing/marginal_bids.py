@@ -13,11 +13,9 @@ from tariff.ground.clock import HOUR
 from tariff.ground.market import ZONES
 from tariff.ground.numbers import ZERO, N, dollars
 from tariff.regulation import bid_could_set_regulation_prices
-from tariff.tables.exact.column import Column, rows_where
+from tariff.tables.exact.column import rows_where
 
 _READINGS = ("bids-of-an-interval",)
-_MANY_MISSES = 10
-_NEARLY_ALL = 0.9
 _EXCUSE = "Mitigation of a bid could explain it, as could a bid that the file lacks."
 
 
@@ -45,9 +43,6 @@ def check_marginal_bids(stretch: Stretch, offers: Offers) -> HeldToBids:
 
     missed = to_check & ~fits
     misses = (missed & is_whole).arg_true()
-    if _point_to_missing_rows(prices.gather(misses), stamp_hours.gather(misses), offers):
-        is_whole &= ~missed
-        misses = misses.clear()
     return HeldToBids(
         findings=list(_findings(stretch, prices, misses, offers)),
         checked=int((to_check & (fits | is_whole)).sum()),
@@ -59,30 +54,15 @@ def check_marginal_bids(stretch: Stretch, offers: Offers) -> HeldToBids:
 def _fits(prices: RegulationPrices, hours: pl.Series, offers: Offers) -> pl.Series:
     """Whether any offer of each interval's hour could have set its prices."""
     intervals, rows = offers.pairs(hours, "regulation_bid")
-    capacity_bids = offers.prices["regulation_bid"].gather(rows)
-    return _any_pair_fits(
-        prices, intervals, capacity_bids, offers.prices["movement_bid"].gather(rows)
-    )
-
-
-def _point_to_missing_rows(missed: RegulationPrices, hours: pl.Series, offers: Offers) -> bool:
-    """Whether many misses, and nearly all of them, fit generators with no row for their hour."""
-    if len(hours) < _MANY_MISSES:
-        return False
-    fitting = _any_pair_fits(missed, *offers.absent_regulators(hours))
-    return fitting.sum() >= _NEARLY_ALL * len(hours)
-
-
-def _any_pair_fits(
-    prices: RegulationPrices, intervals: pl.Series, capacity_bids: Column, movement_bids: Column
-) -> pl.Series:
-    """For each interval, whether any of the bids that are paired with it could set its prices."""
     paired = prices.gather(intervals)
     could_set = bid_could_set_regulation_prices(
-        paired.capacity.number, paired.movement.number, capacity_bids.number, movement_bids.number
+        capacity_price=paired.capacity.number,
+        movement_price=paired.movement.number,
+        capacity_bid=offers.prices["regulation_bid"].gather(rows).number,
+        movement_bid=offers.prices["movement_bid"].gather(rows).number,
     )
-    none = pl.repeat(False, len(prices.capacity.numerators), eager=True)
-    return none.scatter(intervals.filter(rows_where(could_set)), True)
+    fitting = intervals.filter(rows_where(could_set))
+    return pl.repeat(False, len(hours), eager=True).scatter(fitting, True)
 
 
 def _findings(

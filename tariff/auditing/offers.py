@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import polars as pl
 from attrs import Factory, define, frozen
 
+from tariff.ground.clock import HOUR
 from tariff.ground.market import Market
 from tariff.postings.bids import AVAILABILITY, Bids
 from tariff.tables.exact.column import Column, rows_where
@@ -16,6 +17,7 @@ _FEWEST_GENERATORS = 200
 _LEAST_MW = 15_000
 _LEAST_REGULATION_MW = 100
 _NINE_TENTHS = 0.9
+_MOST_HOLES = 0.01  # of the rows. A hole is one hour that a generator skips between two bids.
 
 _PRICES = (*AVAILABILITY, "regulation_bid", "movement_bid")
 
@@ -27,7 +29,6 @@ class Offers:
     rows: pl.DataFrame  # resource and TIME, the hour's start
     prices: Mapping[str, Column]  # to the cent, as posted prices are
     whole_hours: pl.Series  # the starts of the hours whose bids seem to be all there
-    regulators: pl.DataFrame  # the least `capacity` bid with each `movement` bid of a `resource`
 
     def are_given(self, hours: pl.Series) -> pl.Series:
         """Whether each of these hours has any bid."""
@@ -45,16 +46,6 @@ class Offers:
         rows = self.rows.select(TIME).with_row_index("row").filter(has_bid)
         pairs = hours.to_frame(TIME).with_row_index().join(rows, on=TIME)
         return pairs["index"], pairs["row"]
-
-    def absent_regulators(self, hours: pl.Series) -> tuple[pl.Series, Column, Column]:
-        """Pair each of these hours with the regulation bids, from any hour or market, of each
-        generator that has no row for it. Gives positions, capacity bids and movement bids."""
-        absent = hours.unique().to_frame(TIME).join(self.regulators, how="cross")
-        absent = absent.join(self.rows, on=["resource", TIME], how="anti")
-        absent = absent.group_by(TIME, "movement").agg(pl.min("capacity"))
-        pairs = hours.to_frame(TIME).with_row_index().join(absent, on=TIME)
-        capacity, movement = (Column.measured(pairs[bid], 100) for bid in ("capacity", "movement"))
-        return pairs["index"], capacity, movement
 
 
 @define
@@ -85,25 +76,23 @@ class OfferCollector:
         rows = pl.concat(self._rows)
         in_market = rows["real_time"] == (market == "real_time")
         prices = {name: Column.concat([batch[name] for batch in self._prices]) for name in _PRICES}
-        in_cents = rows.select(
-            "resource",
-            capacity=prices["regulation_bid"].numerators,
-            movement=prices["movement_bid"].numerators,
-        )
         return Offers(
             rows=rows.filter(in_market).select("resource", TIME),
             prices={name: column.filter(in_market) for name, column in prices.items()},
             whole_hours=_whole_hours(rows.filter(in_market)),
-            regulators=in_cents.drop_nulls().group_by("resource", "movement").min(),
         )
 
 
 def _whole_hours(rows: pl.DataFrame) -> pl.Series:
-    """NYISO posts a file for each month, so many thin hours cast doubt on all of that month's."""
+    """NYISO posts a file for each month, so many thin hours or holes cast doubt on all of it."""
+    rows = rows.unique(["resource", TIME]).sort(TIME)  # two files may hold one bid
+    after_a_hole = (pl.col(TIME).diff() == 2 * HOUR).over("resource")
     hours = (
-        rows.unique(["resource", TIME])  # as two files may hold one bid
+        rows.with_columns(holes=after_a_hole)
         .group_by(TIME)
-        .agg(pl.sum("mw", "regulation_mw"), pl.col("is_unpriced").any(), generators=pl.len())
+        .agg(
+            pl.sum("mw", "regulation_mw", "holes"), pl.col("is_unpriced").any(), generators=pl.len()
+        )
     )
     hours = hours.with_columns(day=moments(hours[TIME]).dt.date())
     generators = pl.col("generators")
@@ -115,4 +104,6 @@ def _whole_hours(rows: pl.DataFrame) -> pl.Series:
         ~pl.col("is_unpriced"),
     )
     hours = hours.with_columns(is_whole=is_whole, month=pl.col("day").dt.month_start())
-    return hours.filter("is_whole", pl.mean("is_whole").over("month") >= _NINE_TENTHS)[TIME]
+    few_thin_hours = pl.mean("is_whole") >= _NINE_TENTHS
+    few_holes = pl.sum("holes") <= _MOST_HOLES * generators.sum()
+    return hours.filter("is_whole", (few_thin_hours & few_holes).over("month"))[TIME]

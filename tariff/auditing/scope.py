@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
 from datetime import date, timedelta
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import polars as pl
 from attrs import Factory, define
@@ -18,6 +18,7 @@ from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.market import LONG_ISLAND, ZONES, Zone
+from tariff.postings.events import Span
 from tariff.postings.logs import Logs
 from tariff.postings.prices import Prices
 
@@ -30,9 +31,10 @@ class EventKind(NamedTuple):
 
 
 _WHAT_A_PASS_IS_WORTH = (
-    "Whether a price within its bounds is the true marginal cost. In trials the audit caught most "
-    "errors that set zones or products at odds, but almost none that moved a whole shadow price."
+    "Long Island's own shadow prices, and whether a price within its bounds is right. In trials "
+    "the audit caught most errors in one reserve price, but almost none in a whole shadow price."
 )
+EventFate: TypeAlias = Literal["checked", "in doubt", "no prices"]
 PICKUP = EventKind("pickup", "15.3.8")
 ALERT = EventKind("thunderstorm alert", "15.4.7")
 
@@ -48,12 +50,13 @@ class CheckCounts:
     with_partial_bids: int = 0  # likewise
     hours_without_bids: int = 0  # Day-Ahead, or with only some of them
     pickup_without_seconds: bool = False
-    checked_events: Counter[EventKind] = Factory(Counter)
-    doubtful_events: Counter[EventKind] = Factory(Counter)
+    events: dict[EventKind, dict[Span, EventFate]] = Factory(dict)
 
-    def add_event(self, kind: EventKind, *, checked: bool) -> None:
-        events = self.checked_events if checked else self.doubtful_events
-        events[kind] += 1
+    def add_event(self, kind: EventKind, span: Span, fate: EventFate) -> None:
+        """Once for each event, though it may touch the stretches of two editions."""
+        fates = self.events.setdefault(kind, {})
+        if fates.get(span, "no prices") == "no prices":
+            fates[span] = fate
 
 
 @define
@@ -87,7 +90,6 @@ def describe(
     scope = Scope()
     if audited:
         scope.readings.append("cent-rounding")
-        scope.unchecked.append(_WHAT_A_PASS_IS_WORTH)
     if not_audited:
         intervals = count(not_audited, "interval")
         scope.caveats.append(f"{intervals} not audited, as no edition covers them; see --edition.")
@@ -193,7 +195,7 @@ def _add_shadow_prices(scope: Scope, recovered: Recovered) -> bool:
         scope.unchecked.append(f"Demand curves that edition {edition.name} leaves blank.")
     else:
         scope.checked.append("shadow prices within their curves (15.4.7)")
-    scope.unchecked.append("Long Island's own shadow prices, which are never posted.")
+    scope.unchecked.append(_WHAT_A_PASS_IS_WORTH)
     scope.readings += ["shadow-price-numbers", "run-together-numbers"]
     return True
 
@@ -215,17 +217,24 @@ def _add_regulation(scope: Scope, stretch: Stretch) -> None:
     scope.checked.append("regulation (15.3)")
     scope.unchecked.append(AS_OF_2015)
     if "movement" not in stretch.prices.grid and stretch.market == "real_time":
-        scope.unchecked.append("Regulation's shadow price, where no movement price is posted.")
+        scope.unchecked.append(
+            "Regulation's shadow price and the bids behind it, with no movement price."
+        )
 
 
 def _add_events(scope: Scope, counts: CheckCounts) -> None:
-    if counts.checked_events or counts.doubtful_events:
+    if counts.events:
         scope.readings.append("logged-events")
-    for kind, number in sorted(counts.checked_events.items()):
-        scope.checked.append(f"{count(number, kind.noun)} ({kind.section})")
-    for kind, number in sorted(counts.doubtful_events.items()):
-        events = count(number, kind.noun)
-        scope.caveats.append(f"{events} went unchecked, as the log may lack a first or last line.")
+    for kind, fates in sorted(counts.events.items()):
+        for fate, number in Counter(fates.values()).items():
+            events = count(number, kind.noun)
+            if fate == "checked":
+                scope.checked.append(f"{events} ({kind.section})")
+            elif fate == "in doubt":
+                why = "as the log may lack a first or last line"
+                scope.caveats.append(f"{events} went unchecked, {why}.")
+            else:
+                scope.unchecked.append(f"{events}, with no whole interval of the prices needed.")
     if counts.pickup_without_seconds:
         scope.unchecked.append("The first and last interval of a pickup whose log has no seconds.")
 
@@ -267,12 +276,13 @@ def _add_prices_against_bids(
         scope.unchecked.append(
             f"{what}, in {count(counts.without_bids, 'interval')} that have none."
         )
-    if not any_bids and any("movement" in each.stretch.prices.grid for each in recovered):
-        scope.unchecked.append(f"{what}: give genbids.")
-    if counts.hours_without_bids:
+    if not any_bids:
+        if any("regulation" in each.stretch.prices.grid for each in recovered):
+            scope.unchecked.append(f"{what}, and Day-Ahead regulation shortages: give genbids.")
+    elif counts.hours_without_bids:
         hours = count(counts.hours_without_bids, "hour")
         scope.unchecked.append(
-            f"Day-Ahead regulation shortages in {hours}, which only the whole of genbids can show."
+            f"Day-Ahead prices against the bids, in {hours} whose bids are absent or look partial."
         )
     if any(each.at_least for each in recovered):
         scope.readings.append("day-ahead-regulation-shortage")

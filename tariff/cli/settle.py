@@ -230,12 +230,13 @@ def _show_self_supply(result: "Settlement") -> None:
 
 def _show_questions(result: "Settlement") -> None:
     from tariff.ground.clock import stamp
-    from tariff.ground.numbers import dollars, total
+    from tariff.ground.numbers import dollars
+    from tariff.settlement.checks.bid_questions import total_at_stake
 
     if not result.questions:
         return
-    amounts = [question.at_stake for question in result.questions if question.at_stake]
-    at_stake = f", with {dollars(total(amounts))} at stake" if amounts else ""
+    amount = total_at_stake(result.questions)
+    at_stake = f", with {dollars(amount)} at stake" if amount else ""
     terminal.heading(f"Questions on the Day-Ahead bids{at_stake}")
     for question in result.questions[:_QUESTIONS_SHOWN]:
         title = f"{question.section}  {question.resource}  {stamp(question.hour_beginning)}"

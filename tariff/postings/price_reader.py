@@ -152,7 +152,8 @@ class _Collector:
             _note_assumptions(table, self.reader)
             table = price_stamps.as_nyiso_stamps(table, market, self.reader)
             if kind != "generators":
-                self._batches.setdefault((kind, market), []).append(_batch(table, kind, market))
+                batch = _batch(table, kind, market)
+                self._batches.setdefault((kind, market), []).append(batch)
             elif market == "real_time":
                 self._generator_tables.append(table)
 

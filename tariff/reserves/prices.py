@@ -130,13 +130,13 @@ def implied_shadow_prices(
     return found
 
 
-@rule("15.4.5.1", "15.4.6.1", "15.3.4.1", "15.3.5.1", needs="regulation")
+@rule("15.4.5.1", "15.4.6.1", also=("15.3.4.1", "15.3.5.1"), needs="regulation")
 def lost_opportunity_cost(price: SignedPrice, bid: SignedPrice) -> Price:
     """The margin forgone on one MW of another product, such as Energy, with this price and bid."""
     return greatest(price - bid, ZERO)
 
 
-@rule("15.4.5.1", "15.4.6.1", "15.3.4.1", "15.3.5.1", needs="regulation")
+@rule("15.4.5.1", "15.4.6.1", also=("15.3.4.1", "15.3.5.1"), needs="regulation")
 def marginal_capacity_cost(bid: Price, lost_opportunity_cost: Price) -> Price:
     """What one more MW of reserve or regulation costs from a resource, outside a shortage."""
     return bid + lost_opportunity_cost

@@ -30,8 +30,8 @@ def checked(
     """What was checked, besides working out the amounts."""
     if checker:
         yield "eligibility, maximum levels and the capacity sum"
-    if own_bids.bids:
-        yield f"the Day-Ahead schedule against {count(own_bids.bids, 'bid')}"
+    if own_bids.bids_weighed:
+        yield f"the Day-Ahead schedule against {count(own_bids.bids_weighed, 'bid')}"
     if reconciliation and reconciliation.billing:
         yield f"the statement, to within ${decimal(reconciliation.tolerance)} a line"
 

@@ -137,7 +137,7 @@ def settle(
         comparable = _comparable_charges(settled.ledger, only)
         billed = read_statement(statement, settler.resource_index, comparable, reader)
     refuse_unused_headings(reader.account)
-    doubts = _doubts_of_reading(settler, settled, reader)  # before any rows are settled again
+    doubts = _doubts_of_reading(settler, settled, own_bids)  # before any rows are settled again
     reconciliation = None
     if billed:
         reconciliation = reconcile(settler, settled.ledger, billed, tolerance_dollars)
@@ -167,14 +167,15 @@ def _charge_builder(
     )
 
 
-def _doubts_of_reading(settler: Settler, settled: Settled, reader: Reader) -> list[str]:
+def _doubts_of_reading(settler: Settler, settled: Settled, own_bids: OwnBidChecker) -> list[str]:
     """What went unread or unused is a doubt. So is a gap, unless the layout calls it zero."""
+    reader = settler.reader
     readings = reader.account.readings
     doubts = [
         *reader.doubts(),
         *settler.schedule_reader.doubts.values(),
         *settler.schedule_reader.rows_not_read(reader),
-        *settler.calculator.builder.energy.unused_columns(),
+        *settler.calculator.builder.energy.unused_columns(own_bids.energy_bid_headings),
     ]
     if settled.gaps.is_far_below_awards:
         doubts += changes.doubts_by_size(readings)

@@ -205,7 +205,7 @@ def test_violations_past_the_limit_are_counted(tmp_path, monkeypatch, inverted, 
 
 def test_an_audit_of_bids_says_what_it_checked_and_by_which_readings(tmp_path):
     result = checked(tmp_path, {"10 Min Non-Synch Cost": 1, "30 Min Non-Synch Cost": 1})
-    assert says(result.checked, "the bids' steps") and len(result.checked) == 1
+    assert says(result.checked, "the bids' steps") and len(result.checked) == 2
     assert says(result.unchecked, "need a schedule") and says(result.unchecked, "as of 2015")
     usual = {"bid-type-codes", "rising-bids", "availability-bids"}
     assert set(result.readings) == usual | {"one-non-synchronized-product"}

@@ -87,7 +87,7 @@ def test_a_requirement_of_nothing_has_no_price(tmp_path, zones, calls, wrong):
             "No",
         ),
         (messages("Prices are correct."), "violation", "No listed"),
-        (messages(), "scarcity", "can confirm"),
+        (messages(), "violation", "No listed"),  # a header alone is a quiet day
         (messages("Prices are correct.", day=18), "scarcity", "can confirm"),
         (messages("The SCR event goes on."), "scarcity", "can confirm"),
     ],

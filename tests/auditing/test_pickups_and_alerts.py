@@ -64,8 +64,11 @@ def test_events_among_the_prices_are_counted_as_checked_or_in_doubt(tmp_path, te
     too_short_for_an_interval = [("16:11:00", "16:12:00"), ("16:13:00", "16:14:00")]
     log = events(texts, ("09:00:00", "09:10:00"), *too_short_for_an_interval, ("16:16:00", None))
     result = audit(tmp_path, at_1615({}) | log)
-    assert f"2 {noun}s ({section})" in result.checked
+    assert not says(result.checked, noun)
+    assert says(result.unchecked, f"2 {noun}s, with no whole interval")
     assert says(result.caveats, f"1 {noun} went unchecked, as the log may lack")
+    whole = events(texts, ("16:10:00", "16:20:00"))
+    assert f"1 {noun} ({section})" in audit(tmp_path, at_1615({}) | whole).checked
 
 
 def test_an_event_in_doubt_names_the_reading_though_nothing_was_checked(tmp_path):
@@ -154,7 +157,7 @@ def test_a_price_in_an_alert_of_over_six_hours_is_only_a_data_finding(tmp_path, 
 
 def test_a_pickup_beside_a_change_of_edition_is_counted_once(tmp_path):
     prices = real_time(["2021-07-12 23:55", "2021-07-13 00:00", "2021-07-13 00:05"])
-    log = events(PICKUP, ("2021-07-12 23:52:00", "2021-07-12 23:54:00"))
+    log = events(PICKUP, ("2021-07-12 23:55:00", "2021-07-13 00:05:00"))
     assert says(audit(tmp_path, prices | log).checked, "1 pickup")
 
 

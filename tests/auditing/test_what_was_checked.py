@@ -6,6 +6,7 @@ from tests.support.audits import (
     PICKUP,
     audit,
     calls,
+    calls,
     day_ahead,
     events,
     lbmps,
@@ -35,7 +36,7 @@ def test_day_ahead_prices_need_no_logs_and_have_no_movement_price(tmp_path):
     result = audit(tmp_path, day_ahead(["16:00"]))
     assert result.checked == (*RESERVES, "regulation (15.3)")
     assert result.readings == ("cent-rounding", "shadow-price-numbers", "run-together-numbers")
-    listed = ["Long Island's own", "no movement price", "as of 2015"]
+    listed = ["Long Island's own", "give genbids", "as of 2015"]
     absent = ["EDRP/SCR", "Pickups", "blank", "not audited", "Amendments", "Bid rules", "seconds"]
     assert unchecked(result, *listed, *absent) == listed
 
@@ -156,3 +157,23 @@ def test_a_line_is_listed_once_however_many_editions_give_it(tmp_path):
     result = audit(tmp_path, real_time(["2021-07-13 00:00", "2021-07-13 00:05"]))
     for lines in (result.checked, result.unchecked, result.readings):
         assert len(set(lines)) == len(lines)
+
+
+@pytest.mark.parametrize(
+    ("zones", "expected"),
+    [
+        ("J", [0]),
+        ("A", [0, 3]),
+        ("AB", [0, 1, 3]),
+        ("JK", [0]),
+        ("GK", [0, 2]),
+        ("AFGJ", [0, 3]),
+    ],
+)
+def test_only_what_the_zones_allow_is_called_checked(tmp_path, zones, expected):
+    absent = {zone: None for zone in "ABCDEFGHIJK" if zone not in zones}
+    result = audit(tmp_path, real_time({"16:05": absent}))
+    assert [RESERVES.index(each) for each in result.checked if each in RESERVES] == expected
+    listed = audit(tmp_path, real_time({"16:05": absent}), activations=calls(tmp_path))
+    assert (SCARCITY in listed.checked) == (3 in expected)
+    assert says(result.unchecked, "15.4.4.2") == (2 not in expected)

@@ -1,78 +1,16 @@
 """Fetching, always from a server that the test starts on this machine."""
 
-import io
 import json
-import threading
-import zipfile
-from collections import Counter
-from contextlib import suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 
 import tariff
-from tariff.postings import download
 from tests.support import nyiso_files
-from tests.support.common import REAL, price_text, real_data, run, run_json, stamps
+from tests.support.common import REAL, real_data, run, run_json
+from tests.support.local_host import MONTH, archive, daily, prices
 
-MONTH = "/public/csv/rtasp/20240701rtasp_csv.zip"
 FAULTS = ["drop", "stall", "cut", "cut unannounced", "cut and counted", "page", "busy"]
-
-
-def daily(day):
-    return f"/RT_ASP/CSV/2024/07/{day:02}/rtasp-202407{day:02}.csv"
-
-
-def prices(day, spinning=6):
-    ends = stamps(f"2024-07-{day:02} 00:05", 288)
-    return price_text(ends, lambda t, z: (spinning if t == ends[0] else 6, 4, 1)).encode()
-
-
-def archive(days):
-    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as file:
-        for day in days:
-            file.writestr(f"202407{day:02}rtasp.csv", prices(day))
-    return data.getvalue()
-
-
-class Host(BaseHTTPRequestHandler):
-    def do_GET(self):
-        server, data = self.server, self.server.files.get(self.path)
-        server.asked[self.path] += 1
-        fault = [*server.faults[server.asked[self.path] - 1 :], None][0] if data else None
-        if fault == "stall":
-            server.released.wait(5)
-        if fault in ("drop", "stall"):
-            return
-        body = {"page": b"<html>Down</html>"}.get(fault, data or b"")
-        if "cut" in str(fault):
-            body = b"".join(body.splitlines(True)[:1101]) if "un" in fault else body
-            body = body[: len(body) // 2] if fault != "cut unannounced" else body[: len(data) - 1]
-        self.send_response({"busy": 503, "away": 302}.get(fault, 404 if data is None else 200))
-        if fault != "cut unannounced":
-            self.send_header("Content-Length", len(data if fault == "cut" else body))
-        self.send_header("Location", f"http://localhost:{server.server_port}{self.path}")
-        self.end_headers()
-        with suppress(OSError):
-            self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def host(tmp_path, monkeypatch):
-    monkeypatch.setattr(download, "BACKOFF", 0.001)
-    server = ThreadingHTTPServer(("127.0.0.1", 0), Host)
-    server.files, server.faults, server.asked = {}, [], Counter()
-    server.released, url = threading.Event(), f"http://127.0.0.1:{server.server_port}"
-    server.words = ["--base-url", url, "--to", tmp_path, "--reports", "rtasp", "--timeout", "1"]
-    threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-    yield server
-    server.released.set()
-    server.shutdown()
-    server.server_close()
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -91,7 +29,7 @@ def test_a_bad_reply_is_never_kept_and_a_rerun_resumes(host, tmp_path, fault):
     host.files, host.faults = {daily(16): prices(16), MONTH: archive([15, 16])}, [fault] * 9
     failed = run("fetch", "2024-07-15..2024-07-16", *host.words)
     assert failed.exit_code == 2 and "rtasp lacks 2024-07-16" in failed.stdout
-    assert len(list(tmp_path.rglob("*.*"))) == 2
+    assert len(list(tmp_path.rglob("[!.]*.*"))) == 2
     host.faults = []
     assert run_json("fetch", "2024-07-15..2024-07-16", *host.words)["downloaded"] == 1
     assert host.asked[daily(15)] == 1

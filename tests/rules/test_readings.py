@@ -1,6 +1,6 @@
 """Each reading that claims real data as its evidence has a test of its name here."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache
 from itertools import pairwise
 
@@ -220,3 +220,58 @@ def test_logged_events():
         zone(n, nyiso_files.JULY).filter(pl.col("time").is_in(ends)) for n in ("N.Y.C.", "CAPITL")
     )
     assert (city[THIRTY] > east[THIRTY] + 1).sum() == 4
+
+
+def regulation_offers(market):
+    """Each offer's hour in New York, and its two bids in cents."""
+    hour = pl.col("Date Time").str.to_datetime("%d%b%Y:%H:%M:%S") - pl.duration(hours=5)
+    offers = nyiso_files.bids().filter(pl.col("Regulation MW") > 0, Market=market)
+    cents = (pl.col("Regulation Cost", "Regulation Movement Cost") * 100).round().cast(int)
+    return offers.select(hour, cents).rows()
+
+
+@real_data
+def test_bids_of_an_interval():
+    by_hour = {}
+    for hour, capacity, movement in regulation_offers("HAM"):
+        by_hour.setdefault(hour, []).append((capacity, movement))
+
+    def fits(time, price, movement):
+        bids = by_hour[time.replace(minute=0, second=0)]
+        return any(bid == movement and capacity <= price for capacity, bid in bids)
+
+    posted = zone("WEST", REAL / "bids" / "20191201rtasp_csv.zip")
+    rows = posted.select("time", "^NYCA.*$").rows()[:-1]  # the last ends the bids' last hour
+    priced = [row for row in rows if any(row[1:])]
+    assert all(fits(*row) for row in priced)
+    assert sum(not fits(time - timedelta(seconds=1), *rest) for time, *rest in priced) == 13
+    hours = nyiso_files.bids().group_by("Market", "Date Time")
+    least = hours.agg(pl.len(), pl.sum("Upper Oper Limit", "Regulation MW")).min().row(0)[2:]
+    assert least[0] == 239 and least[1] > 20_000 and least[2] > 230
+
+
+@real_data
+def test_day_ahead_regulation_shortage():
+    prices = pl.read_csv(REAL / "bids" / "20191201-20191208damasp.csv").filter(Name="WEST")
+    at_price = prices.filter(pl.col("NYCA Regulation Capacity ($/MWHr)") == 21.75)["Time Stamp"]
+    offers = regulation_offers("DAM")
+    assert len(at_price)
+    for time in at_price.str.to_datetime("%m/%d/%Y %H:%M"):
+        bids = [(capacity, movement) for hour, capacity, movement in offers if hour == time]
+        assert all(capacity != 2175 for capacity, _ in bids)
+        assert any(2175 + 13 * movement == 2500 for _, movement in bids)
+
+
+@real_data
+def test_proxy_quarter_hour():
+    prices = nyiso_files.posted(*sorted((REAL / "as-posted").glob("*realtime_zone*")))
+    congestion = pl.col("Marginal Cost Congestion")
+    is_external = pl.col("PTID").cast(int) > 61762
+    uncongested = ((congestion == 0) | is_external).all().over("time")
+    quarter = (pl.col("time") - pl.duration(seconds=1)).dt.truncate("15m")
+    quarters = prices.filter(is_external, uncongested, pl.col("LBMP") != 0).group_by(
+        "Name", quarter
+    )
+    counted = quarters.agg(pl.len(), values=congestion.n_unique(), any=(congestion != 0).any())
+    congested = counted.filter("any", pl.col("len") > 1)
+    assert (len(congested), (congested["values"] == 1).sum()) == (181, 180)

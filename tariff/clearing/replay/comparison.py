@@ -81,15 +81,15 @@ def read_posted(sources: Source, load: Load, reader: Reader) -> dict[str, Posted
 
 def compared(
     posted: Mapping[str, PostedByHour], intervals: Sequence[IntervalResult]
-) -> tuple[ComparedProduct, ...]:
-    products = []
+) -> dict[str, ComparedProduct]:
+    products = {}
     for product, by_hour in posted.items():
         hours = [
             ComparedHour(local(hour), rounded(_replayed(interval, product)), rounded(price))
             for (hour, price), interval in zip(by_hour.items(), intervals, strict=True)
         ]
-        products.append(ComparedProduct.of(product, hours))
-    return tuple(products)
+        products[product] = ComparedProduct.of(product, hours)
+    return products
 
 
 def _replayed(interval: IntervalResult, product: str) -> N:

@@ -10,6 +10,7 @@ from tariff.clearing.replay.case_from_bids import case_of
 from tariff.clearing.replay.comparison import ENERGY, compared, read_posted
 from tariff.clearing.replay.masked_bids import read_day
 from tariff.clearing.replay.result import Replay
+from tariff.findings.unchecked import count
 from tariff.ground import rulebook
 from tariff.ground.arguments import Number
 from tariff.ground.clock import HOUR, midnight
@@ -66,11 +67,14 @@ def replay(
             f"{lacking} of {len(offered.bids)} generators have no ucdata, so start freely."
         )
     if differing := offered.with_differing_start_ups:
-        notes.append(f"The rows of ucdata differ for {differing} generators; the median is taken.")
+        notes.append(
+            f"The rows of ucdata differ for {count(differing, 'generator')}; the median is taken."
+        )
     if ENERGY in posted and weights is None and None in served[hours[0]]:
         notes.append(
             "The posted price is a plain average of the zones; --weights weights it by load."
         )
+    products = compared(posted, result.intervals)
     return Replay(
         intervals=result.intervals,
         series=result.series,
@@ -81,7 +85,8 @@ def replay(
         assumptions=tuple(
             Assumption(name, getattr(assumed, name), meaning) for name, meaning in MEANINGS.items()
         ),
-        products=compared(posted, result.intervals),
+        comparison=products[ENERGY].hours if ENERGY in products else (),
+        products=tuple(products.values()),
         case=case | {"edition": chosen.name if chosen in rulebook.editions() else str(edition)},
     )
 

@@ -28,17 +28,13 @@ class Replay(Clearing):
     """A real day, cleared again from its bids."""
 
     assumptions: tuple[Assumption, ...]
+    comparison: tuple[ComparedHour, ...]  # of energy, with the LBMP averaged over the zones
     products: tuple[ComparedProduct, ...]  # each whose posted prices were given
     _case: Mapping[str, Any] = field(eq=False)
 
     @property
     def _energy(self) -> ComparedProduct | None:
-        return next((each for each in self.products if each.product == ENERGY), None)
-
-    @property
-    def comparison(self) -> tuple[ComparedHour, ...]:
-        """Each hour's price of energy, beside the posted LBMP averaged over the zones."""
-        return self._energy.hours if self._energy else ()
+        return ComparedProduct.of(ENERGY, self.comparison) if self.comparison else None
 
     @property
     def miss(self) -> N | None:

@@ -1,12 +1,13 @@
 """A question on a Day-Ahead hour whose schedule and price do not fit the supplier's own bid."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
 
 from attrs import frozen
 
 from tariff.ground.market import CAPACITY_NAMES
-from tariff.ground.numbers import N, decimal, dollars
+from tariff.ground.numbers import ZERO, N, decimal, dollars, total
 
 # What could lawfully lie behind a question.
 PASSES = "SCUC sets prices in its fifth pass and schedules in its sixth, which can differ (17.1.3)."
@@ -41,6 +42,20 @@ class BidQuestion:
     at_stake: N | None  # dollars
     explanations: tuple[str, ...]
     message: str
+
+
+def total_at_stake(questions: Iterable[BidQuestion]) -> N:
+    """Products that were passed over in one hour may want the same MW, so the largest counts."""
+    below_bid = ZERO
+    passed_over: dict[tuple[str, float], N] = {}
+    for question in questions:
+        at_stake = question.at_stake or ZERO
+        if question.kind == "below_bid":
+            below_bid += at_stake
+        else:
+            hour = (question.resource, question.hour_beginning.timestamp())
+            passed_over[hour] = max(at_stake, passed_over.get(hour, ZERO))
+    return below_bid + total(passed_over.values())
 
 
 def below_bid_message(product: str, mw: N, price: N, bid: N, at_stake: N) -> str:

@@ -19,9 +19,10 @@ from tariff.settlement.charges import CAPACITY, DAY_AHEAD
 from tariff.settlement.checks import bid_questions
 from tariff.settlement.checks.bid_questions import BidQuestion
 from tariff.settlement.checks.lost_opportunity import Offer, energy_margins, lost_opportunity
-from tariff.settlement.checks.spare_capacity import most_mw, offered_mw, synchronization
+from tariff.settlement.checks.spare_capacity import most_mw, offer_part, synchronization
 from tariff.settlement.inputs.resource_index import ResourceIndex
 from tariff.settlement.inputs.schedule_batch import ScheduleBatch
+from tariff.settlement.inputs.schedule_columns import BIDS
 from tariff.settlement.prices.reading import SettlementPrices
 from tariff.tables.exact.column import Column, rows_where
 from tariff.tables.parsing.instants import TIME
@@ -43,7 +44,8 @@ class OwnBidChecker:
     resource_index: ResourceIndex
     timeline: list[EditionSpan]
     questions: list[BidQuestion] = Factory(list)
-    bids: int = 0  # each is one product's, for one resource and hour
+    energy_bid_headings: set[str] = Factory(set)  # of the columns that it used
+    _bids: int = 0  # each is one product's, for one resource and hour
     _unasked: Counter[str] = Factory(Counter)  # bids, by the reason
     _unlisted: int = 0
     _notes: dict[str, None] = Factory(dict)
@@ -58,6 +60,11 @@ class OwnBidChecker:
                     else:
                         self._notes[f"The bids, as {edition.name} has no rules for them."] = None
             yield batch
+
+    @property
+    def bids_weighed(self) -> int:
+        """Those for which both questions were answered."""
+        return self._bids - self._unasked.total()
 
     def largest_first(self) -> tuple[BidQuestion, ...]:
         return tuple(sorted(self.questions, key=lambda question: -(question.at_stake or ZERO)))
@@ -81,12 +88,14 @@ class OwnBidChecker:
             for product in CAPACITY
         }
         energy = energy_margins(batch, self.prices.reports)
+        headings = batch.table.headings
+        self.energy_bid_headings.update(headings[name] for name in BIDS if name in batch.amounts)
         for product, offer in offers.items():
             if offer.bid.numerators.count():
-                self.bids += offer.bid.numerators.count()
+                self._bids += offer.bid.numerators.count()
                 self._ask_if_below_bid(batch, product, offer)
                 forgone = lost_opportunity(
-                    product, offers, energy, batch.amounts.get("lost_opportunity")
+                    product, offers, energy, offer_part(batch, product, "lost_opportunity")
                 )
                 self._ask_if_passed_over(batch, product, offer, forgone, edition)
 
@@ -140,7 +149,8 @@ class OwnBidChecker:
         state = synchronization(batch, self.resource_index)
         wrong_state = state.rules_out(product)
         has_bid = offer.bid.numerators.is_not_null()
-        is_settled = rows_where(offer.price <= offer.bid + CENT) | rows_where(spare_mw <= 0)
+        is_full = rows_where(spare_mw <= 0) & ~(wrong_state & state.is_guess)
+        is_settled = rows_where(offer.price <= offer.bid + CENT) | is_full
         left = has_bid & ~is_settled & ~(wrong_state & ~state.is_guess)
         for reason, rows in (
             (_NO_PRICE, offer.price.numerators.is_null()),
@@ -181,9 +191,9 @@ def _why_passed_over(batch: ScheduleBatch, row: int, product: str) -> Iterator[s
 
     if product == "regulation":
         yield bid_questions.MOVEMENT
-    if not is_given(offered_mw(batch, product)):
+    if not is_given(offer_part(batch, product, "offered")):
         yield bid_questions.LIMIT
-    if not is_given(batch.amounts.get("lost_opportunity")):
+    if not is_given(offer_part(batch, product, "lost_opportunity")):
         if is_given(batch.amounts.get("bid_1_price")):
             yield bid_questions.BUS_PRICE
         yield bid_questions.OTHER_HOURS

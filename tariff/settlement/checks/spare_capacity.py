@@ -52,17 +52,19 @@ def _is_online(listed: ListedResource | None) -> bool | None:
     return True if listed.online is None and listed.resource.kind == "storage" else listed.online
 
 
-def offered_mw(batch: ScheduleBatch, product: str) -> Column | None:
-    return batch.amounts.get(f"{product}_offered") or batch.amounts.get("offered")
+def offer_part(batch: ScheduleBatch, product: str, part: str) -> Column | None:
+    """A product's own column, such as its MW offered, or else the one for every product."""
+    return batch.amounts.get(f"{product}_{part}") or batch.amounts.get(part)
 
 
 def most_mw(batch: ScheduleBatch, product: str, index: ResourceIndex, edition: Edition) -> Column:
     """The MW offered, or else the maximum level of a listed resource, or else missing."""
-    offered = offered_mw(batch, product) or Column.missing(len(batch.table))
+    offered = offer_part(batch, product, "offered") or Column.missing(len(batch.table))
     if index.listed_resources is None:
         return offered
     amounts = {name: batch.mw(name) for name in (*batch.amounts, *PRODUCTS)}
-    states = row_states(evolve(batch, amounts=amounts), index, edition)
+    table = batch.table.adding(online=synchronization(batch, index).online.cast(pl.String))
+    states = row_states(evolve(batch, table=table, amounts=amounts), index, edition)
     levels = [_level(state, product, edition) for state in states.distinct]
     by_list = Column.of(levels).gather(states.of_row)
     return Mask(offered.numerators.is_null()).choose(by_list, offered)

@@ -28,13 +28,9 @@ BIDS = tuple(
     f"bid_{step}_{part}" for step in BID_COLUMN_SETS for part in ("mw", "price", "reference")
 )
 # What a Day-Ahead schedule may say of the supplier's own offers. In a table with a row for each
-# product, `bid` and `offered` are for that row's.
-OFFER_PARTS = ("bid", "offered")
-OFFERS = (
-    *(f"{product}_{part}" for product in CAPACITY for part in OFFER_PARTS),
-    *OFFER_PARTS,
-    "lost_opportunity",
-)
+# product, a part by itself is for that row's.
+OFFER_PARTS = ("bid", "offered", "lost_opportunity")
+OFFERS = (*(f"{product}_{part}" for product in CAPACITY for part in OFFER_PARTS), *OFFER_PARTS)
 _ENERGY_BID: Headings = {
     **{name: (name,) for name in BIDS if not name.endswith("_reference")},
     "bid_1_price": ("bid_1_price", "energy_bid"),
@@ -137,6 +133,7 @@ def _usual_amount_headings(market: Market) -> Headings:
         name: _mw_headings(words, market_words, prefixes=("", *market_words))
         for name, words in _mw_words(market).items()
     }
+    usual["bid_1_price"] = spelled(market_words, ("energy bid",))
     if market == "real_time":
         usual |= {name: (name.replace("_", " "),) for name in OPERATION}
         usual["performance_index"] = ("perf index", "pi")
@@ -144,6 +141,7 @@ def _usual_amount_headings(market: Market) -> Headings:
         bid_words = ("bid", "availability bid", "bid price", "offer price")
         for name in CAPACITY:
             usual[f"{name}_bid"] = spelled(("", "da"), PRODUCT_WORDS[name], bid_words)
+            usual[f"{name}_offered"] = spelled(("", "da"), PRODUCT_WORDS[name], ("offered mw",))
     return usual
 
 

@@ -176,8 +176,6 @@ def _moves(table: Table, product: str) -> Iterator[tuple[str, str, str]]:
     wide_names = {"mw": product}
     if product in CAPACITY:
         wide_names |= {part: f"{product}_{part}" for part in OFFER_PARTS}
-    elif product == "energy":
-        wide_names["bid"] = "bid_1_price"
     for long_name, wide_name in wide_names.items():
         long_names = (long_name, *quantities.companions(long_name))
         for long, wide in zip(

@@ -3,7 +3,7 @@
 Each is settled only where a row gives the column that it alone needs.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Any
 
 import polars as pl
@@ -86,9 +86,10 @@ class EnergyChargeBuilder:
             self._used.add("directed")
             yield arguments.conversion(due == "conversion")
 
-    def unused_columns(self) -> Iterator[str]:
+    def unused_columns(self, used_elsewhere: Set[str]) -> Iterator[str]:
         """A doubt, if some column for Energy had numbers that no payment used."""
         unused = [heading for name, heading in self._given.items() if name not in self._used]
+        unused = [heading for heading in unused if heading not in used_elsewhere]
         if unused:
             yield (
                 f"{', '.join(map(shown, unused[:4]))} went unused, so no Energy was settled from "

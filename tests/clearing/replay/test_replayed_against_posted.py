@@ -6,8 +6,8 @@ import attrs
 import pytest
 
 import tariff
-from tests.support.claims_and_days import bid_rows, hours_of, load_file, replayed
-from tests.support.common import lbmp_text, write
+from tests.support.claims_and_days import NO_RESERVE, bid_rows, hours_of, load_file, replayed
+from tests.support.common import lbmp_text, price_text, write
 
 STEAM = bid_rows(1, {})
 
@@ -111,3 +111,34 @@ def test_a_replay_is_shown_by_its_verdict(plain):
 
 def test_replays_with_the_same_results_are_equal_whatever_case_they_keep(plain):
     assert attrs.evolve(plain, case={}) == plain
+
+
+def ancillary(folder, hours=None):
+    """The West's spinning price is $4 for 18 hours and $12 for six. Every other zone's is $50."""
+
+    def prices(time, zone):
+        return (50, 0, 0, 0) if zone != "A" else (4 if time.hour < 18 else 12, 0, 0, 0)
+
+    return write(folder, "damasp.csv", price_text(hours or hours_of(), prices, day_ahead=True))
+
+
+@pytest.mark.parametrize(("bid", "miss", "flat_wins"), [(5, 60, True), (4, 48, False)])
+def test_a_reserve_price_is_set_beside_the_wests_and_a_flat_one(tmp_path, bid, miss, flat_wins):
+    rows = bid_rows(1, {"10 Min Spin Cost": bid})
+    assume = NO_RESERVE | {"spinning_mw": 5}
+    result = replayed(tmp_path, rows, prices=ancillary(tmp_path), assume=assume)
+    spinning = result.products[0]
+    assert (spinning.product, spinning.posted_mean, spinning.flat_price) == ("spinning", 6, 4)
+    assert float(spinning.miss) == pytest.approx(miss / 144, abs=1e-4)
+    assert float(spinning.flat_miss) == pytest.approx(6 * 8 / 144, abs=1e-4)
+    assert ("does better than the replay for: spinning." in result.verdict) is flat_wins
+    assert result.miss is None and len(result.to_polars("products")) == 4
+
+
+def test_ancillary_prices_of_other_days_are_noted_and_part_of_a_day_is_refused(tmp_path):
+    other_day = ancillary(tmp_path, hours_of("2019-12-02"))
+    result = replayed(tmp_path, STEAM, prices=[posted(tmp_path), other_day])
+    assert [each.product for each in result.products] == ["energy"]
+    assert any("for other days" in note for note in result.notes)
+    with pytest.raises(tariff.TariffError, match="ancillary prices for 2019-12-01 23:00"):
+        replayed(tmp_path, STEAM, prices=ancillary(tmp_path, hours_of()[:23]))
