@@ -1,7 +1,9 @@
 """Time in shortage: a shadow price at or above the cheapest step of its demand curve."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
+from math import ceil, floor
 from typing import NamedTuple
 
 import polars as pl
@@ -128,10 +130,13 @@ def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
     """For each shadow price and month: the intervals in which it is known, then those by band."""
     market = recovered.stretch.market
     months = recovered.stretch.days.dt.month_start()
+    every_interval = _count_by_month(months)
     for curve in _curves(recovered, values):
         prices = {**recovered.shadow_prices, **recovered.at_least}[curve.shadow_price]
-        known = months.filter(prices.numerators.is_not_null()).rle().struct.unnest()
-        for month, intervals in known.select("value", "len").rows():
+        known = every_interval
+        if prices.numerators.has_nulls():
+            known = _count_by_month(months.filter(prices.numerators.is_not_null()))
+        for month, intervals in known:
             yield _Count(curve.shadow_price, curve.requirement, market, month, None, intervals)
 
         cheapest = min((band.price for band in curve.bands), default=ZERO)
@@ -140,17 +145,39 @@ def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
         if not len(short_months):
             continue
         short_prices = prices.filter(short)
-        for band in curve.bands:
-            in_band = _in_band(short_prices, band, curve.rounding_error)
-            for month, intervals in short_months.filter(in_band).value_counts().rows():
+        for band, by_month in _months_by_band(short_prices, short_months, curve).items():
+            for month, intervals in by_month.items():
                 yield _Count(curve.shadow_price, curve.requirement, market, month, band, intervals)
 
 
-def _in_band(prices: Column, band: Band, slack: N) -> pl.Series:
-    """A price within `slack` of a step is on that step, and not between it and the next."""
+def _count_by_month(months: pl.Series) -> list[tuple[date, int]]:
+    return months.rle().struct.unnest().select("value", "len").rows()
+
+
+def _months_by_band(
+    prices: Column, months: pl.Series, curve: _BandedCurve
+) -> dict[Band, Counter[date]]:
+    """How many of each month's prices lie in each band."""
+    intervals = pl.DataFrame({"price": prices.numerators, "month": months})
+    by_band: dict[Band, Counter[date]] = {band: Counter() for band in curve.bands}
+    edges = {band: _edges(band, curve.rounding_error, prices.denominator) for band in curve.bands}
+    for price, month, count in intervals.group_by("price", "month").len().sort("month").rows():
+        for band, (lowest, highest) in edges.items():
+            if lowest <= price <= highest:
+                by_band[band][month] += count
+    return by_band
+
+
+def _edges(band: Band, slack: N, scale: int) -> tuple[int, int]:
+    """The lowest and the highest numerator in a band, of prices whose denominator is `scale`.
+
+    A price within `slack` of a step is on that step, and not between it and the next.
+    """
+    step = band.price * scale
+    slack *= scale
     if band.next_price:
-        return rows_where((prices > band.price + slack) & (prices < band.next_price - slack))
-    return rows_where((prices >= band.price - slack) & (prices <= band.price + slack))
+        return floor(step + slack) + 1, ceil(band.next_price * scale - slack) - 1
+    return ceil(step - slack), floor(step + slack)
 
 
 def _least_short_mw(counts: list[_Count]) -> N | None:

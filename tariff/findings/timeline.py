@@ -67,8 +67,17 @@ class Stretch:
 
     def column(self, field: str, zone: str) -> Column:
         """One kind of price in one zone, for each interval."""
-        whole = self.prices.column(field, zone)
-        return whole.with_rows(lambda rows: rows.slice(self.start, self.count))
+        if (field, zone) not in self._columns:
+            whole = self.prices.column(field, zone)
+            self._columns[field, zone] = whole.with_rows(
+                lambda rows: rows.slice(self.start, self.count)
+            )
+        return self._columns[field, zone]
+
+    @cached_property
+    def _columns(self) -> dict[tuple[str, str], Column]:
+        """Those that have been asked for."""
+        return {}
 
     @property
     def market(self) -> Market:

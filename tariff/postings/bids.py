@@ -1,5 +1,6 @@
 """NYISO's masked generator bids: the genbids report, and ucdata for start-ups."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
@@ -18,7 +19,6 @@ from tariff.tables.parsing.instants import TIME, Clock
 from tariff.tables.parsing.numbers import numbers
 from tariff.tables.sheets.guide import Guide
 from tariff.tables.table import Table
-from tariff.tables.words import squash
 
 POINTS = range(1, 13)
 MODES: dict[int, BidMode] = {  # see the reading bid-type-codes
@@ -50,6 +50,8 @@ _AMOUNTS = {
 _KEYS = {"resource": "Masked Gen ID", "stamp": "Date Time", "market": "Market"}
 FIELDS = _KEYS | _AMOUNTS  # NYISO's heading for each
 _OPTIONAL = ("movement_bid", "mw_12", "price_12")
+_UPPER_LIMIT = re.compile(rb"upper.?oper.?limit", re.IGNORECASE)
+_MASKED = re.compile(rb"masked.?gen.?id", re.IGNORECASE)
 _BLANKS = ["", "NA"]  # R writes the second
 _is_real_time = cells.choice({"DAM": False, "HAM": True}, "DAM or HAM")
 GENBIDS = TableKind(
@@ -113,15 +115,15 @@ def is_genbids(start: bytes, own: Mapping[str, Sequence[str]] | None = None) -> 
 
     `own` has the user's headings, by field.
     """
-    top = squash(start[:1000].decode(errors="replace"))  # which may begin with a title
+    if _UPPER_LIMIT.search(start, 0, 1000):  # which may come after a title
+        return True
     renamed = {heading.casefold() for heading in (own or {}).get("uol_n_mw", ())}
-    has_renamed = renamed and renamed & set(map(str.casefold, headings_of(start)))
-    return squash(FIELDS["uol_n_mw"]) in top or bool(has_renamed)
+    return bool(renamed and renamed & set(map(str.casefold, headings_of(start))))
 
 
 def is_masked(start: bytes) -> bool:
     """Whether it is any of NYISO's reports on masked generators, such as their start-up data."""
-    return squash(FIELDS["resource"]) in squash(start[:100].decode(errors="replace"))
+    return bool(_MASKED.search(start, 0, 100))
 
 
 def bid_tables(

@@ -83,13 +83,15 @@ def log_header(start: bytes, name: str, own: OwnHeadings | None = None) -> LogHe
         return LogHeader(named) if named else None
     separator = max(",;\t", key=first_line.count)
     headings = tuple(heading.strip('" \r') for heading in first_line.split(separator))
+    if len(headings) > _MOST_COLUMNS:
+        return None
     keys = list(map(squash, headings))
     # gridstatus calls the message a status, as might any other table.
     from_gridstatus = b"Start of day system state" in start[:MAX_LINE]
     message_headings = ("message", "status") if from_gridstatus else ("message",)
     time = _position(keys, [*(own or {}).get("time", ()), *_TIME_HEADINGS])
     message = _position(keys, [*(own or {}).get("message", ()), *message_headings])
-    if time is None or message is None or len(headings) > _MOST_COLUMNS:
+    if time is None or message is None:
         return None
     log: Log
     if keys[time].startswith("inserttime"):

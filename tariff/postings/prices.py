@@ -118,13 +118,19 @@ def merge(report: ReportKind, market: Market, batches: list[PriceBatch]) -> Pric
         slot_of_row, pl.int_range(len(slot_of_row), dtype=pl.UInt32, eager=True)
     )
     repeats = None if row_in_slot.count() == len(slot_of_row) else _repeats(slot_of_row, batches)
-    grid = {}
-    clashing: set[int] = set()
-    for field in dict.fromkeys(field for batch in batches for field in batch.values):
-        values = Column.concat(
+    fields = dict.fromkeys(field for batch in batches for field in batch.values)
+    in_row_order = {
+        field: Column.concat(
             [batch.values.get(field) or Column.missing(len(batch.keys)) for batch in batches]
         )
-        grid[field] = values.gather(row_in_slot)
+        for field in fields
+    }
+    in_slots = pl.DataFrame({field: each.numerators for field, each in in_row_order.items()})
+    in_slots = in_slots.select(pl.all().gather(row_in_slot))  # the fields on all cores at once
+    grid = {}
+    clashing: set[int] = set()
+    for field, values in in_row_order.items():
+        grid[field] = evolve(values, numerators=in_slots[field])
         if repeats is not None:
             given = repeats.with_columns(value=values.numerators.gather(repeats["index"]))
             ends = given.group_by("slot").agg(low=pl.min("value"), high=pl.max("value"))

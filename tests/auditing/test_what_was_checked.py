@@ -6,7 +6,6 @@ from tests.support.audits import (
     PICKUP,
     audit,
     calls,
-    calls,
     day_ahead,
     events,
     lbmps,

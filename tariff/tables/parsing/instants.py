@@ -229,10 +229,23 @@ def _resolve(
 def _with_new_york_offsets(stamps: pl.DataFrame) -> pl.DataFrame:
     """Add a column for each field of `_Offsets`."""
     hours, hour_of_stamp = cells.encode(stamps["wall"] // HOUR, repeats=True)
-    offsets = [_steady_offsets(hour // 24) or _offsets(hour) for hour in hours]
-    schema = dict.fromkeys(_Offsets._fields, pl.Int64)
+    days, day_of_hour = cells.encode(hours // 24, repeats=True)
+    steady = list(map(_steady_offsets, days))
+    offsets = _as_frame(each or _Offsets(0, 0, 0) for each in steady)[day_of_hour]
+    in_a_change = (
+        pl.Series([each is None for each in steady], dtype=pl.Boolean)
+        .gather(day_of_hour)
+        .arg_true()
+    )
+    if len(in_a_change):
+        exact = _as_frame(map(_offsets, hours.gather(in_a_change)))
+        offsets = pl.DataFrame([each.scatter(in_a_change, exact[each.name]) for each in offsets])
+    return stamps.hstack(offsets[hour_of_stamp])
+
+
+def _as_frame(offsets: Iterable[_Offsets]) -> pl.DataFrame:
     plain_rows = list(map(tuple, offsets))  # which Polars takes faster
-    return stamps.hstack(pl.DataFrame(plain_rows, schema, orient="row")[hour_of_stamp])
+    return pl.DataFrame(plain_rows, dict.fromkeys(_Offsets._fields, pl.Int64), orient="row")
 
 
 def _with_stated_zones(
