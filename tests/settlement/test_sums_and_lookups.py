@@ -41,7 +41,7 @@ def by_key(summed, charge=SOLD):
 def lookup(clocks, hold_seconds=None):
     prices = interval_prices([at(clock) for clock in clocks])
     timeline = edition_timeline(None)
-    return read_settlement_prices(prices, None, timeline, hold_seconds, Reader()).real_time
+    return read_settlement_prices(prices, None, None, timeline, hold_seconds, Reader()).real_time
 
 
 def test_a_key_gives_back_its_resource_and_hour_for_two_centuries():
