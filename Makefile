@@ -2,10 +2,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: example install test deep lint docs benchmark mutation power audit-power
+.PHONY: example web install test deep lint docs benchmark mutation power audit-power
 
 example: .venv/installed
 	@$(BIN)/tariff audit --example
+
+web: .venv/installed
+	@$(BIN)/tariff web
 
 install: .venv/installed
 
@@ -23,6 +26,7 @@ lint: .venv/dev
 
 docs: .venv/dev
 	$(BIN)/python -m tools.usage
+	$(BIN)/python -m tools.evidence
 	$(BIN)/python -m tools.reference
 	$(BIN)/python -m tools.stubs
 

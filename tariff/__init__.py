@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from tariff.clearing.clear import clear
     from tariff.clearing.replay.replay import replay
     from tariff.clearing.verify.verify import verify
+    from tariff.desk import web
     from tariff.examples.tables import write_examples
     from tariff.ground.edition import Edition
     from tariff.ground.errors import TariffError
@@ -56,6 +57,7 @@ _HOMES = {
     "settle": "settlement.settle",
     "vectors": "oracle.vectors",
     "verify": "clearing.verify.verify",
+    "web": "desk",
     "write_examples": "examples.tables",
     "write_report": "reports",
 }
@@ -81,6 +83,7 @@ __all__ = [
     "settle",
     "vectors",
     "verify",
+    "web",
     "write_examples",
     "write_report",
 ]

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from tariff.catalog.rules import RULES
-from tariff.ground.rulebook import read_toml
 from tools.rewriting import ROOT
 
 PATH = ROOT / "rules" / "commands.toml"
@@ -54,13 +53,6 @@ def _closure(start: Iterable[str], following: Callable[[str], Iterable[str]]) ->
             found.add(each)
             waiting += following(each)
     return found
-
-
-@cache
-def why_unused() -> dict[str, str]:
-    """For each rule that no command applies, the reason that rules/unused.toml gives."""
-    groups = read_toml(ROOT / "rules" / "unused.toml")["unused"]
-    return {rule: group["why"] for group in groups for rule in group["rules"]}
 
 
 def text() -> str:

@@ -164,6 +164,8 @@ def _result(
         inputs=tuple(reader.inputs),
         recovered=tuple(checker.recovered),
         activations=checker.activations.activations,
+        stretches=tuple(inputs.stretches),
+        values=checker.values,
     )
 
 

@@ -19,6 +19,7 @@ class Band(NamedTuple):
     next_price: N | None  # of the dearer step, for a band that lies between two
     least_short_mw: N | None  # None where the price sets no bound
     most_short_mw: N | None
+    target_mw: N | None = None  # the highest usual one, if any is known
 
     @property
     def is_between_steps(self) -> bool:
@@ -40,6 +41,18 @@ def reserve_bands(
     return bands
 
 
+def usual_steps(
+    requirement: Requirement, edition: Edition, target_mw: N, lowest_mw: N
+) -> list[CurveStep]:
+    """The curve for one usual target. In SENY, what is above the lowest is the increment."""
+    region = requirement.region
+    product = requirement.product
+    increment_mw = ZERO
+    if takes_increment(region, product, edition):
+        increment_mw = min(target_mw - lowest_mw, edition.seny_increment.limit_mw)
+    return all_steps(region, product, target_mw, ZERO, increment_mw, (), edition)
+
+
 def _bands(steps: Sequence[CurveStep], target_mw: N, most_short_mw: N | None) -> Iterator[Band]:
     """Steps come dearest first. Between two of them, the MW are at the edge that they share."""
     yield Band(steps[0].price, None, target_mw - steps[0].up_to_mw, most_short_mw)
@@ -53,20 +66,14 @@ def _bands_for_targets(
     requirement: Requirement, edition: Edition, targets_mw: tuple[N, N]
 ) -> list[Band]:
     """One band for each range of prices, wide enough to hold the MW short under either target."""
-    region = requirement.region
-    product = requirement.product
     short_mw_by_prices: dict[tuple[N, N | None], list[N]] = {}
     for target_mw in targets_mw:
-        increment_mw = ZERO
-        if takes_increment(region, product, edition):
-            above_lowest_mw = target_mw - targets_mw[0]
-            increment_mw = min(above_lowest_mw, edition.seny_increment.limit_mw)
-        steps = all_steps(region, product, target_mw, ZERO, increment_mw, (), edition)
+        steps = usual_steps(requirement, edition, target_mw, lowest_mw=targets_mw[0])
         for band in _bands(steps, target_mw, most_short_mw=target_mw):
             short_mw = short_mw_by_prices.setdefault((band.price, band.next_price), [])
             short_mw += [band.least_short_mw or ZERO, band.most_short_mw or ZERO]
     return [
-        Band(price, next_price, min(short_mw), max(short_mw))
+        Band(price, next_price, min(short_mw), max(short_mw), max(targets_mw))
         for (price, next_price), short_mw in short_mw_by_prices.items()
         if price != 0 and price != next_price
     ]

@@ -36,6 +36,19 @@ class Recovered:
     shadow_prices: Mapping[str, Column]
     at_least: Mapping[str, Column] = Factory(dict)  # for those that are mostly known only so
 
+    def within(self, moments: range) -> "Recovered":
+        """The same for the intervals that lie in this time."""
+        part = self.stretch.within(moments)
+
+        def cut(columns: Mapping[str, Column]) -> dict[str, Column]:
+            first = part.start - self.stretch.start
+            return {
+                name: column.with_rows(lambda rows: rows.slice(first, part.count))
+                for name, column in columns.items()
+            }
+
+        return Recovered(part, cut(self.shadow_prices), cut(self.at_least))
+
 
 def check_reserves(
     stretch: Stretch, activations: KnownActivations

@@ -12,15 +12,22 @@ from attrs import field, frozen
 
 from tariff.auditing.changes import Change
 from tariff.auditing.day_ahead_bids import BidMatch
+from tariff.auditing.explanation import ExplainedInterval, explain
+from tariff.auditing.overview import PriceOverview
 from tariff.auditing.question import Question
 from tariff.auditing.reserves import Recovered
 from tariff.auditing.shortages import REGULATION, Shortage, TimeShort
 from tariff.findings.finding import Finding
 from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
+from tariff.findings.timeline import Stretch
 from tariff.findings.unchecked import count
+from tariff.ground.edition import Edition
+from tariff.ground.market import Market
 from tariff.ground.values import document
 from tariff.postings.events import Activation, MarkedHour
+from tariff.postings.values import PostedValues
 from tariff.tables.files.reader import Input
+from tariff.tables.parsing.instants import instant
 from tariff.tables.writing import formatting, whole_files
 from tariff.tables.writing.result_frames import Tabular, records
 
@@ -52,6 +59,8 @@ class Audit(Tabular):
     inputs: tuple[Input, ...]
     _recovered: tuple[Recovered, ...] = field(eq=False)
     _activations: tuple[Activation, ...] = field(eq=False)
+    _stretches: tuple[Stretch, ...] = field(eq=False)
+    _values: PostedValues = field(eq=False)
 
     @property
     def ok(self) -> bool:
@@ -99,6 +108,19 @@ class Audit(Tabular):
 
     def to_json(self) -> dict[str, Any]:
         return document(self, ok=self.ok, outcome=self.outcome, verdict=self.verdict)
+
+    def explain(self, time: datetime | str) -> tuple[ExplainedInterval, ...]:
+        """In each market, the reserve prices with this stamp as sums of their shadow prices."""
+        stamp = instant(time.isoformat() if isinstance(time, datetime) else time, "time")
+        return explain(stamp, self._recovered, self._values, self.findings)
+
+    @property
+    def _numbering(self) -> Edition | None:
+        """The edition whose section numbers the findings use."""
+        return self._stretches[-1].edition if self._stretches else None
+
+    def _overview(self, market: Market) -> PriceOverview:
+        return PriceOverview(market, self._stretches, self.findings)
 
     def shadow_prices(self) -> pl.DataFrame:
         """The recovered shadow prices as exact decimal text, one row for each interval."""

@@ -148,7 +148,8 @@ def _add_ancillary(
     _add_regulation(scope, stretch)
     if real_time:
         logged_days = logs.days.get("RealTimeEvents", set())
-        scope.unchecked += _unlogged(stretch, logged_days, "Pickups and alerts", "RealTimeEvents")
+        what = "Prices during reserve pickups and thunderstorm alerts"
+        scope.unchecked += _unlogged(stretch, logged_days, what, "RealTimeEvents log")
 
 
 def _add_locations(scope: Scope, edition: Edition, has_price: Mapping[Zone, pl.Series]) -> None:
@@ -206,8 +207,9 @@ def _add_scarcity(scope: Scope, stretch: Stretch, activations: KnownActivations)
     if known_days is None or known_days & set(stretch.days.unique()):
         scope.checked.append("scarcity against activations (15.4.6.1.1)")
     if known_days is not None:
-        what = "Whether EDRP/SCR was really called"
-        scope.unchecked += _unlogged(stretch, known_days, what, "OperMessages or --activations")
+        what = "Whether demand response (EDRP/SCR) was really called"
+        either = "OperMessages log, or your own list (--activations)"
+        scope.unchecked += _unlogged(stretch, known_days, what, either)
 
 
 def _add_regulation(scope: Scope, stretch: Stretch) -> None:
@@ -278,7 +280,8 @@ def _add_prices_against_bids(
         )
     if not any_bids:
         if any("regulation" in each.stretch.prices.grid for each in recovered):
-            scope.unchecked.append(f"{what}, and Day-Ahead regulation shortages: give genbids.")
+            needs = "Those need NYISO's file of bids, genbids."
+            scope.unchecked.append(f"{what}, and Day-Ahead regulation shortages. {needs}")
     elif counts.hours_without_bids:
         hours = count(counts.hours_without_bids, "hour")
         scope.unchecked.append(
@@ -292,12 +295,9 @@ def _unlogged(stretch: Stretch, logged_days: Set[date], what: str, log: str) -> 
     """A line that asks for a log, if it is lacking for any day of the stretch."""
     days = set(stretch.days.unique())
     lacking = days - logged_days
-    if not lacking:
-        return
-    if lacking == days:
-        yield f"{what}: give {log}."
-    else:
-        yield f"{what}, on {count(len(lacking), 'day')} from {min(lacking)}: give {log}."
+    if lacking:
+        when = f", on {count(len(lacking), 'day')} from {min(lacking)}" if lacking != days else ""
+        yield f"{what}{when}. That needs NYISO's {log}."
 
 
 def _incomplete_ends(prices: Prices) -> Iterator[str]:

@@ -7,7 +7,7 @@ from math import ceil, floor
 from typing import NamedTuple
 
 import polars as pl
-from attrs import frozen
+from attrs import field, frozen
 
 from tariff.auditing.bands import Band, regulation_bands, reserve_bands
 from tariff.auditing.reserves import Recovered
@@ -31,6 +31,7 @@ class Shortage:
     day_ahead_hours: int  # among the intervals
     least_short_mw: N | None = None  # what that price implies; None where it sets no bound
     most_short_mw: N | None = None
+    _target_mw: N | None = field(default=None, eq=False, repr=False)
 
 
 @frozen
@@ -45,6 +46,7 @@ class TimeShort:
     share: N  # of the intervals in which the shadow price is known, to six places
     least_short_mw: N | None
     most_short_mw: N | None
+    _target_mw: N | None = field(default=None, eq=False, repr=False)
 
 
 class Shortages(NamedTuple):
@@ -56,7 +58,7 @@ class Shortages(NamedTuple):
     monthly: tuple[TimeShort, ...]
 
 
-class _BandedCurve(NamedTuple):
+class BandedCurve(NamedTuple):
     """What is needed to place one shadow price on its demand curve."""
 
     shadow_price: str
@@ -77,12 +79,16 @@ class _Count(NamedTuple):
 
 
 def short_mw(shortage: Shortage | TimeShort) -> str:
-    """The range for people: "200 to 500", "200", "200 or more", or nothing."""
-    bounds = (shortage.least_short_mw, shortage.most_short_mw)
-    ends = [decimal(mw) for mw in bounds if mw is not None]
-    if len(ends) == 1:
-        return f"{ends[0]} or more"
-    return " to ".join(dict.fromkeys(ends))
+    return range_in_words(shortage.least_short_mw, shortage.most_short_mw, shortage._target_mw)
+
+
+def range_in_words(least_mw: N | None, most_mw: N | None, target_mw: N | None) -> str:
+    """Such as "200 to 500", "200" or "at least 200". Nothing, if it could be any of the target."""
+    if most_mw is None or (target_mw is not None and most_mw >= target_mw):
+        return f"at least {decimal(least_mw)}" if least_mw else ""
+    if not least_mw:
+        return f"up to {decimal(most_mw)}" if most_mw else ""
+    return " to ".join(dict.fromkeys([decimal(least_mw), decimal(most_mw)]))
 
 
 def tally(all_recovered: Iterable[Recovered], values: PostedValues) -> Shortages:
@@ -108,7 +114,7 @@ def _listing_order(count: _Count) -> float:
     return int(count.shadow_price.removeprefix("SP"))
 
 
-def _curves(recovered: Recovered, values: PostedValues) -> Iterator[_BandedCurve]:
+def banded_curves(recovered: Recovered, values: PostedValues) -> Iterator[BandedCurve]:
     """The curve of each shadow price that was recovered, unless the edition leaves it blank."""
     stretch = recovered.stretch
     edition = stretch.edition
@@ -120,10 +126,10 @@ def _curves(recovered: Recovered, values: PostedValues) -> Iterator[_BandedCurve
             requirement.region, requirement.product, stretch.days[0], stretch.days[-1]
         )
         bands = reserve_bands(requirement, edition, stretch.market, targets_mw)
-        yield _BandedCurve(name, str(requirement), rounding_error(requirement), bands)
+        yield BandedCurve(name, str(requirement), rounding_error(requirement), bands)
     if REGULATION in recovered.shadow_prices:
         # Its two prices are whole cents, so nothing was rounded.
-        yield _BandedCurve(REGULATION, "Regulation", ZERO, regulation_bands(edition))
+        yield BandedCurve(REGULATION, "Regulation", ZERO, regulation_bands(edition))
 
 
 def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
@@ -131,7 +137,7 @@ def _counts(recovered: Recovered, values: PostedValues) -> Iterator[_Count]:
     market = recovered.stretch.market
     months = recovered.stretch.days.dt.month_start()
     every_interval = _count_by_month(months)
-    for curve in _curves(recovered, values):
+    for curve in banded_curves(recovered, values):
         prices = {**recovered.shadow_prices, **recovered.at_least}[curve.shadow_price]
         known = every_interval
         if prices.numerators.has_nulls():
@@ -155,7 +161,7 @@ def _count_by_month(months: pl.Series) -> list[tuple[date, int]]:
 
 
 def _months_by_band(
-    prices: Column, months: pl.Series, curve: _BandedCurve
+    prices: Column, months: pl.Series, curve: BandedCurve
 ) -> dict[Band, Counter[date]]:
     """How many of each month's prices lie in each band."""
     intervals = pl.DataFrame({"price": prices.numerators, "month": months})
@@ -194,6 +200,11 @@ def _most_short_mw(counts: list[_Count]) -> N | None:
     return max((mw for mw in bounds if mw is not None), default=None)
 
 
+def _target_mw(counts: list[_Count]) -> N | None:
+    targets = [count.band.target_mw for count in counts if count.band]
+    return max((mw for mw in targets if mw is not None), default=None)
+
+
 def _by_step(counts: list[_Count]) -> tuple[Shortage, ...]:
     """Add up over months and markets, for each requirement's steps from the cheapest up."""
     groups: dict[tuple[str, str], dict[N, list[_Count]]] = {}
@@ -212,6 +223,7 @@ def _by_step(counts: list[_Count]) -> tuple[Shortage, ...]:
                 day_ahead_hours=sum(count.intervals for count in day_ahead),
                 least_short_mw=_least_short_mw(group),
                 most_short_mw=_most_short_mw(group),
+                target_mw=_target_mw(group),
             )
             shortages.append(shortage)
     return tuple(shortages)
@@ -237,6 +249,7 @@ def _by_time(counts: list[_Count], *, monthly: bool) -> tuple[TimeShort, ...]:
             share=rounded(N(short, known), 6),
             least_short_mw=_least_short_mw(group),
             most_short_mw=_most_short_mw(group),
+            target_mw=_target_mw(group),
         )
         times.append(time_short)
     return tuple(times)

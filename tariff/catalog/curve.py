@@ -31,6 +31,7 @@ _USUAL_MW: dict[tuple[str, str], int] = {
     ("LI", "thirty_minute"): 540,
     ("LI", "ten_minute"): 120,
 }
+EXAMPLE_REGULATION_MW = N(250)  # its target changes by the hour, so none is usual
 
 
 @frozen
@@ -49,6 +50,10 @@ class DrawnCurve:
 
     def to_json(self) -> dict[str, Any]:
         return document(self)
+
+
+def has_usual_target(region: Region, product: Product) -> bool:
+    return (region, product) in _USUAL_MW
 
 
 def curve(
@@ -99,8 +104,10 @@ def curve(
     else:
         text.requirement(area, kind)
         if target is None:
-            if (area, kind) not in _USUAL_MW:
-                raise TariffError(f"{area} {kind} has no usual target; give one with --target")
+            if not has_usual_target(area, kind):
+                raise TariffError(
+                    f"{area} {PRODUCT_NAMES[kind]} has no usual target; give one with --target"
+                )
             if increment is None and takes_increment(area, kind, text):
                 increment = text.seny_increment.limit_mw
             target = N(_USUAL_MW[area, kind]) + supplemental + (increment or ZERO)

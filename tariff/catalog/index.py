@@ -9,6 +9,7 @@ from attrs import frozen
 from tariff.catalog.rules import RULES, rules
 from tariff.ground import rulebook
 from tariff.ground.errors import unknown
+from tariff.ground.names import sentence
 from tariff.ground.rule import Rule
 from tariff.ground.shapes import describe, members
 from tariff.ground.values import FORMAT, plain, structure
@@ -26,16 +27,33 @@ class Section:
     ]
     rules: tuple[str, ...] = ()
     note: str = ""
+    about: str = ""  # its subject, in a few plain words
 
 
+@cache
 def sections() -> dict[str, Section]:
     entries = rulebook.read_toml(rulebook.RULEBOOK / "sections.toml")
     return {number: structure(entry, Section, number) for number, entry in entries.items()}
 
 
-def evidence(reading: dict[str, str]) -> str:
+def listed_section(cited: str, edition: rulebook.EditionLike = None) -> str | None:
+    """The entry of the index for a section or clause, as an edition numbers it."""
+    later_numbers = {own: later for later, own in rulebook.edition(edition).renumbered.items()}
+    number = later_numbers.get(cited, cited)
+    while number and number not in sections():
+        number = number.rpartition("(" if "(" in number else ".")[0]
+    return number or None
+
+
+def about(cited: str, edition: rulebook.EditionLike = None) -> str:
+    """What a section is about, in a few words."""
+    number = listed_section(cited, edition)
+    return sections()[number].about if number else ""
+
+
+def evidence(reading: rulebook.Reading) -> str:
     """What bears a reading out, for people."""
-    return f"{rulebook.EVIDENCE[reading['evidence']]}. {reading['shown_by']}".strip()
+    return f"{sentence(rulebook.EVIDENCE[reading.evidence])} {reading.shown_by}".strip()
 
 
 def section_order(section: str) -> list[tuple[int, str]]:

@@ -156,7 +156,7 @@ class ReserveFlowLimit(FlowLimit):
 
 @frozen(kw_only=True)
 class Interval:
-    """Everything that a case gives for one interval. docs/clearing.md describes each field."""
+    """Everything that a case gives for one interval. The manual describes each field."""
 
     market: Market
     time: datetime | None = None

@@ -11,6 +11,7 @@ import click
 from tariff.ground.errors import TariffError
 
 COMMANDS = (
+    "web",
     "audit",
     "fetch",
     "settle",
@@ -75,7 +76,7 @@ def main() -> None:
     """NYISO's Operating Reserves tariff as an executable specification.
 
     Exit status: 0 nothing wrong, 1 the tariff is contradicted or an answer differs, 2 unusable
-    input, 3 incomplete under --strict. Start with: tariff audit --example
+    input, 3 incomplete under --strict. Start with: tariff web, or tariff audit --example
     """
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tariff.cli import UNUSABLE, exit_status, options, terminal
+from tariff.ground.names import as_label
 
 if TYPE_CHECKING:
     from tariff.auditing.changes import Change
+    from tariff.auditing.explanation import ExplainedInterval
     from tariff.auditing.result import Audit
     from tariff.auditing.shortages import Shortage, TimeShort
 
@@ -23,6 +25,7 @@ _CHANGES_SHOWN = 8
 @click.option("--earlier", metavar="FILE", multiple=True, help="List what changed since this.")
 @click.option("--multiplier", metavar="N", help="For regulation movement; by default by date.")
 @click.option("--values", metavar="FILE", help="Your own targets and multipliers, as TOML.")
+@click.option("--explain", metavar="STAMP", help="Take one interval's prices apart.")
 @options.market
 @options.layout
 @options.strict
@@ -36,6 +39,7 @@ def command(
     files: tuple[str, ...],
     period: str | None,
     shadow_prices: str | None,
+    explain: str | None,
     earlier: tuple[str, ...],
     wanted: list[str] | None,
     reports: tuple[str, ...],
@@ -57,6 +61,7 @@ def command(
     options.keep_inputs([shadow_prices, *reports], [*files, *earlier, *given.values()])
     with terminal.progress():
         from tariff.auditing.audit import audit
+        from tariff.ground.values import plain
         from tariff.reports import check_report, write_report
 
         for path in reports:
@@ -72,12 +77,18 @@ def command(
 
             prices = fetch(period, reports=wanted, **fetching)
         result = audit(prices, earlier=earlier or None, **given)
+        explained = result.explain(explain) if explain else None
         if shadow_prices:
             result.write_shadow_prices(shadow_prices)
         for path in reports:
             write_report(result, path)
     if as_json:
-        terminal.print_json(result.to_json())
+        extra = {"explanation": plain(explained)} if explained else {}
+        terminal.print_json(result.to_json() | extra)
+    elif explained:
+        _show_explanation(explained)
+        terminal.say()
+        terminal.verdict(result._headline, result.ok, result.caveats)
     else:
         _show(result, made_up=bool(example))
     if result.ok and not result.checked:
@@ -110,6 +121,27 @@ def _show(result: "Audit", made_up: bool) -> None:
     terminal.bullets("Not checked", after_the_caveats, most=10)
 
 
+def _show_explanation(intervals: "Sequence[ExplainedInterval]") -> None:
+    from tariff.cli.findings import show_findings
+    from tariff.ground.clock import stamp
+    from tariff.ground.numbers import dollars
+
+    for interval in intervals:
+        terminal.heading(f"{as_label(interval.market)}, {stamp(interval.time)}")
+        shadow_prices = [
+            (as_label(each.name), each.requirement, dollars(each.price), each.section, each.meaning)
+            for each in interval.shadow_prices
+        ]
+        terminal.table(("Shadow price", "Requirement", ">Price", "Curve", "Meaning"), shadow_prices)
+        prices = [
+            (each.zone, as_label(each.product), dollars(each.price), each.section, each.working)
+            for each in interval.prices
+        ]
+        terminal.say()
+        terminal.table(("Zone", "Product", ">Posted", "Section", "Made of"), prices)
+        show_findings(interval.findings, most=len(interval.findings))
+
+
 def _show_changes(changes: "Sequence[Change]") -> None:
     from tariff.ground.clock import stamp
     from tariff.ground.numbers import dollars
@@ -118,7 +150,8 @@ def _show_changes(changes: "Sequence[Change]") -> None:
     for change in changes[:_CHANGES_SHOWN]:
         before = "none" if change.before is None else dollars(change.before)
         after = "none" if change.after is None else dollars(change.after)
-        rows.append((stamp(change.time), change.market, change.zone, change.price, before, after))
+        what = (as_label(change.market), change.zone, as_label(change.price))
+        rows.append((stamp(change.time), *what, before, after))
     terminal.heading("Changed since the earlier version")
     terminal.table(("Stamp", "Market", "Zone", "Price", ">Before", ">After"), rows)
     terminal.more(len(changes) - _CHANGES_SHOWN, "--report or --format json lists all")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from tariff.cli import terminal
 from tariff.ground.clock import stamp
 from tariff.ground.market import PRODUCTS, ZONES, Zone, zone_list
+from tariff.ground.names import as_label, in_prose
 from tariff.ground.numbers import N, decimal, dollars, rounded
 
 if TYPE_CHECKING:
@@ -104,7 +105,7 @@ def show_interval(group: Group, made_up: bool, brief: bool) -> None:
     """One interval. If `brief`, only its prices and the constraints that have one."""
     first = group[0]
     title = ["Made-up case"] if made_up else []
-    title.append(first.market.replace("_", "-"))
+    title.append(as_label(first.market))
     if first.time:
         title.append(stamp(first.time))
     terminal.say(f"{', '.join(title)}, edition {editions_of(group)}", "bold")
@@ -173,7 +174,7 @@ def _show_constraints(result: "IntervalResult", under: str, only_priced: bool) -
 
 def _split(marginal: "Marginal") -> str:
     text = (
-        f"{marginal.resource}, {marginal.product}: {money(marginal.price)} = bid "
+        f"{marginal.resource}, {in_prose(marginal.product)}: {money(marginal.price)} = bid "
         f"{money(marginal.bid)} + lost opportunity {money(marginal.lost_opportunity_cost)}"
     )
     return f"{text} + shortage {money(marginal.shortage)}" if marginal.shortage else text

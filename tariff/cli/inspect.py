@@ -10,14 +10,6 @@ if TYPE_CHECKING:
     from tariff.inspection.result import InspectedTable, Inspection
 
 _TABLES_SHOWN = 12
-_ROLES = {
-    "day_ahead": "the Day-Ahead schedule",
-    "real_time": "the real-time schedule",
-    "resources": "the list of resources",
-    "zones": "the list of zones",
-    "statement": "the statement",
-    "prices": "prices",
-}
 _STANDINGS = {"ignored": "ignored, as asked", "harmless": "harmless", "unknown": "NOT UNDERSTOOD"}
 
 
@@ -65,8 +57,10 @@ def _show(result: "Inspection", out: str | None) -> None:
 
 
 def _show_table(table: "InspectedTable") -> None:
+    from tariff.inspection.result import ROLES
+
     rows = " and ".join(map(str, table.header_rows))
-    terminal.heading(f"{table.sheet}: {_ROLES[table.role]}, with its header in row {rows}")
+    terminal.heading(f"{table.sheet}: {ROLES[table.role]}, with its header in row {rows}")
     columns = [
         (column.field, column.source, column.unit or "", column.guessed or "")
         for column in table.columns

@@ -16,6 +16,7 @@ from tariff.cli import options, terminal
 def command(name: str | None, view: str | None, edition: str | None, as_json: bool) -> None:
     """List the rules, or describe one rule or section."""
     from tariff.catalog.index import evidence, rulebook_index
+    from tariff.ground.rulebook import readings
 
     index = rulebook_index(name, edition)
     if as_json:
@@ -28,7 +29,7 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
             terminal.heading(f"{key} ({reading['section']})")
             for part in ("unclear", "reading", "why"):
                 terminal.say(f"{part.capitalize()}: {reading[part]}", indent=2)
-            terminal.say(f"Evidence: {evidence(reading)}", indent=2)
+            terminal.say(f"Evidence: {evidence(readings()[key])}", indent=2)
     elif view == "sections":
         _sections(index["sections"])
     elif name:
@@ -51,12 +52,12 @@ def command(name: str | None, view: str | None, edition: str | None, as_json: bo
 
 
 def _sections(sections: list[dict[str, Any]]) -> None:
-    rows = [
-        (s["section"], s["status"], "; ".join(filter(None, [", ".join(s["rules"]), s["note"]])))
-        for s in sections
-    ]
+    rows = []
+    for section in sections:
+        notes = "; ".join(filter(None, [", ".join(section["rules"]), section["note"]]))
+        rows.append((section["section"], section["about"], section["status"], notes))
     if rows:
-        terminal.table(("Section", "Status", "Rules and notes"), rows)
+        terminal.table(("Section", "About", "Status", "Rules and notes"), rows)
 
 
 def _describe(rule: dict[str, Any], readings: dict[str, Any]) -> None:

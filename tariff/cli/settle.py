@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tariff.cli import exit_status, options, terminal
+from tariff.ground.names import as_label, in_prose
 
 if TYPE_CHECKING:
     import polars as pl
@@ -99,6 +100,7 @@ def command(
     with terminal.progress():
         from tariff.examples.tables import settle_files
         from tariff.reports import check_report, write_report
+        from tariff.settlement.inputs.sources import tables_in_book
         from tariff.settlement.settle import settle
 
         for path in reports:
@@ -106,7 +108,7 @@ def command(
         if example:
             given |= {name: file for name, file in settle_files(example).items() if not given[name]}
         if book:
-            given |= _tables_in_book(book, given)
+            given |= tables_in_book(book, given)
         result = settle(
             **given,
             statement_columns=statement_columns,
@@ -148,17 +150,6 @@ def _check_sources(
         raise click.UsageError(f"--{missing[0].replace('_', '-')} is needed, or try --example")
 
 
-def _tables_in_book(book: str, given: dict[str, Any]) -> dict[str, Any]:
-    """Look in the book for each table that has no option. It must have the schedules."""
-    from tariff.tables.files.reader import Book, IfPresent
-
-    return {
-        **{name: given[name] or Book(book) for name in _SCHEDULES},
-        **{name: given[name] or IfPresent(book) for name in _OPTIONAL_TABLES},
-        "prices": [IfPresent(book), *given["prices"]],
-    }
-
-
 def _print_json(
     result: "Settlement", explained: "Sequence[Explanation] | None", lines: "pl.DataFrame | None"
 ) -> None:
@@ -183,7 +174,7 @@ def _show(result: "Settlement", made_up: bool) -> None:
     lead = "Made-up fleet and prices. " if made_up else ""
     terminal.say(f"{lead}Edition {editions}; {rounding}.")
     _show_totals("Resource", result.totals)
-    _show_totals("Product", result.by_product())
+    _show_totals("Product", {as_label(name): sums for name, sums in result.by_product().items()})
     by_day = result.by_day()
     if len(by_day) > 1:
         _show_totals("Day", by_day)
@@ -206,7 +197,7 @@ def _show_totals(title: str, totals: "Totals") -> None:
     if not totals:
         return
     kinds = next(iter(totals.values()))
-    headings = [">" + kind.replace("_", " ").capitalize() for kind in kinds]
+    headings = [f">{as_label(kind)}" for kind in kinds]
     shown = list(totals.items())[:_ROWS_SHOWN]
     rows = [(label, *map(dollars, amounts.values())) for label, amounts in shown]
     terminal.say()
@@ -256,13 +247,7 @@ def _show_differences(result: "Settlement") -> None:
         return
     terminal.heading("Billing differences, largest first")
     for finding in billing[:_DIFFERENCES_SHOWN]:
-        alone = (
-            difference.period
-            for difference in result.differences
-            if (difference.message, difference.resource) == (finding.message, finding.resource)
-            and difference.time in (finding.time, None)
-        )
-        when = next(alone, f"from {finding.time:%Y-%m-%d}")
+        when = result._period_of(finding)
         who = finding.resource or "several resources"
         terminal.say(f"{finding.section}  {who}  {when}", "red", indent=2)
         show_message(finding)
@@ -276,7 +261,12 @@ def _show_revisions(result: "Settlement") -> None:
         return
     rows = []
     for revision in result.revisions[:_ROWS_SHOWN]:
-        line = (revision.resource, revision.period, revision.product, revision.settlement)
+        line = (
+            revision.resource,
+            revision.period,
+            in_prose(revision.product),
+            in_prose(revision.settlement),
+        )
         amounts = map(dollars, (revision.before, revision.after, revision.expected))
         versions = f"{revision.earlier_version} to {revision.version}"
         rows.append((" ".join(filter(None, line)), versions, *amounts, revision.moved))
@@ -293,19 +283,16 @@ def _show_explanation(lines: "Sequence[Explanation]") -> None:
     if not lines:
         terminal.say("Nothing was scheduled in that hour, so there is nothing to pay.")
     for line in lines:
-        what = f"{line.product} {line.settlement}".replace("_", " ")
+        what = in_prose(f"{line.product} {line.settlement}")
         terminal.heading(
             f"{line.resource}, {stamp(line.hour_beginning)}, {what}: {dollars(line.amount)}"
         )
         terminal.say(
             f"MST {line.section}, rule {line.rule}; readings: {', '.join(line.readings)}", indent=2
         )
-        input_headings = [
-            ">" + name.replace("day_ahead", "da").replace("real_time", "rt")
-            for name in line.terms[0].inputs
-        ]
+        input_headings = [f">{as_label(name)}" for name in line.terms[0].inputs]
         rows = []
         for term in line.terms:
             amount = decimal(rounded(term.amount, 6), 6)
             rows.append((f"{term.time:%H:%M:%S}", *map(decimal, term.inputs.values()), amount))
-        terminal.table(["Stamp", *input_headings, ">amount"], rows)
+        terminal.table(["Stamp", *input_headings, ">Amount"], rows)

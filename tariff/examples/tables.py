@@ -36,6 +36,11 @@ def settle_files(name: str) -> dict[str, Any]:
     }
 
 
+def banded_book() -> InMemory:
+    """Both markets side by side on one sheet, and a statement with one wrong line."""
+    return _shipped("made-up-banded-book.xlsx")
+
+
 def _shipped(name: str) -> InMemory:
     return InMemory(name, (FOLDER / name).read_bytes())
 
@@ -46,6 +51,7 @@ def _all() -> Iterator[InMemory]:
     yield InMemory("made-up-day-rtd.json", real_time_day().encode())
     yield InMemory("made-up-market-day.json", json.dumps(market_day()).encode())
     yield _shipped("made-up-book.xlsx")
+    yield banded_book()
     for name in ("clean", "faulty"):
         files, activations = audit_files(name)
         yield from (*files, activations)

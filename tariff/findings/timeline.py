@@ -9,7 +9,7 @@ import polars as pl
 from attrs import frozen
 
 from tariff.ground import rulebook
-from tariff.ground.clock import HOUR, midnight
+from tariff.ground.clock import EVER, HOUR, midnight
 from tariff.ground.edition import Edition
 from tariff.ground.market import Market
 from tariff.ground.rulebook import EditionLike
@@ -20,7 +20,6 @@ from tariff.tables.writing.formatting import moments
 
 UNCOVERED = f"the first starts on {rulebook.in_force()[0].in_force_from}. Choose one with --edition"
 HOURS_IN_LONGEST_DAY = 25  # when the clocks go back
-_EVER = 1 << 40  # seconds: further from 1970 than any date
 
 
 @frozen
@@ -36,8 +35,8 @@ def edition_timeline(chosen: EditionLike) -> list[EditionSpan]:
     """Editions by date, or one throughout. One with an end date replaces only its own days."""
     forced = rulebook.edition(chosen) if chosen is not None else None
     if forced and not forced.in_force_until:
-        return [EditionSpan(-_EVER, _EVER, forced)]
-    starts: dict[int, Edition | None] = {-_EVER: None}
+        return [EditionSpan(-EVER, EVER, forced)]
+    starts: dict[int, Edition | None] = {-EVER: None}
     for edition in rulebook.in_force():
         if edition.in_force_from:
             starts[midnight(edition.in_force_from)] = edition
@@ -47,7 +46,7 @@ def edition_timeline(chosen: EditionLike) -> list[EditionSpan]:
         resumed = starts[max(time for time in starts if time <= end)]
         starts = {time: edition for time, edition in starts.items() if not start <= time <= end}
         starts |= {start: forced, end: resumed}
-    edges = [*sorted(starts), _EVER]
+    edges = [*sorted(starts), EVER]
     return [EditionSpan(start, end, starts[start]) for start, end in pairwise(edges)]
 
 
@@ -93,6 +92,13 @@ class Stretch:
         hours, codes = encode(self.prices.moments.slice(self.start, self.count) // HOUR, True)
         return moments(hours * HOUR).dt.date().gather(codes).alias("day")
 
+    def within(self, moments: range) -> "Stretch":
+        """The part whose intervals lie in this time. It may have none."""
+        own = self.prices.moments.slice(self.start, self.count)
+        first = own.search_sorted(moments.start, "left")
+        count = own.search_sorted(moments.stop, "left") - first
+        return Stretch(self.prices, self.edition, self.start + first, count)
+
     def time(self, index: int) -> int:
         """The stamp of an interval, by its position in the stretch."""
         return int(self.prices.times[self.start + index])
@@ -101,7 +107,8 @@ class Stretch:
 def stretches(prices: Prices, timeline: list[EditionSpan]) -> Iterator[Stretch]:
     """A report's intervals under each edition. Those that none covers are left out."""
     for period in timeline:
-        start = prices.moments.search_sorted(period.start, "left")
-        end = prices.moments.search_sorted(period.end, "left")
-        if period.edition and end > start:
-            yield Stretch(prices, period.edition, start, end - start)
+        if period.edition:
+            whole = Stretch(prices, period.edition, 0, len(prices.times))
+            part = whole.within(range(period.start, period.end))
+            if part.count:
+                yield part

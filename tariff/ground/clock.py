@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 NEW_YORK = ZoneInfo("America/New_York")
 HOUR = 3600
+EVER = 1 << 40  # seconds: further from 1970 than any date
 NOMINAL_INTERVAL = 300  # seconds
 LONGEST_INTERVAL = 900  # NYISO has posted none longer
 

@@ -12,6 +12,7 @@ from tariff.ground.clock import HOUR
 from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import MARKETS, Market
 from tariff.ground.values import reader as check
+from tariff.inspection.drafts import draft_layout
 from tariff.inspection.first_rows import first_rows
 from tariff.inspection.layout_text import layout_text
 from tariff.inspection.result import InspectedColumn, InspectedTable, Inspection, Unused
@@ -68,6 +69,7 @@ def inspect(
         problems=tuple(survey.problems),
         caveats=tuple(doubt for doubt in survey.reader.doubts() if doubt not in in_error),
         layout=layout_text(account, survey.holds),
+        drafted=partial(draft_layout, account, readings, survey.holds, survey.rows),
     )
 
 
@@ -80,7 +82,7 @@ class _Survey:
     hold: Hold | None
     holds: dict[str, Hold] = Factory(dict)  # by sheet
     problems: dict[str, None] = Factory(dict)
-    _rows: dict[int, list[dict[str, str]]] = Factory(dict)  # by the identity of a table's layout
+    rows: dict[int, list[dict[str, str]]] = Factory(dict)  # by the identity of a table's layout
 
     @contextmanager
     def noting_problems(self) -> Iterator[None]:
@@ -101,9 +103,9 @@ class _Survey:
     def _read(self, tables: Callable[[], Iterable[Table]], *, keep: bool = True) -> None:
         with self.noting_problems():
             for table in tables():
-                if keep and len(table) and id(table.layout) not in self._rows:
+                if keep and len(table) and id(table.layout) not in self.rows:
                     with self.noting_problems():
-                        self._rows[id(table.layout)] = first_rows(table)
+                        self.rows[id(table.layout)] = first_rows(table)
 
     def _prices(self) -> Iterator[Table]:
         def is_set_aside(name: str, first_block: bytes, _: Iterator[bytes]) -> bool:
@@ -139,7 +141,7 @@ class _Survey:
             header_rows=tuple(range(header.first_row, header.last_row + 1)),
             columns=tuple(_columns(reading)),
             guesses=tuple(guesses),
-            rows=tuple(self._rows.get(id(reading.layout), ())),
+            rows=tuple(self.rows.get(id(reading.layout), ())),
         )
 
 

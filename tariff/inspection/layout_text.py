@@ -11,7 +11,7 @@ from tariff.ground.numbers import N, decimal
 from tariff.ground.values import FORMAT
 from tariff.tables import words
 from tariff.tables.kind import IGNORED
-from tariff.tables.layout import ColumnSource, Hold, TableLayout
+from tariff.tables.layout import ColumnSource, Hold, Layout, TableLayout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.sheets.sheet import OF_WORKBOOK, TITLE_ROWS, Sheet, match_name
@@ -30,15 +30,11 @@ def layout_text(account: Account, holds: Mapping[str, Hold]) -> str:
     layout = account.layout
     lines = [
         "# How these files are read. Check each guess, and give this file to --layout.",
-        f"format = {FORMAT}",
+        *_top_lines(layout),
     ]
-    if layout.omits_zeros:
-        lines.append("omits_zeros = true")
     unknown = [each.name for each in account.unread_sheets() if each.standing == "unknown"]
-    if layout.ignore:
-        lines.append(f"ignore = {_toml(layout.ignore)}")
     if unknown:
-        titles = [_title(name) for name in unknown]
+        titles = [sheet_title(name) for name in unknown]
         lines.append(
             "# These fit no table. Describe each in one or, if it does not matter, ignore it:"
         )
@@ -57,29 +53,60 @@ def _is_own(prices: Reading) -> bool:
     return bool(prices.given or prices.header.matching(named))
 
 
-def _title(name: str) -> str:
+def sheet_title(name: str) -> str:
     return name.partition(OF_WORKBOOK)[2] or re.split(r"[/\\]", name)[-1]
+
+
+def proposed_table(
+    reading: Reading, readings: Sequence[Reading], account: Account, holds: Mapping[str, Hold]
+) -> TableLayout:
+    """A reading's layout, with what must be written down for it to hold by itself."""
+    layout = reading.layout
+    header = reading.header
+    if header.first_row < header.last_row and not layout.after:
+        layout = attrs.evolve(
+            layout, header_rows=tuple(range(header.first_row, header.last_row + 1))
+        )
+    if reading.kind.role == "real_time" and not layout.hold:
+        layout = attrs.evolve(layout, hold=holds.get(reading.sheet.name))
+    by_option = [name for name in reading.kind.named.get(IGNORED, ()) if header.positions(name)]
+    ignore = tuple(dict.fromkeys([*layout.ignore, *by_option]))
+    return attrs.evolve(layout, sheet=_pattern(reading, readings, account), ignore=ignore)
+
+
+def written_columns(reading: Reading, pattern: str) -> Iterator[tuple[str, ColumnSource]]:
+    """Each column's source as a layout gives it, unless the sheet's `pattern` says it."""
+    for column, source in reading.layout.columns.items():
+        field = reading.kind.field(column)
+        if source != ColumnSource(template=f"{{{field}}}") or field not in reading.from_name:
+            yield column, source
+        elif field not in words.placeholders(pattern):
+            yield column, ColumnSource(value=reading.from_name[field])
+
+
+def plain_layout_text(layout: Layout) -> str:
+    """A layout just as it is, with no comments."""
+    return "\n\n".join(["\n".join(_top_lines(layout)), *map(_given_block, layout.tables)]) + "\n"
+
+
+def _top_lines(layout: Layout) -> Iterator[str]:
+    yield f"format = {FORMAT}"
+    if layout.omits_zeros:
+        yield "omits_zeros = true"
+    if layout.ignore:
+        yield f"ignore = {_toml(layout.ignore)}"
 
 
 def _block(
     reading: Reading, readings: Sequence[Reading], account: Account, holds: Mapping[str, Hold]
 ) -> str:
     kind = reading.kind
-    layout = reading.layout
+    layout = proposed_table(reading, readings, account, holds)
     comments = {key: f"guessed: {why}" for key, why in reading.guesses.items()}
-    header = reading.header
-    if header.first_row < header.last_row and not layout.after:
-        rows = tuple(range(header.first_row, header.last_row + 1))
-        layout = attrs.evolve(layout, header_rows=rows)
-    if kind.role == "real_time" and not layout.hold and reading.sheet.name in holds:
-        layout = attrs.evolve(layout, hold=holds[reading.sheet.name])
+    if layout.hold and not reading.layout.hold:
         comments["hold"] = "guessed: each row's MW holds for this long"
-    unread = [
-        each for each in account.unread_columns(reading.sheet.name) if each.reading.header == header
-    ]
-    by_option = [name for name in kind.named.get(IGNORED, ()) if header.positions(name)]
-    ignore = tuple(dict.fromkeys([*layout.ignore, *by_option]))
-    layout = attrs.evolve(layout, sheet=_pattern(reading, readings, account), ignore=ignore)
+    in_sheet = account.unread_columns(reading.sheet.name)
+    unread = [each for each in in_sheet if each.reading.header == reading.header]
     lines = list(_keys(layout, comments))
     if kind.role == "real_time" and not layout.hold:
         lines.append(
@@ -88,18 +115,13 @@ def _block(
     if unknown := [each for each in unread if each.standing == "unknown"]:
         names = [reading.name_of(each.position) for each in unknown]
         lines.append("# Not read. Describe each or, if it does not matter, ignore it:")
-        lines.append(f"# ignore = {_toml([*ignore, *names])}")
+        lines.append(f"# ignore = {_toml([*layout.ignore, *names])}")
     if across := layout.across:
         across = attrs.evolve(across, values=kind.field(across.values))
         lines += ["", _commented("[table.across]", comments.get("across")), *_fields(across)]
     lines += ["", "[table.columns]"]
-    for column, source in layout.columns.items():
-        field = kind.field(column)
-        if source == ColumnSource(template=f"{{{field}}}") and field in reading.from_name:
-            if field in words.placeholders(layout.sheet):
-                continue  # the pattern says it
-            source = ColumnSource(value=reading.from_name[field])
-        line = f"{_key(field)} = {_source(source, reading)}"
+    for column, source in written_columns(reading, layout.sheet):
+        line = f"{_key(kind.field(column))} = {_source(source, reading)}"
         if column in reading.unconfirmed:  # it is guessed afresh until the user vouches for it
             lines.append(f"# {line}  # guessed; to confirm it, take out the #")
         else:
@@ -111,14 +133,23 @@ def _block(
     return "\n".join(lines)
 
 
+def likely_header_row(sheet: Sheet) -> int:
+    """The number of the row with the most words, in a sheet that fits no table."""
+    counts = [len(_words_in(row)) for row in sheet.rows[:TITLE_ROWS]]
+    return counts.index(max(counts)) + 1 if counts else 1
+
+
+def _words_in(row: Sequence[str]) -> list[str]:
+    return [cell for cell in row if cell and not words.is_number(cell)]
+
+
 def _blank_block(sheet: Sheet) -> str:
-    """The start of a table for a sheet that fits none, with its widest row of words as headings."""
-    rows = [[cell for cell in row if cell and not words.is_number(cell)] for row in sheet.rows]
-    headings = max(rows[:TITLE_ROWS], key=len, default=[])
+    """The start of a table for a sheet that fits none, with its likely headings."""
+    headings = _words_in(sheet.rows[likely_header_row(sheet) - 1]) if sheet.rows else []
     lines = [
         "[[table]]",
         'role = "day_ahead"  # or real_time, statement, resources, prices',
-        f"sheet = {_toml(_title(sheet.name))}",
+        f"sheet = {_toml(sheet_title(sheet.name))}",
         "[table.columns]",
         *(f"FIELD = {_toml(heading)}" for heading in headings[:_MOST_HEADINGS]),
     ]
@@ -142,10 +173,10 @@ def _pattern(reading: Reading, readings: Sequence[Reading], account: Account) ->
         return reading.given.sheet
     sheet = reading.sheet
     alike = {each.sheet.name for each in readings if _is_alike(each, reading)}
-    name = reading.layout.sheet if reading.layout.sheet != "*" else _title(sheet.name)
+    name = reading.layout.sheet if reading.layout.sheet != "*" else sheet_title(sheet.name)
     path = (sheet.short_name or "").lstrip("/\\").replace("\\", "/").replace(OF_WORKBOOK, "#")
     in_full = re.split(r"[/\\]", sheet.name)[-1].replace(OF_WORKBOOK, "#")
-    candidates = [_MONTH_OR_DATE.sub("*", name), name, _title(sheet.name), path, in_full]
+    candidates = [_MONTH_OR_DATE.sub("*", name), name, sheet_title(sheet.name), path, in_full]
     others = {*account.names_read, *account.sheets} - alike
     header_row = sheet.rows[reading.header.last_row - 1]
     same_header = {name for name, each in account.sheets.items() if header_row in each.rows}

@@ -1,15 +1,25 @@
 """What `inspect` returns."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tariff.findings.unchecked import count
 from tariff.ground.values import document
+from tariff.inspection.drafts import DraftLayout
 from tariff.tables.sheets.account import Standing
 from tariff.tables.writing.whole_files import whole
+
+ROLES = {
+    "day_ahead": "the Day-Ahead schedule",
+    "real_time": "the real-time schedule",
+    "statement": "the statement",
+    "resources": "the list of resources",
+    "zones": "the list of zones",
+    "prices": "prices",
+}
 
 
 @frozen
@@ -53,6 +63,7 @@ class Inspection:
     problems: tuple[str, ...]  # that would stop a settlement
     caveats: tuple[str, ...]  # that would make one incomplete
     layout: str
+    _drafted: Callable[[], DraftLayout] = field(eq=False)
 
     @property
     def ok(self) -> bool:

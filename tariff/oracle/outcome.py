@@ -159,6 +159,6 @@ def describe(rule: str, failure: Failure) -> str:
     for name in failure.readings:
         reading = rulebook.readings()[name]
         lines.append(f"  reading:   {name}. {reading.reading}")
-        lines.append(f"  evidence:  {evidence(plain(reading))}")
+        lines.append(f"  evidence:  {evidence(reading)}")
     lines.append(f"  reproduce: {failure.reproduce}")
     return "\n".join(lines)

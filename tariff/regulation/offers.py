@@ -9,6 +9,7 @@ from tariff.ground.numbers import (
     MovementPrice,
     N,
     Price,
+    SignedMovementPrice,
     SignedMW,
     SignedPrice,
     total,
@@ -89,7 +90,7 @@ def regulation_movement_price(
 @rule("15.3.5.1", reading="regulation-in-clearing", needs="regulation")
 def bid_could_set_regulation_prices(
     capacity_price: SignedPrice,
-    movement_price: SignedPrice,
+    movement_price: SignedMovementPrice,
     capacity_bid: Price,
     movement_bid: MovementPrice,
 ) -> bool:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from tariff.auditing.result import Audit
     from tariff.catalog.curve import DrawnCurve
     from tariff.clearing.results.clearing import Clearing
+    from tariff.reports.content import Content
     from tariff.settlement.result import Settlement
 
 _REPORTS = {".html": "jinja2", ".xlsx": "xlsxwriter"}
@@ -36,14 +37,7 @@ def check_report(path: str | os.PathLike[str]) -> None:
 def write_report(result: "Audit | Settlement | Clearing", path: str | os.PathLike[str]) -> None:
     """Write a result as one self-contained .html page, or as an .xlsx workbook."""
     suffix = _usable(path, _REPORTS)
-    if hasattr(result, "series"):  # a clearing, whose solver the other reports do not need
-        from tariff.reports.clearing import content_of_clearing
-
-        content = content_of_clearing(cast("Clearing", result))
-    else:
-        from tariff.reports.content import content_of
-
-        content = content_of(result)
+    content = _content(result)
     from tariff.tables.writing.whole_files import whole
 
     with whole(path) as scratch:
@@ -57,10 +51,24 @@ def write_report(result: "Audit | Settlement | Clearing", path: str | os.PathLik
             write_workbook(content, scratch)
 
 
+def _content(result: "Audit | Settlement | Clearing") -> "Content":
+    if hasattr(result, "series"):  # a clearing, whose solver the other reports do not need
+        from tariff.reports.of_clearing import content_of_clearing
+
+        return content_of_clearing(cast("Clearing", result))
+    from tariff.auditing.result import Audit
+    from tariff.reports.content import content_of
+    from tariff.reports.of_audit import audit_content
+    from tariff.reports.of_settlement import settlement_content
+
+    job = audit_content(result) if isinstance(result, Audit) else settlement_content(result)
+    return content_of(result, job)
+
+
 def save_curve(curve: "DrawnCurve", path: str | os.PathLike[str]) -> None:
     """Save a picture of a demand curve as .png, .svg or .pdf."""
     suffix = _usable(path, _PICTURES)
-    from tariff.reports.charts import curve_chart
+    from tariff.reports.curve_charts import curve_chart
     from tariff.tables.writing.whole_files import whole
 
     with whole(path) as scratch:

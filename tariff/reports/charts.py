@@ -1,26 +1,28 @@
 """The reports' pictures. Floats are used here for drawing, and nowhere for an amount."""
 
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
 import polars as pl
+from attrs import frozen
 from matplotlib import colors, dates, ticker
 from matplotlib.figure import Figure
 
 from tariff.findings.finding import Finding, moment_of_finding
 from tariff.ground.clock import HOUR, NEW_YORK, NOMINAL_INTERVAL
 from tariff.ground.market import Requirement
-from tariff.ground.numbers import decimal
+from tariff.ground.names import as_label
 
 if TYPE_CHECKING:
     from tariff.auditing.reserves import Recovered
     from tariff.auditing.shortages import TimeShort
-    from tariff.catalog.curve import DrawnCurve
     from tariff.postings.events import Activation
 
 _STYLE: dict[Any, Any] = {
@@ -51,21 +53,28 @@ COLOURS = {
 _VIOLATION_COLOUR = "#c62828"
 _ACTIVATION_COLOUR = "#7b1fa2"
 _MOST_BARS = 366
+_DRAWING = threading.Lock()  # Matplotlib's style is shared by all threads
 _DAY = 24 * HOUR  # Matplotlib counts time in days since 1970
 
 
-class Picture(NamedTuple):
-    """A chart as PNG data, and the words to put under it."""
+@frozen(slots=False)
+class Picture:
+    """A chart, which is drawn when it is first wanted, and the words to put under it."""
 
-    image: bytes
+    draw: Callable[[], bytes]
     caption: str
+
+    @cached_property
+    def image(self) -> bytes:
+        """As PNG data."""
+        return self.draw()
 
 
 @contextmanager
-def figure_of(height: float) -> Iterator[Figure]:
-    """A figure so many inches high, in the reports' style. Save it before the block ends."""
-    with mpl.rc_context(_STYLE):
-        yield Figure(figsize=(10, height), layout="constrained")
+def figure_of(height: float, width: float = 10, *, fitted: bool = True) -> Iterator[Figure]:
+    """A figure of so many inches, in the reports' style. Save it before the block ends."""
+    with _DRAWING, mpl.rc_context(_STYLE):
+        yield Figure(figsize=(width, height), layout="constrained" if fitted else None)
 
 
 def saved(figure: Figure, kind: str = "png") -> bytes:
@@ -126,21 +135,29 @@ def price_chart(
     frame, layers = _shadow_price_layers(parts)
     interval_seconds = NOMINAL_INTERVAL if real_time else HOUR
     bars = _Bars.covering(frame["moment"][0], frame["moment"][-1], interval_seconds)
-    with figure_of(4.2) as figure:
-        top, strip = figure.subplots(2, sharex=True, height_ratios=(7, 1))
-        anything_drawn = _draw_stack(top, frame, layers, bars)
-        if anything_drawn:
-            figure.legend(loc="outside right upper", reverse=True)
-        _draw_events(strip, bars, findings, activations if real_time else ())
-        image = saved(figure)
+
+    def draw() -> bytes:
+        with figure_of(4.2) as figure:
+            top, strip = figure.subplots(2, sharex=True, height_ratios=(7, 1))
+            anything_drawn = _draw_stack(top, frame, layers, bars)
+            if anything_drawn:
+                figure.legend(loc="outside right upper", reverse=True)
+            _draw_events(strip, bars, findings, activations if real_time else ())
+            return saved(figure)
+
     caption = (
-        f"{'Real-time' if real_time else 'Day-Ahead'} shadow prices, New York time. Together they "
-        "make the city's spinning price, before any scarcity priced by zone. Each bar is the "
-        f"dearest interval in {bars.width_in_words}."
+        f"{'Real-time' if real_time else 'Day-Ahead'} shadow prices, in New York time. A shadow "
+        "price is what one more MW of a reserve requirement was worth. Together they make New "
+        "York City's spinning price, before any scarcity that is priced by zone."
     )
+    if bars.width > interval_seconds:
+        caption += f" Each bar is the dearest interval in {bars.width_in_words}."
     if real_time:
-        caption += " Activations are pale where listed, dark where priced."
-    return Picture(image, caption)
+        caption += (
+            " An activation is a call for demand response. It is pale where it was listed, and "
+            "dark where the prices show it."
+        )
+    return Picture(draw, caption)
 
 
 def _shadow_price_layers(
@@ -207,6 +224,12 @@ def _draw_events(
 
 def shortage_chart(monthly: Sequence["TimeShort"]) -> Picture:
     """One market's share of intervals in shortage, by requirement and month."""
+    market = "real-time intervals" if monthly[0].market == "real_time" else "Day-Ahead hours"
+    caption = f"Share of {market} in shortage, by month, in percent. Grey has no prices."
+    return Picture(partial(_draw_shortages, monthly), caption)
+
+
+def _draw_shortages(monthly: Sequence["TimeShort"]) -> bytes:
     percent = {
         (short.requirement, short.month): float(short.share) * 100
         for short in monthly
@@ -224,10 +247,7 @@ def shortage_chart(monthly: Sequence["TimeShort"]) -> Picture:
             _write_in_cells(axes, grid, scale)
         _label_months(axes, months)
         axes.set_yticks(range(len(names)), names)
-        image = saved(figure)
-    market = "real-time intervals" if monthly[0].market == "real_time" else "Day-Ahead hours"
-    caption = f"Share of {market} in shortage, by month, in percent. Grey has no prices."
-    return Picture(image, caption)
+        return saved(figure)
 
 
 def _months_spanning(some_months: Sequence[date]) -> list[date]:
@@ -302,27 +322,4 @@ def _draw_side_by_side(axes: Any, days: Sequence[str], by_product: Mapping[str, 
 
 
 def _product_style(product: str) -> dict[str, str]:
-    return {"color": COLOURS[product], "label": product.replace("_", " ")}
-
-
-def curve_chart(curve: "DrawnCurve", kind: str) -> bytes:
-    """A demand curve with each step labelled, as the bytes of a file of this kind."""
-    edges = [0.0, *(float(step.up_to_mw) for step in curve.steps)]
-    with figure_of(4.5) as figure:
-        axes = figure.subplots()
-        prices = [float(step.price) for step in curve.steps]
-        if prices:
-            axes.stairs(prices, edges, fill=True, color="#0072b2", alpha=0.15)
-            axes.stairs(prices, edges, color="#0072b2", linewidth=1.8)
-        for step, edge, price in zip(curve.steps, edges[1:], prices, strict=True):
-            label = f"${decimal(step.price)} to {decimal(step.up_to_mw)} MW"
-            axes.annotate(label, (edge, price), (5, 0), textcoords="offset points", va="bottom")
-        axes.set(
-            xlabel="MW",
-            ylabel="$/MWh",
-            xlim=(0, edges[-1] * 1.17 or 1),
-            ylim=(0, max(prices, default=1) * 1.1 or 1),
-        )
-        axes.set_title(curve.title, loc="left")
-        in_dollars(axes)
-        return saved(figure, kind)
+    return {"color": COLOURS[product], "label": as_label(product)}

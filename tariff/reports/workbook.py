@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import xlsxwriter
 
 from tariff.reports.content import DISCLAIMER, Content
-from tariff.reports.listing import Cell, Live
+from tariff.reports.listing import Cell, Cited, Live, text_of
 
 MAX_ROWS = 200_000  # of each sheet
 _ROWS_PER_PICTURE = 22
@@ -56,16 +56,17 @@ def _write_summary(sheet: Any, content: Content, cut_short: list[str], styles: _
         *content.facts.items(),
         *(("Not checked", line) for line in content.unchecked),
         *(("Cut short", f"{title} has only its first {MAX_ROWS:,} rows.") for title in cut_short),
+        *((each.title, each.note) for each in content.listings if each.note),
         ("Notice", DISCLAIMER),
-        *(("Chart", caption) for _, caption in content.pictures),
+        *(("Chart", picture.caption) for picture in content.pictures),
     ]
     sheet.set_column(0, 0, 36)
     sheet.set_column(1, 1, 110)
     for row, (name, text) in enumerate(rows):
         sheet.write_string(row, 0, name, styles.bold)
         sheet.write_string(row, 1, _clean(text), styles.wrapped)
-    for index, (picture, caption) in enumerate(content.pictures):
-        options = {"image_data": io.BytesIO(picture), "description": caption}
+    for index, picture in enumerate(content.pictures):
+        options = {"image_data": io.BytesIO(picture.image), "description": picture.caption}
         sheet.insert_image(len(rows) + 1 + _ROWS_PER_PICTURE * index, 0, "chart.png", options)
 
 
@@ -75,13 +76,13 @@ def _write_table(
     """Fill a sheet, with each column about as wide as its first cells need."""
     for column, heading in enumerate(headings):
         sample = [heading, *(cells[column] for cells in rows[:200])]
-        longest = max(len(str(cell)) for cell in sample if not isinstance(cell, Live))
+        longest = max(len(text_of(cell)) for cell in sample)
         sheet.set_column(column, column, min(100, max(14, longest + 3)))
         sheet.write_string(0, column, heading, styles.bold)
     for row, cells in enumerate(rows, 1):
         for column, cell in enumerate(cells):
-            if isinstance(cell, str):
-                sheet.write_string(row, column, _clean(cell))
+            if isinstance(cell, str | Cited):
+                sheet.write_string(row, column, _clean(text_of(cell)))
             elif isinstance(cell, Live):
                 style = styles.money if cell.places == 2 else styles.fine_money
                 sheet.write_formula(row, column, f"={cell.formula}", style, float(cell.value))

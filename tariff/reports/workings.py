@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from tariff.ground.clock import local
+from tariff.ground.names import as_label
 from tariff.ground.numbers import N, decimal, rounded, total
 from tariff.reports.listing import Cell, Listing, Live
 from tariff.settlement.reconcile.differences import Difference
@@ -14,7 +15,6 @@ from tariff.tables.sheets.sheet import column_letter
 MOST_ROWS = 150_000
 _LABELS = ("No.", "Resource", "Stamp", "Product", "Settlement", "Section")
 _SUMS = ("Amount", "Rounded sum", "Tariff", "Billed", "Billed less tariff")
-_ABBREVIATIONS = {"mw": "MW", "mwh": "MWh", "lbmp": "LBMP", "rtd": "RTD", "agc": "AGC"}
 _FIRST_ROW = 2  # under the headings
 
 
@@ -33,14 +33,9 @@ def workings_listing(result: Settlement) -> tuple[Listing, int]:
     for number, (difference, groups) in enumerate(covered, 1):
         layout = _Rows(inputs, _FIRST_ROW + len(rows), rounds=result.rounding != "never")
         rows += layout.of(number, difference, groups)
-    headings = (*_LABELS, *map(_heading, inputs), *_SUMS)
-    return Listing("Workings", headings, rows), len(covered)
-
-
-def _heading(name: str) -> str:
-    words = name.replace("day_ahead", "Day-Ahead").replace("real_time", "real-time").split("_")
-    text = " ".join(_ABBREVIATIONS.get(word, word) for word in words)
-    return text[0].upper() + text[1:]
+    headings = (*_LABELS, *map(as_label, inputs), *_SUMS)
+    note = "Every interval behind each billing difference, under that difference's number."
+    return Listing("Workings", headings, rows, note=note), len(covered)
 
 
 class _Rows:
@@ -69,8 +64,8 @@ class _Rows:
         gap = f"{self._letter['Billed']}{row}-{self._letter['Tariff']}{row}"
         labels = (
             f"Total {difference.period}".strip(),
-            _words(difference.product),
-            _words(difference.settlement),
+            as_label(difference.product),
+            as_label(difference.settlement),
         )
         blanks = [""] * (len(self._inputs) + 2)
         amounts = (tariff if sums else due, difference.billed, Live(gap, difference.billed - due))
@@ -81,8 +76,8 @@ class _Rows:
         return [
             working.resource,
             f"{local(working.time):%Y-%m-%d %H:%M:%S %Z}",
-            _words(working.charge.product),
-            _words(working.charge.settlement),
+            as_label(working.charge.product),
+            as_label(working.charge.settlement),
             working.section,
             *(_number(working.inputs.get(name)) for name in self._inputs),
             Live(working.formula.format_map(addresses), working.amount, places=6),
@@ -98,10 +93,6 @@ class _Rows:
 
     def _span(self, heading: str, first_row: int, last_row: int) -> str:
         return f"{self._letter[heading]}{first_row}:{self._letter[heading]}{last_row}"
-
-
-def _words(name: str | None) -> str:
-    return (name or "").replace("_", " ")
 
 
 def _number(value: N | None) -> Cell:

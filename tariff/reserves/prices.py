@@ -51,7 +51,7 @@ def clearing_price(
         raise unknown(f"shadow price in edition {edition.name}:", min(stray), known)
     terms = _terms(zone, product, edition)
     if missing := [name for name in terms if name not in shadow_prices]:
-        raise TariffError(f"shadow_prices: zone {zone} {product} needs {', '.join(missing)} too")
+        raise TariffError(f"shadow_prices: this price needs {', '.join(missing)} too")
     cite("15.4.5.1", formula=" + ".join(terms))
     return total(shadow_prices[name] for name in terms)
 

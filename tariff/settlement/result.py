@@ -12,12 +12,14 @@ from attrs import field, frozen
 from tariff.findings.finding import STATEMENT_CHECK, Finding
 from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
 from tariff.findings.unchecked import count
+from tariff.ground.edition import Edition
 from tariff.ground.numbers import N, decimal, dollars, total
 from tariff.ground.values import document
 from tariff.settlement.checks.bid_questions import BidQuestion
 from tariff.settlement.explanation import Explanation, explain
 from tariff.settlement.inputs.keys import hour_of
 from tariff.settlement.listing import Totals, line_frames, totals_by
+from tariff.settlement.overview import PaymentOverview
 from tariff.settlement.payments.ledger import Ledger, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.reconcile.differences import Billing, Difference, Reconciliation
@@ -151,6 +153,25 @@ class Settlement(Tabular):
     def _compared_by(self) -> str | None:
         """The level of detail of the statement, in words."""
         return self._reconciliation.level.in_words if self._reconciliation else None
+
+    @property
+    def _numbering(self) -> Edition | None:
+        """The edition whose section numbers the lines and findings use."""
+        return self._settler.calculator.timeline[-1].edition
+
+    def _period_of(self, billing: Finding) -> str:
+        """The time of a billing difference, for people. One over several lines has only a start."""
+        for difference in self.differences:
+            is_its_line = difference.resource == billing.resource and difference.time in (
+                billing.time,
+                None,
+            )
+            if is_its_line and difference.message == billing.message:
+                return difference.period
+        return f"from {billing.time:%Y-%m-%d}"
+
+    def _overview(self) -> PaymentOverview:
+        return PaymentOverview(self._ledger, self._settler, self._reconciliation)
 
     def _workings(self) -> Iterator[list[list[Working]]]:
         """Those of each difference in turn, up to a limit."""

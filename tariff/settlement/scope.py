@@ -132,12 +132,12 @@ def unchecked(
     if checker:
         yield from checker.notes
     else:
-        yield "Eligibility and limits: give --resources."
+        yield "Eligibility and limits. Those need a list of the resources (--resources)."
     if not reconciliation:
-        yield "What was billed: give --statement."
+        yield "What was billed. That needs the statement (--statement)."
     if _has_regulation(ledger):
         yield AS_OF_2015
-    yield "The posted prices themselves (run `tariff audit`), and other energy payments."
+    yield "The posted prices themselves, which an audit checks, and other energy payments."
     yield "Guarantee and margin assurance payments, whose attachments we do not hold."
 
 

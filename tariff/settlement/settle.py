@@ -45,8 +45,8 @@ from tariff.tables.sheets.guide import refuse_unused_headings
 
 
 def settle(
-    day_ahead: Source,
-    real_time: Source,
+    day_ahead: Source = None,
+    real_time: Source = None,
     prices: Source | Iterable[Source] = (),
     *,
     resources: Source = None,

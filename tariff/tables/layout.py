@@ -1,4 +1,4 @@
-"""A layout: what each sheet and column of a user's files is. docs/layouts.md gives the format."""
+"""A layout: what each sheet and column of a user's files is. See docs/details/layouts.md."""
 
 import os
 import re

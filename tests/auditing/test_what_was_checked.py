@@ -35,7 +35,7 @@ def test_day_ahead_prices_need_no_logs_and_have_no_movement_price(tmp_path):
     result = audit(tmp_path, day_ahead(["16:00"]))
     assert result.checked == (*RESERVES, "regulation (15.3)")
     assert result.readings == ("cent-rounding", "shadow-price-numbers", "run-together-numbers")
-    listed = ["Long Island's own", "give genbids", "as of 2015"]
+    listed = ["Long Island's own", "bids, genbids", "as of 2015"]
     absent = ["EDRP/SCR", "Pickups", "blank", "not audited", "Amendments", "Bid rules", "seconds"]
     assert unchecked(result, *listed, *absent) == listed
 
@@ -43,8 +43,8 @@ def test_day_ahead_prices_need_no_logs_and_have_no_movement_price(tmp_path):
 def test_real_time_prices_ask_for_both_logs(tmp_path):
     result = audit(tmp_path, THREE_DAYS)
     assert result.checked == (*RESERVES, "regulation (15.3)")
-    assert "Pickups and alerts: give RealTimeEvents." in result.unchecked
-    assert says(result.unchecked, "really called: give OperMessages or --activations.")
+    assert says(result.unchecked, "alerts. That needs NYISO's RealTimeEvents log.")
+    assert says(result.unchecked, "really called. That needs NYISO's OperMessages log, or your")
     assert "inferred-scarcity" in result.readings
     assert unchecked(result, "no movement price") == []
 
@@ -53,7 +53,7 @@ def test_logs_for_some_days_leave_the_others_counted_from_the_first(tmp_path):
     pickup = events(PICKUP, ("2022-07-20 09:00:00", "2022-07-20 09:10:00"))
     result = audit(tmp_path, THREE_DAYS | pickup | messages({"2022-07-19": "All is well."}))
     assert SCARCITY in result.checked
-    assert says(result.unchecked, "Pickups and alerts, on 2 days from 2022-07-19")
+    assert says(result.unchecked, "thunderstorm alerts, on 2 days from 2022-07-19")
     assert says(result.unchecked, "really called, on 2 days from 2022-07-20")
 
 

@@ -4,6 +4,7 @@ A `console` block's output must match, with a line of `...` standing for any lin
 block is executed, with any test in it. A block with a title is written to that file.
 """
 
+import json
 import os
 import re
 import shutil
@@ -13,8 +14,10 @@ from pathlib import Path
 
 import pytest
 
+from tariff.desk.rule_pages.manual import anchor_of
+from tariff.reference.entry import EVIDENCE
 from tests.support.common import ROOT
-from tools import reference, usage
+from tools import evidence, reference, usage
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```$', re.M | re.S)
@@ -55,9 +58,10 @@ def test_the_examples_on_a_page(page, tmp_path, monkeypatch):
 
 
 def test_the_reference_is_up_to_date():
-    pages = {path: path.read_text() for path in reference.FOLDER.iterdir()}
+    pages = {path: path.read_text() for path in reference.FOLDER.glob("*.md")}
     assert pages == reference.pages(), "run: make docs"
     assert usage.PATH.read_text() == usage.text(), "run: make docs"
+    assert json.loads(EVIDENCE.read_text())["properties"] == evidence.properties(), "run: make docs"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -67,4 +71,4 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in map(anchor_of, headings)

@@ -102,7 +102,7 @@ def test_a_log_with_only_a_header_is_a_quiet_day(host, ending):
     words = ["--period", "2024-07-16", *host.words, "--reports", "rtasp,RealTimeEvents"]
     for _ in range(2):
         result = run_json("audit", *words)
-        assert result["outcome"] == "pass" and "give RealTimeEvents" not in str(result["unchecked"])
+        assert result["outcome"] == "pass" and "RealTimeEvents log" not in str(result["unchecked"])
     assert host.asked[log] == 1
 
 

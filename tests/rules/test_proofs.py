@@ -1,3 +1,4 @@
+import json
 from fractions import Fraction
 
 import attrs
@@ -11,8 +12,10 @@ from tariff.catalog.rules import RULES
 from tariff.ground.linear import Inequality, solve
 from tariff.ground.numbers import when
 from tariff.proofs.deciding import Undecided, counterexample
+from tariff.reference.entry import EVIDENCE
 from tariff.reserves import curves, scarcity
 from tests.support.common import run, run_json, write
+from tools import evidence
 
 x, y = sympy.symbols("x y")
 
@@ -33,6 +36,8 @@ def test_every_obligation_of_every_edition_holds():
     assert [o["edition"] for o in obligations if "minimum + max" in o["claim"] and o["cases"]] == [
         "proposal-2020"
     ]
+    shown = json.loads(EVIDENCE.read_text())["proofs"]
+    assert shown == evidence.proofs(obligations), "run: make docs"
 
 
 def test_a_broken_formula_fails_with_a_counterexample(monkeypatch):

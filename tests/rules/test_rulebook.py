@@ -10,10 +10,10 @@ from tariff.catalog.index import sections
 from tariff.catalog.rules import RULES
 from tariff.ground.rule import REGISTRY
 from tariff.ground.rulebook import readings
+from tariff.reference.entry import why_unused
 from tariff.reserves import demand_curve_price
 from tests.support.common import ROOT, price_text, run, run_json, stamps, write
 from tools.properties import properties_by_rule
-from tools.usage import why_unused
 
 BASE = 'format = 1\nextends = "2021-07"\n'
 

@@ -1,14 +1,25 @@
 """Where a settlement's schedules and lists are to be found."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from tariff.ground.market import Market
+from tariff.ground.market import MARKETS, Market
 from tariff.ground.numbers import require
 from tariff.settlement.inputs.resources import ListedResource, read_listed_resources
 from tariff.settlement.inputs.zone_list import Placed, read_zone_list
 from tariff.tables.files.reader import Book, IfPresent, Reader, Source
 from tariff.tables.kind import NoHeader
+
+
+def tables_in_book(book: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments that look in a book for each table not `given`. It must have the schedules."""
+    return {
+        **{name: given.get(name) or Book(book) for name in MARKETS},
+        **{name: given.get(name) or IfPresent(book) for name in ("resources", "statement")},
+        "prices": [IfPresent(book), *given.get("prices", ())],
+    }
 
 
 def read_lists(

@@ -12,6 +12,7 @@ from tariff.findings.timeline import edition_at
 from tariff.ground.clock import HOUR, NOMINAL_INTERVAL
 from tariff.ground.errors import TariffError
 from tariff.ground.market import PRODUCTS
+from tariff.ground.names import in_prose
 from tariff.ground.numbers import CENT, PLACES, ZERO, N, decimal, dollars, rounded
 from tariff.settlement.charges import CHARGES, Charge
 from tariff.settlement.inputs.keys import resource_of, start_of
@@ -48,7 +49,7 @@ class Difference:
 
     @property
     def message(self) -> str:
-        what = " ".join(filter(None, [self.product, self.settlement, "line"])).replace("_", " ")
+        what = in_prose(" ".join(filter(None, [self.product, self.settlement, "line"])))
         due = dollars(self.expected)
         billed = dollars(self.billed)
         text = {

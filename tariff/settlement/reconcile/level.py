@@ -6,8 +6,9 @@ from typing import NamedTuple
 import polars as pl
 from attrs import frozen
 
+from tariff.findings.spans import Span
 from tariff.findings.timeline import HOURS_IN_LONGEST_DAY
-from tariff.ground.clock import local, stamp
+from tariff.ground.clock import HOUR, local, stamp
 from tariff.ground.market import PRODUCTS
 from tariff.settlement.charges import MOVEMENT, PERFORMANCE, Charge
 from tariff.settlement.inputs.keys import NO_HOUR, hour_of, shifted, start_of
@@ -81,6 +82,15 @@ class Level:
             return time, stamp(time)
         day = Period(time.date(), time.date())
         return time, str(next((each for each in self.periods if each.first == day.first), day))
+
+    def time_covered(self, key: int) -> range | None:
+        """The instants of a line's hour, day or period. None if the statement has no times."""
+        if hour_of(key) == NO_HOUR:
+            return None
+        for period in self.periods:
+            if hour_of(key) == period.hours.start:
+                return range(period.hours.start * HOUR, period.hours.stop * HOUR)
+        return Span.holding(start_of(key), "hour" if "hour" in self.by else "day").moments
 
     @property
     def in_words(self) -> str:

@@ -116,5 +116,5 @@ def _series(name: str, kind: Any, values: Sequence[Any]) -> "pl.Series":
 
 def records(kind: type, items: Iterable[Any]) -> "pl.DataFrame":
     """Records of one class as a frame, with a column for each field."""
-    columns = {field.name: field.type for field in attrs.fields(kind)}
-    return frame_of((attrs.astuple(item, recurse=False) for item in items), columns)
+    columns = {field.name: field.type for field in attrs.fields(kind) if field.name[0] != "_"}
+    return frame_of(([getattr(item, name) for name in columns] for item in items), columns)

@@ -1,6 +1,7 @@
 """The report of a clearing: prices, commitment and reserves through time."""
 
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from typing import Any, TypeAlias
 
@@ -12,9 +13,10 @@ from tariff.clearing.results.day import Day
 from tariff.clearing.results.interval import IntervalResult
 from tariff.ground.clock import stamp
 from tariff.ground.market import PRODUCTS
+from tariff.ground.names import as_label
 from tariff.ground.numbers import decimal, rounded
 from tariff.ground.values import plain
-from tariff.reports.charts import COLOURS, figure_of, in_dollars, saved
+from tariff.reports.charts import COLOURS, Picture, figure_of, in_dollars, saved
 from tariff.reports.content import Content
 from tariff.reports.listing import Listing
 
@@ -45,13 +47,16 @@ def content_of_clearing(result: Clearing) -> Content:
             listings.insert(0, Listing("Beside posted prices", MISS_HEADINGS, replayed._misses()))
     facts = {
         "Period": f"{times[0]} to {times[-1]}",
-        "Editions": ", ".join(dict.fromkeys(each.edition for each in points)),
+        "Editions of the tariff": ", ".join(dict.fromkeys(each.edition for each in points)),
         "Prices from": points[0].priced_in or "each interval alone",
         "Made by": f"nyiso-tariff {version('nyiso-tariff')}",
     }
-    notes = [*result._placed_notes(), "Losses."]
+    notes = [*result._placed_notes(), "Transmission losses, which the model leaves out."]
     posted = [float(hour.posted) for hour in replayed.comparison] if replayed else []
-    caption = "Prices in zone A; commitment, darker as a resource gives or takes more; and MW held."
+    caption = (
+        "Top: prices in zone A. Middle: which resources run, darker as one gives or takes more. "
+        "Bottom: the MW held for each reserve product and for regulation."
+    )
     title = "Replay of a real day" if replayed else "Market clearing"
     return Content(
         title=title,
@@ -59,7 +64,7 @@ def content_of_clearing(result: Clearing) -> Content:
         outcome="pass",
         facts=facts,
         unchecked=notes,
-        pictures=[(_chart(points, posted), caption)],
+        pictures=[Picture(partial(_chart, points, posted), caption)],
         listings=listings,
     )
 
@@ -79,7 +84,7 @@ def _prices(timed: _Timed, title: str = "Prices") -> Listing:
     rows = (
         (
             time,
-            "binding" if point.binding else "advisory",
+            "Binding" if point.binding else "Advisory",
             rounded(point.reference_price),
             *map(rounded, point.prices["A"].values()),
             rounded(point.regulation_prices["capacity"]),
@@ -123,7 +128,7 @@ def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
                 edges,
                 baseline=None,
                 color=COLOURS[name],
-                label=name.replace("_", " "),
+                label=as_label(name),
                 linewidth=1.5,
             )
         dearest = [max(zone["thirty_minute"] for zone in c.prices.values()) for c in points]
@@ -134,11 +139,11 @@ def _chart(points: Sequence[IntervalResult], posted: Sequence[float]) -> bytes:
                 baseline=None,
                 color=COLOURS["thirty_minute"],
                 linestyle=":",
-                label="thirty minute,\ndearest zone",
+                label="30-minute,\ndearest zone",
             )
         if posted:
             top.stairs(
-                posted, edges, baseline=None, color="black", linestyle="--", label="posted LBMP"
+                posted, edges, baseline=None, color="black", linestyle="--", label="Posted LBMP"
             )
         in_dollars(top)
         _commitment(middle, points)

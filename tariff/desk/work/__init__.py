@@ -1,0 +1,1 @@
+"""What lies behind the pages of a check: its files, its options and its runs."""

@@ -1,0 +1,1 @@
+"""What the reference says of each rule and edition, for the manual and for the browser alike."""
