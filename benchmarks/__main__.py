@@ -1,6 +1,6 @@
 """Every speed figure, each beside its baseline: python -m benchmarks [JOB...]
 
-The jobs are audit, settle, scale, start, call, clear, runs, commit, replay and conform.
+The jobs are audit, web, settle, scale, start, call, clear, runs, commit, replay and conform.
 `scale` writes 6 GB of scratch files.
 """
 
@@ -23,7 +23,7 @@ import pandas as pd
 import polars as pl
 
 import tariff
-from benchmarks import baselines, data, pglib
+from benchmarks import baselines, data, desk, pglib
 from tariff.clearing.solver import linear_program
 from tariff.ground.market import PRODUCTS, ZONE_NAMES
 from tests.support.common import REAL
@@ -75,6 +75,18 @@ def audit(scratch):
         lambda: process(sys.executable, baselines.__file__, *paths)[0],
     )
     show("Audit a year from 12 archives, whole process", ours, theirs, "pandas loading them")
+
+
+def web(scratch):
+    archives = data.real_archives() or data.write_archives(prices(), scratch / "year", 1)
+    prices().rename({"time": "Time Stamp"}).write_csv(scratch / "year.csv")
+    for what, paths in (("12 archives", archives), ("one CSV file", [scratch / "year.csv"])):
+        tries = [desk.verdict_and_pages(paths) for _ in range(3)]
+        show(f"From uploading a year, as {what}", min(v for v, _ in tries), 5, "its target")
+        each_best = list(map(min, zip(*(times.values() for _, times in tries), strict=True)))
+        slowest, url = max(zip(each_best, tries[0][1], strict=True))
+        show(f"The slowest of {len(each_best)} pages and pictures", slowest, 0.5, "its target")
+        print(f"  That is {url}. The median is {statistics.median(each_best):.3f} s.")
 
 
 def _pandas(frame):
@@ -282,7 +294,7 @@ if __name__ == "__main__":
     print(f"{os.cpu_count()} cores, {versions}; {source}")
     jobs = {
         job.__name__: job
-        for job in (audit, settle, scale, start, call, clear, runs, commit, replay, conform)
+        for job in (audit, web, settle, scale, start, call, clear, runs, commit, replay, conform)
     }
     if unknown := [name for name in sys.argv[1:] if name not in jobs]:
         sys.exit(f"There is no job {unknown[0]!r}. The jobs are {', '.join(jobs)}.")

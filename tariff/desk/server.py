@@ -35,9 +35,10 @@ class Desk:
         self.url = f"http://{LOOPBACK}:{self.port}/?token={guard.token}"
         self._launch_url = f"http://{LOOPBACK}:{self.port}/?token={guard.launch_token}"
         self._workroom = Workroom(fetching)
+        self._app = create_app(guard, self._workroom)
         self._connections: dict[int, Any] = {}
         self._server = create_server(
-            create_app(guard, self._workroom),
+            self._app,
             self._connections,
             sockets=[listener],
             threads=_THREADS,

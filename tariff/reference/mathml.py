@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
+from xml.dom.minidom import Document
 
 import sympy
 from sympy.printing.mathml import MathMLPresentationPrinter
@@ -30,6 +31,7 @@ class _Printer(MathMLPresentationPrinter):  # type: ignore[misc]
 
     def __init__(self, names: Mapping[Any, Name]) -> None:
         super().__init__({"order": "none"})
+        self.dom = Document()  # the one that SymPy makes would leave a "<" unescaped
         self._names = names
 
     def element_for(self, expression: Any) -> Any:

@@ -14,6 +14,7 @@ import polars as pl
 from attrs import frozen
 from matplotlib import colors, dates, ticker
 from matplotlib.figure import Figure
+from matplotlib.patches import StepPatch
 
 from tariff.findings.finding import Finding, moment_of_finding
 from tariff.ground.clock import HOUR, NEW_YORK, NOMINAL_INTERVAL
@@ -193,9 +194,8 @@ def _draw_stack(
             stacked = base.copy()
             stacked[peaks["bar"].to_numpy()] += peaks[label].clip(0).to_numpy()
             colour = mpl.colormaps[_COLOUR_MAPS[requirement.region]](_SHADES[requirement.product])
-            axes.stairs(
-                stacked, edges, baseline=base, fill=True, color=colour, label=label, linewidth=0
-            )
+            layer = StepPatch(stacked, edges, baseline=base, color=colour, label=label, linewidth=0)
+            axes.add_artist(layer)  # `stairs` would spend most of the time on finding limits
             base = stacked
     in_dollars(axes)
     axes.set(ylabel="$/MWh", xlim=(edges[0], edges[-1]), ylim=(0, max(1, base.max() * 1.05)))

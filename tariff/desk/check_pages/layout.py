@@ -63,6 +63,7 @@ def _page(check: Check, refusal: str = "") -> str:
         inspection=found,
         drafted=found._drafted() if found else None,
         text=_text(check),
+        sent=request.form if _is_current(check) else {},  # choices that were refused, to mend
         roles=ROLES,
         role_choices=[(role, as_label(words)) for role, words in ROLES.items()],
         units=UNITS,
@@ -82,9 +83,14 @@ def _text(check: Check) -> str:
     return workroom().without_paths(inspection.layout) if isinstance(inspection, Inspection) else ""
 
 
+def _is_current(check: Check) -> bool:
+    """Whether the menus that were sent are those of the check as it stands."""
+    return request.form.get("run") == str(check.run.number)
+
+
 def _from_menus(check: Check) -> str:
     inspection = check.run.order.inspection
-    if request.form.get("run") != str(check.run.number) or not isinstance(inspection, Inspection):
+    if not _is_current(check) or not isinstance(inspection, Inspection):
         raise TariffError(
             "the check has changed since that page was shown; here it is as it stands"
         )
