@@ -280,7 +280,7 @@ def _add_prices_against_bids(
         )
     if not any_bids:
         if any("regulation" in each.stretch.prices.grid for each in recovered):
-            needs = "Those need NYISO's file of bids, genbids."
+            needs = "Those need genbids."
             scope.unchecked.append(f"{what}, and Day-Ahead regulation shortages. {needs}")
     elif counts.hours_without_bids:
         hours = count(counts.hours_without_bids, "hour")

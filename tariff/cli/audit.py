@@ -165,25 +165,35 @@ def _show_shortages(result: "Audit") -> None:
             for time_short in result.time_short
             if time_short.intervals and time_short.market == market
         ]
-        if rows:
-            headings = (">Intervals", ">Share", ">MW short", "On a step of the curve")
-            terminal.say()
-            terminal.table((f"Shortages, {title}", *headings), rows)
+        if not rows:
+            continue
+        headings = [
+            f"Shortages, {title}",
+            ">Intervals",
+            ">Share",
+            ">MW short",
+            "On a step of the curve",
+        ]
+        if not any(row[3] for row in rows):  # the prices say nothing of the MW
+            for row in (headings, *rows):
+                del row[3]
+        terminal.say()
+        terminal.table(headings, rows)
 
 
-def _shortage_row(time_short: "TimeShort", shortages: "Sequence[Shortage]") -> tuple[str, ...]:
+def _shortage_row(time_short: "TimeShort", shortages: "Sequence[Shortage]") -> list[str]:
     from tariff.auditing.shortages import REGULATION, short_mw
 
     name = time_short.requirement
     if time_short.shadow_price != REGULATION:
         name = f"{time_short.shadow_price:<4} {name}"
-    return (
+    return [
         name,
         f"{time_short.intervals:,}",
         f"{float(time_short.share):.2%}",
         short_mw(time_short),
         _steps_text(time_short, shortages),
-    )
+    ]
 
 
 def _steps_text(time_short: "TimeShort", shortages: "Sequence[Shortage]") -> str:

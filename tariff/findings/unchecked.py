@@ -5,10 +5,7 @@ from collections.abc import Iterator
 from tariff.ground.clock import local
 from tariff.ground.edition import Edition
 
-AS_OF_2015 = (
-    "Any later change to the rules for regulation and energy prices (15.3, 17.1), which this "
-    "project holds only as of 2015."
-)
+AS_OF_2015 = "Later changes to the regulation and LBMP rules (15.3, 17.1), held only as of 2015."
 
 
 def count(number: int, noun: str) -> str:

@@ -194,8 +194,9 @@ def _draw_stack(
             stacked = base.copy()
             stacked[peaks["bar"].to_numpy()] += peaks[label].clip(0).to_numpy()
             colour = mpl.colormaps[_COLOUR_MAPS[requirement.region]](_SHADES[requirement.product])
-            layer = StepPatch(stacked, edges, baseline=base, color=colour, label=label, linewidth=0)
-            axes.add_artist(layer)  # `stairs` would spend most of the time on finding limits
+            style: dict[str, Any] = {"baseline": base, "color": colour, "linewidth": 0}
+            # `stairs` would spend most of the time on finding the limits, which are set below.
+            axes.add_artist(StepPatch(stacked, edges, label=label, **style))
             base = stacked
     in_dollars(axes)
     axes.set(ylabel="$/MWh", xlim=(edges[0], edges[-1]), ylim=(0, max(1, base.max() * 1.05)))

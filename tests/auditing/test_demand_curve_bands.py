@@ -24,11 +24,11 @@ def bands(edition, market, region, product="thirty_minute", targets=(2620, 2620)
     requirement = edition.requirement(region, product)
     listed = reserve_bands(requirement, edition, market, tuple(map(Fraction, targets)))
     assert len(set(listed)) == len(listed)
-    return set(listed)
+    return {band[:4] for band in listed}
 
 
 def test_regulation_s_steps_lie_at_25_and_80_mw_short():
-    assert set(regulation_bands(rulebook.edition("2021-07"))) == {
+    assert {band[:4] for band in regulation_bands(rulebook.edition("2021-07"))} == {
         (25, None, 0, 25),
         (25, 525, 25, 25),
         (525, None, 25, 80),

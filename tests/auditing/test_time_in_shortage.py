@@ -136,10 +136,14 @@ def test_a_blank_curve_has_no_shortage(tmp_path):
 
 @pytest.mark.parametrize(
     ("least", "most", "words"),
-    [(0, 200, "0 to 200"), (200, 200, "200"), (80, None, "80 or more"), (None, None, "")],
+    [
+        *((0, 200, "up to 200"), (200, 325, "200 to 325"), (200, 200, "200")),
+        *((80, None, "at least 80"), (655, 2620, "at least 655"), (0, 2620, ""), (None, None, "")),
+    ],
 )
 def test_the_mw_short_in_words(least, most, words):
-    assert short_mw(Shortage("SP1", Fraction(40), 1, "NYCA 30-minute", 0, least, most)) == words
+    shortage = Shortage("SP1", Fraction(40), 1, "NYCA 30-minute", 0, least, most, target_mw=2620)
+    assert short_mw(shortage) == words
 
 
 def test_a_price_between_the_usual_curve_and_its_scarcity_step_is_short(tmp_path):

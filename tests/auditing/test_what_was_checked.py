@@ -35,7 +35,7 @@ def test_day_ahead_prices_need_no_logs_and_have_no_movement_price(tmp_path):
     result = audit(tmp_path, day_ahead(["16:00"]))
     assert result.checked == (*RESERVES, "regulation (15.3)")
     assert result.readings == ("cent-rounding", "shadow-price-numbers", "run-together-numbers")
-    listed = ["Long Island's own", "bids, genbids", "as of 2015"]
+    listed = ["Long Island's own", "need genbids", "as of 2015"]
     absent = ["EDRP/SCR", "Pickups", "blank", "not audited", "Amendments", "Bid rules", "seconds"]
     assert unchecked(result, *listed, *absent) == listed
 

@@ -156,7 +156,7 @@ def test_an_engine_that_departs_only_from_our_reading_is_told_so():
         check("maximum_reserve_level", level_with(10, 30))
     said = str(failed.value)
     assert "departs from our reading of MST 15.4.2.1" in said
-    assert "thirty-on-top-of-spinning" in said and "the text alone" in said
+    assert "thirty-on-top-of-spinning" in said and "The text alone" in said
 
 
 def test_an_engine_that_departs_from_the_plain_text_gets_no_such_excuse():

@@ -51,7 +51,7 @@ def test_each_kind_of_difference_has_its_amounts_and_its_words():
         ("D", "extra", 0, 5, 5),
         ("A", "differs", 60, 61, 1),
     ]
-    line = "spinning day ahead line"
+    line = "spinning Day-Ahead line"
     assert [finding.message for finding in result.findings] == [
         f"The statement lacks the {line}, for which the tariff gives $60.00.",
         f"The {line} was billed at $7.00; the schedules give nothing for it.",

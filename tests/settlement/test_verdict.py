@@ -26,7 +26,7 @@ def test_a_plain_settlement_assumes_nothing_and_says_what_it_did_not_check():
     assert result.verdict == "No violation. The tariff gives $120.00 for 1 resource."
     assert (result.ok, result.caveats, result.checked, result.self_supply) == (True, (), (), ())
     assert (result.rounding, result.editions, result.readings) == ("hour", ("2021-07",), ALWAYS)
-    topics = ["--resources", "--statement", "tariff audit", "margin assurance"]
+    topics = ["--resources", "--statement", "an audit checks", "margin assurance"]
     assert all(topic in note for topic, note in zip(topics, result.unchecked, strict=True))
     assert {read.name for read in result.inputs} == {"da.csv", "rt.csv", "damasp.csv", "rtasp.csv"}
     assert repr(result) == f"<Settlement: {result.verdict}>"
