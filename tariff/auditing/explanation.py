@@ -17,8 +17,14 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import FORMULA, LONG_ISLAND, PRODUCTS, ZONES, Market
 from tariff.ground.numbers import N, dollars, total
 from tariff.ground.steps import CurveStep, visible
+from tariff.postings.events import Activation
 from tariff.postings.values import PostedValues
 from tariff.regulation.offers import regulation_steps
+
+IN_AN_ACTIVATION = (
+    "That adds to the 30-minute requirements, and raises some steps of their curves (15.4.7). The "
+    "curves and the MW short here leave that out, so the shortage may have been larger."
+)
 
 
 @frozen
@@ -63,10 +69,15 @@ class ExplainedInterval:
     prices: tuple[PostedPrice, ...]
     shadow_prices: tuple[ShadowPrice, ...]
     findings: tuple[Finding, ...]
+    activations: tuple[tuple[str, ...], ...]  # the zones of each that was listed or logged for it
 
 
 def explain(
-    time: int, all_recovered: Iterable[Recovered], values: PostedValues, findings: Sequence[Finding]
+    time: int,
+    all_recovered: Iterable[Recovered],
+    values: PostedValues,
+    findings: Sequence[Finding],
+    activations: Sequence[Activation],
 ) -> tuple[ExplainedInterval, ...]:
     """Explain each market's interval that NYISO stamps with this instant."""
     explained = []
@@ -78,6 +89,7 @@ def explain(
             continue
         shadow_prices = tuple(_shadow_prices(recovered, values))
         in_market = (finding for finding in findings if finding.market == market)
+        called = (each.zones for each in activations if each.prices(moment, time))
         interval = ExplainedInterval(
             time=local(time),
             market=market,
@@ -85,6 +97,9 @@ def explain(
             prices=tuple(_posted_prices(recovered.stretch, shadow_prices)),
             shadow_prices=shadow_prices,
             findings=tuple(finding for finding in in_market if finding.time.timestamp() == time),
+            activations=tuple(
+                dict.fromkeys(tuple(sorted(zones)) for zones in called if market == "real_time")
+            ),
         )
         explained.append(interval)
     if not explained:
@@ -158,4 +173,4 @@ def _meaning(price: N, curve: BandedCurve) -> str:
 
 def _of(band: Band) -> str:
     short = range_in_words(band.least_short_mw, band.most_short_mw, band.target_mw)
-    return f" of {short} MW" if short else ""
+    return f" of {short} MW against the usual target" if short else ""

@@ -112,7 +112,7 @@ class Audit(Tabular):
     def explain(self, time: datetime | str) -> tuple[ExplainedInterval, ...]:
         """In each market, the reserve prices with this stamp as sums of their shadow prices."""
         stamp = instant(time.isoformat() if isinstance(time, datetime) else time, "time")
-        return explain(stamp, self._recovered, self._values, self.findings)
+        return explain(stamp, self._recovered, self._values, self.findings, self._activations)
 
     @property
     def _numbering(self) -> Edition | None:

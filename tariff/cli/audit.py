@@ -122,12 +122,16 @@ def _show(result: "Audit", made_up: bool) -> None:
 
 
 def _show_explanation(intervals: "Sequence[ExplainedInterval]") -> None:
+    from tariff.auditing.explanation import IN_AN_ACTIVATION
     from tariff.cli.findings import show_findings
     from tariff.ground.clock import stamp
+    from tariff.ground.market import zone_list
     from tariff.ground.numbers import dollars
 
     for interval in intervals:
         terminal.heading(f"{as_label(interval.market)}, {stamp(interval.time)}")
+        for zones in interval.activations:
+            terminal.say(f"Demand response was called in {zone_list(zones)}. {IN_AN_ACTIVATION}")
         shadow_prices = [
             (as_label(each.name), each.requirement, dollars(each.price), each.section, each.meaning)
             for each in interval.shadow_prices

@@ -8,9 +8,10 @@ from attrs import evolve
 from tariff.ground.errors import TariffError, named, unknown
 from tariff.ground.market import Market
 from tariff.inspection.drafts import Draft, DraftLayout
-from tariff.inspection.layout_text import plain_layout_text, sheet_title
+from tariff.inspection.layout_text import full_title, plain_layout_text
 from tariff.tables.kind import IGNORED, TableKind
-from tariff.tables.layout import ColumnSource, Hold, Role, Sign, TableLayout
+from tariff.tables.layout import ClockChange, ColumnSource, DateOrder, Hold, Role, Sign, TableLayout
+from tariff.tables.sheets.sheet import match_name
 
 
 class TableChoices(NamedTuple):
@@ -23,7 +24,11 @@ class TableChoices(NamedTuple):
     hold: Hold | None = None
     sign: Sign | None = None
     market: Market | None = None
+    date_order: DateOrder | None = None
+    clock_change: ClockChange | None = None
+    unit_across: str = ""  # of the cells under headings that are data
     also_as: str = ""  # the role of a further table on the same sheet
+    one_by_one: bool = False  # each of the draft's sheets is to have a table of its own
 
 
 def corrected_layout(
@@ -35,15 +40,24 @@ def corrected_layout(
 ) -> str:
     """The text of a layout file. It vouches for every guess that the user left as it was."""
     pairs = list(zip(drafted.drafts, choices, strict=True))
-    tables: list[TableLayout] = []
+    made = []
     for draft, chosen in pairs:
         with named(draft.sheets[0]):
-            tables += _tables(draft, chosen, drafted.kinds)
+            made.append(list(_tables(draft, chosen, drafted.kinds)))
+    tables: list[TableLayout] = []
+    for (draft, chosen), own in zip(pairs, made, strict=True):
+        of_alike = [
+            its for (each, _), its in zip(pairs, made, strict=True) if each.table == draft.table
+        ]
+        is_parted = chosen.one_by_one or any(its != own for its in of_alike)
+        if draft.table and (is_parted or chosen.role != draft.role):
+            own = [_for_one(table, sheet, drafted) for sheet in draft.sheets for table in own]
+        tables += [table for table in own if table not in tables]
     read = {
         sheet for draft, chosen in pairs if chosen.role in drafted.kinds for sheet in draft.sheets
     }
     ignored = [
-        sheet_title(sheet)
+        full_title(sheet, drafted.sheets)  # lest a later file's sheet of that name be ignored too
         for draft, chosen in pairs
         for sheet in draft.sheets
         if chosen.role == IGNORED and sheet not in read
@@ -55,6 +69,16 @@ def corrected_layout(
         omits_zeros=omits_zeros,
     )
     return plain_layout_text(layout)
+
+
+def _for_one(table: TableLayout, sheet: str, drafted: DraftLayout) -> TableLayout:
+    """A table for this sheet alone, so that what the user says of it changes no other."""
+    from_name = match_name(table.sheet, sheet) or {}
+    if from_name and any(source.template for source in table.columns.values()):
+        raise TariffError(f"{sheet}: its name is part of a template, so edit the layout's text")
+    constants = {field: ColumnSource(value=value) for field, value in from_name.items()}
+    columns = {**constants, **table.columns}
+    return evolve(table, sheet=full_title(sheet, drafted.sheets), columns=columns)
 
 
 def _tables(
@@ -86,9 +110,15 @@ def _tables(
         hold=chosen.hold if role == "real_time" else None,
         sign=chosen.sign if role == "statement" else None,
         market=chosen.market if role == "prices" else None,
+        date_order=chosen.date_order,
+        clock_change=chosen.clock_change,
+        across=table.across and evolve(table.across, unit=chosen.unit_across or None),
     )
     if chosen.also_as in kinds:
-        yield TableLayout(cast(Role, chosen.also_as), table.sheet, header_rows=table.header_rows)
+        further = TableLayout(
+            cast(Role, chosen.also_as), table.sheet, header_rows=table.header_rows
+        )
+        yield evolve(further, hold=chosen.hold if further.role == "real_time" else None)
 
 
 def _with_role(draft: Draft, role: Role) -> TableLayout:

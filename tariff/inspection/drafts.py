@@ -7,8 +7,8 @@ from attrs import evolve, frozen
 
 from tariff.inspection.layout_text import (
     likely_header_row,
+    own_title,
     proposed_table,
-    sheet_title,
     written_columns,
 )
 from tariff.tables.kind import IGNORED, NoHeader, TableKind
@@ -19,6 +19,7 @@ from tariff.tables.sheets.sheet import Sheet, find_header, match_name
 
 _CELLS_SHOWN = 3
 _ROWS_SHOWN = 6
+_MANY = 4  # so many sheets that one table serves, such as one for each month, share a draft
 NOT_UNDERSTOOD = "Not understood. Choose what it is, or ignore it."
 
 
@@ -37,7 +38,7 @@ class DraftColumn(NamedTuple):
 
 @frozen
 class Draft:
-    """One table of a layout, or a sheet that no table reads. Several sheets may share one."""
+    """One table of a layout, or a sheet that no table reads. Many like sheets share one."""
 
     sheets: tuple[str, ...]
     table: TableLayout | None  # with the fields named as a layout names them
@@ -47,7 +48,7 @@ class Draft:
     top_rows: Sequence[Sequence[str]]
     columns: tuple[DraftColumn, ...]
     rows: Sequence[Mapping[str, str]] = ()  # the first few, as they were understood
-    remark: str = ""  # why it is not read
+    is_hold_guessed: bool = False
 
     @property
     def role(self) -> str:
@@ -64,6 +65,7 @@ class DraftLayout:
     drafts: tuple[Draft, ...]
     rest: Layout  # what the user's layout says beside those
     kinds: Mapping[str, TableKind]  # by role
+    sheets: tuple[str, ...]  # the name of every one
 
     def fields(self, role: str) -> list[str]:
         """Those that a table of this role may have. With no role, those of any."""
@@ -83,7 +85,7 @@ def draft_layout(
     for reading in readings:
         proposed = proposed_table(reading, readings, account, holds)
         draft = _of_reading(reading, proposed, account)
-        _add(drafts, evolve(draft, rows=rows.get(id(reading.layout), ())))
+        drafts.append(evolve(draft, rows=rows.get(id(reading.layout), ())))
     drafted = [reading.given for reading in readings]
     unused = [table for table in account.layout.tables if table not in drafted]
     for sheet in account.sheets.values():
@@ -91,26 +93,26 @@ def draft_layout(
             continue
         own = [table for table in unused if _is_for(table, sheet) and table.role in account.kinds]
         drafted += own
-        for table in own:
-            _add(drafts, _of_unread(sheet, table, account))
+        drafts += (_of_unread(sheet, table, account) for table in own)
         if not own and sheet.name not in account.names_read:
             drafts.append(_of_unread(sheet, None, account))
     others = tuple(table for table in account.layout.tables if table not in drafted)
     kinds = {role: kind for role, kind in account.kinds.items() if role}
-    return DraftLayout(tuple(drafts), evolve(account.layout, tables=others), kinds)
+    rest = evolve(account.layout, tables=others)
+    return DraftLayout(tuple(_shared(drafts)), rest, kinds, tuple(account.sheets))
 
 
 def _is_for(table: TableLayout, sheet: Sheet) -> bool:
     return table.names_sheet and match_name(table.sheet, sheet.name) is not None
 
 
-def _add(drafts: list[Draft], draft: Draft) -> None:
-    """Sheets that one table serves, such as one for each month, share a draft."""
-    for index, earlier in enumerate(drafts):
-        if earlier.table == draft.table:
-            drafts[index] = evolve(earlier, sheets=(*earlier.sheets, *draft.sheets))
-            return
-    drafts.append(draft)
+def _shared(drafts: Sequence[Draft]) -> Iterator[Draft]:
+    for draft in drafts:
+        alike = [other for other in drafts if draft.table and other.table == draft.table]
+        if len(alike) < _MANY:
+            yield draft
+        elif draft is alike[0]:
+            yield evolve(draft, sheets=tuple(other.sheets[0] for other in alike))
 
 
 def _of_reading(reading: Reading, proposed: TableLayout, account: Account) -> Draft:
@@ -133,21 +135,20 @@ def _of_reading(reading: Reading, proposed: TableLayout, account: Account) -> Dr
         if other is not reading and other.header == reading.header:
             for position in {*other.positions_read} - {*reading.positions_read}:
                 remarks[position] = f"It is read for {other.kind.what}."
-    return _draft(evolve(reading, layout=table), remarks, table, is_read=True)
+    draft = _draft(evolve(reading, layout=table), remarks, table, is_read=True)
+    return evolve(draft, is_hold_guessed=table.hold != reading.layout.hold)
 
 
 def _of_unread(sheet: Sheet, table: TableLayout | None, account: Account) -> Draft:
     kind = account.kinds[table.role if table else "day_ahead"]
     guessed = TableLayout(
-        "day_ahead", sheet_title(sheet.name), header_rows=(likely_header_row(sheet),)
+        "day_ahead", own_title(sheet.name, account.sheets), header_rows=(likely_header_row(sheet),)
     )
     try:
         header = find_header(sheet, kind, table or guessed)
     except NoHeader:
         header = find_header(sheet, kind, guessed)
-    draft = _draft(Reading(sheet, kind, header, table or guessed), {}, table, is_read=False)
-    causes = (each.why.cause for each in account.unread_sheets() if each.name == sheet.name)
-    return evolve(draft, remark=next(causes, "") if table else "")
+    return _draft(Reading(sheet, kind, header, table or guessed), {}, table, is_read=False)
 
 
 def _draft(

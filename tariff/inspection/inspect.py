@@ -1,9 +1,10 @@
 """`tariff inspect` as a function."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 from typing import cast
 
 from attrs import Factory, define
@@ -29,6 +30,7 @@ from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.guide import refuse_unused_headings
 from tariff.tables.sheets.reading import Reading
 from tariff.tables.table import Table
+from tariff.tables.words import markets_in
 
 
 def inspect(
@@ -44,11 +46,7 @@ def inspect(
     layout, columns, hold: as for `settle`.
     """
     described = read_layout(layout).with_headings(columns)
-    books = []
-    for file in each_source(files):
-        if not isinstance(file, str | os.PathLike):
-            raise TariffError(f"files: expected a path, got {type(file).__name__}")
-        books.append(IfPresent(str(file)))
+    books = _books(each_source(files))
     described.shortest_hold(check(Hold | None, "hold")(hold))
     survey = _Survey(books, Reader(Account(described)), cast(Hold | None, hold))
     survey.read_all()
@@ -71,6 +69,16 @@ def inspect(
         layout=layout_text(account, survey.holds),
         drafted=partial(draft_layout, account, readings, survey.holds, survey.rows),
     )
+
+
+def _books(files: Sequence[Source]) -> list[IfPresent]:
+    """Files whose names give both markets between them are the parts of one book."""
+    for file in files:
+        if not isinstance(file, str | os.PathLike):
+            raise TariffError(f"files: expected a path, got {type(file).__name__}")
+    named = {tuple(markets_in(Path(file).name)) for file in files}
+    are_parts = all((market,) in named for market in MARKETS)
+    return [IfPresent(str(file), is_whole=not are_parts) for file in files]
 
 
 @define

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -34,7 +34,7 @@ def layout_text(account: Account, holds: Mapping[str, Hold]) -> str:
     ]
     unknown = [each.name for each in account.unread_sheets() if each.standing == "unknown"]
     if unknown:
-        titles = [sheet_title(name) for name in unknown]
+        titles = [own_title(name, account.sheets) for name in unknown]
         lines.append(
             "# These fit no table. Describe each in one or, if it does not matter, ignore it:"
         )
@@ -43,7 +43,9 @@ def layout_text(account: Account, holds: Mapping[str, Hold]) -> str:
     blocks = [_block(reading, readings, account, holds) for reading in readings]
     used = [reading.given for reading in readings]
     blocks += [_given_block(table) for table in layout.tables if table not in used]
-    blocks += [_blank_block(account.sheets[name]) for name in unknown if name in account.sheets]
+    blocks += [
+        _blank_block(account.sheets[name], account) for name in unknown if name in account.sheets
+    ]
     return "\n\n".join(["\n".join(lines), *dict.fromkeys(blocks)]) + "\n"
 
 
@@ -53,7 +55,28 @@ def _is_own(prices: Reading) -> bool:
     return bool(prices.given or prices.header.matching(named))
 
 
-def sheet_title(name: str) -> str:
+def own_title(name: str, sheets: Collection[str]) -> str:
+    """A pattern for one of these sheets: its title, unless another has that too."""
+    title = _sheet_title(name)
+    return title if _fits_no_other(title, name, sheets) else full_title(name, sheets)
+
+
+def full_title(name: str, sheets: Collection[str]) -> str:
+    """A pattern with the sheet's workbook, and with as many folders as tell it from the others."""
+    file, in_workbook, title = name.partition(OF_WORKBOOK)
+    parts = re.split(r"[/\\]", file)
+    for depth in range(1, len(parts) + 1):
+        pattern = "/".join(parts[-depth:]) + (f"#{title}" if in_workbook else "")
+        if _fits_no_other(pattern, name, sheets):
+            break
+    return pattern
+
+
+def _fits_no_other(pattern: str, name: str, sheets: Collection[str]) -> bool:
+    return all(other == name or match_name(pattern, other) is None for other in sheets)
+
+
+def _sheet_title(name: str) -> str:
     return name.partition(OF_WORKBOOK)[2] or re.split(r"[/\\]", name)[-1]
 
 
@@ -78,6 +101,10 @@ def written_columns(reading: Reading, pattern: str) -> Iterator[tuple[str, Colum
     """Each column's source as a layout gives it, unless the sheet's `pattern` says it."""
     for column, source in reading.layout.columns.items():
         field = reading.kind.field(column)
+        heading_says_mw = source.unit == "MW" == words.power_unit_in(source.heading or "")
+        is_stated = reading.given and any(source == each for each in reading.given.columns.values())
+        if heading_says_mw and not is_stated and "uom" not in reading.columns:
+            source = attrs.evolve(source, unit=None)  # stating it would vouch for the numbers' size
         if source != ColumnSource(template=f"{{{field}}}") or field not in reading.from_name:
             yield column, source
         elif field not in words.placeholders(pattern):
@@ -121,7 +148,7 @@ def _block(
         lines += ["", _commented("[table.across]", comments.get("across")), *_fields(across)]
     lines += ["", "[table.columns]"]
     for column, source in written_columns(reading, layout.sheet):
-        line = f"{_key(kind.field(column))} = {_source(source, reading)}"
+        line = f"{_key(kind.field(column))} = {_source(source)}"
         if column in reading.unconfirmed:  # it is guessed afresh until the user vouches for it
             lines.append(f"# {line}  # guessed; to confirm it, take out the #")
         else:
@@ -143,13 +170,13 @@ def _words_in(row: Sequence[str]) -> list[str]:
     return [cell for cell in row if cell and not words.is_number(cell)]
 
 
-def _blank_block(sheet: Sheet) -> str:
+def _blank_block(sheet: Sheet, account: Account) -> str:
     """The start of a table for a sheet that fits none, with its likely headings."""
     headings = _words_in(sheet.rows[likely_header_row(sheet) - 1]) if sheet.rows else []
     lines = [
         "[[table]]",
         'role = "day_ahead"  # or real_time, statement, resources, prices',
-        f"sheet = {_toml(sheet_title(sheet.name))}",
+        f"sheet = {_toml(own_title(sheet.name, account.sheets))}",
         "[table.columns]",
         *(f"FIELD = {_toml(heading)}" for heading in headings[:_MOST_HEADINGS]),
     ]
@@ -173,10 +200,10 @@ def _pattern(reading: Reading, readings: Sequence[Reading], account: Account) ->
         return reading.given.sheet
     sheet = reading.sheet
     alike = {each.sheet.name for each in readings if _is_alike(each, reading)}
-    name = reading.layout.sheet if reading.layout.sheet != "*" else sheet_title(sheet.name)
+    name = reading.layout.sheet if reading.layout.sheet != "*" else _sheet_title(sheet.name)
     path = (sheet.short_name or "").lstrip("/\\").replace("\\", "/").replace(OF_WORKBOOK, "#")
     in_full = re.split(r"[/\\]", sheet.name)[-1].replace(OF_WORKBOOK, "#")
-    candidates = [_MONTH_OR_DATE.sub("*", name), name, sheet_title(sheet.name), path, in_full]
+    candidates = [_MONTH_OR_DATE.sub("*", name), name, _sheet_title(sheet.name), path, in_full]
     others = {*account.names_read, *account.sheets} - alike
     header_row = sheet.rows[reading.header.last_row - 1]
     same_header = {name for name, each in account.sheets.items() if header_row in each.rows}
@@ -207,10 +234,7 @@ def _fields(record: Any) -> list[str]:
     return [f"{name} = {_toml(value)}" for name, value in given if value not in (None, {}, ())]
 
 
-def _source(source: ColumnSource, reading: Reading | None = None) -> str:
-    heading_says_mw = source.unit == "MW" == words.power_unit_in(source.heading or "")
-    if reading and heading_says_mw and "uom" not in reading.columns:
-        source = attrs.evolve(source, unit=None)
+def _source(source: ColumnSource) -> str:
     if source == ColumnSource(source.heading):
         return _toml(source.heading)
     return f"{{ {', '.join(_fields(source))} }}"

@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
+from itertools import islice
 from typing import Any, NamedTuple
 
 from attrs import frozen
@@ -156,8 +157,17 @@ def _forms(name: str) -> list[Form]:
             continue
         printable = _printable([formula for formula in own if edition in formula.editions], own)
         most = _MOST_FORMS if edition == example.edition else 1
-        forms += (form for _, form in zip(range(most), printable, strict=False))
-    return forms
+        forms += islice(printable, most)
+    return list(_once_each(forms))
+
+
+def _once_each(forms: Sequence[Form]) -> Iterator[Form]:
+    """Forms that differ only in the ranges that they are proved for look the same."""
+    for form in forms:
+        alike = [other for other in forms if other[1:] == form[1:]]
+        if form is alike[0]:
+            editions = {name for other in alike for name in other.editions}
+            yield form._replace(editions=tuple(sorted(editions)))
 
 
 def _departures(formula: Formula, inputs: Mapping[str, Any]) -> int:

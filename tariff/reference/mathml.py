@@ -143,7 +143,7 @@ class _Printer(MathMLPresentationPrinter):  # type: ignore[misc]
                 when = [self.leaf("mo", lead), self._print(condition)]
             cells = (self.node("mtd", self._print(value)), self.node("mtd", *when))
             table.appendChild(self.node("mtr", *cells))
-        return table  # with no brace, which only some fonts can stretch
+        return table  # a page's style encloses it, as only some fonts can stretch a brace
 
 
 def _factors(product: Any) -> list[Any]:

@@ -16,14 +16,14 @@ _NUMBER = re.compile(r"(?:MST|section|§)?\s*(\d+(?:\.\d+)+)\.?(?:\s*\(\w+\))*",
 
 class Found(NamedTuple):
     rules: list[str]
-    sections: dict[str, str]  # each with what it is about
+    sections: list[str]
     readings: list[str]
 
 
 def find(query: str) -> Found:
     """A number finds a section and those inside it. No query finds every rule."""
     if not query:
-        return Found(_in_order(), {}, [])
+        return Found(_in_order(), [], [])
     if number := _NUMBER.fullmatch(query):
         return _by_number(number[1])
     words = _words(query)
@@ -33,8 +33,7 @@ def find(query: str) -> Found:
     }
     names = _having(words, {name: _text_of_rule(name) for name in _in_order()})
     names.sort(key=lambda name: not _has(words, name))  # those that are called so come first
-    numbers = _having(words, of_sections)
-    return Found(names, {each: about(each) for each in numbers}, _having(words, of_readings))
+    return Found(names, _having(words, of_sections), _having(words, of_readings))
 
 
 @cache
@@ -54,7 +53,7 @@ def _by_number(number: str) -> Found:
             for name in _in_order()
             if name in listed or is_within(" ".join(RULES[name].sections))
         ],
-        {each: about(each) for each in inside},
+        inside,
         [name for name, each in rulebook.readings().items() if is_within(each.section)],
     )
 

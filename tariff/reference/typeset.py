@@ -11,7 +11,7 @@ from tariff.ground.numbers import N, decimal
 from tariff.proofs.formulas import Formula
 from tariff.reference.mathml import Name, mathml
 
-_LONGEST = 400  # characters of LaTeX in one line; past that, the words and the example say more
+_LONGEST = 600  # characters of LaTeX in one line; past that, the words and the example say more
 
 
 class Typeset(NamedTuple):
@@ -22,6 +22,10 @@ class Typeset(NamedTuple):
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _needs_add_brackets(self, term: Any) -> bool:
+        """What follows a list of cases must not seem to be part of one."""
+        return bool(term.is_Piecewise or super()._needs_add_brackets(term))
+
     def _print_Rational(self, number: Any) -> str:
         terminates = number.q > 1 and 10**4 % number.q == 0 and number.p > 1
         return (
@@ -31,7 +35,7 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
 
 def equations(formula: Formula) -> list[Typeset]:
     """One for each field of the result. None if they are trivial, or too long to help."""
-    expressions = map(sympy.S, formula.expressions.values())
+    expressions = (_as_written(text, formula) for text in formula.texts.values())
     if not any(each.free_symbols - {each} for each in expressions):
         return []
     found = [

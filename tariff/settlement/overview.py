@@ -59,20 +59,22 @@ class PaymentOverview:
         for difference, time in self._covered:
             yield difference, Span.around(time)
 
-    def parts(self, span: Span) -> Iterator[tuple[Span, Payments]]:
-        """Each of a span's months, days or hours that has anything."""
+    def parts(self, span: Span, resource: str = "") -> Iterator[tuple[Span, Payments]]:
+        """Each of a span's months, days or hours that has anything, for one resource or for all."""
         for part in span.parts(self.extent):
-            payments = self.payments(part)
-            if payments.differences or self._rows(part).any():
+            payments = self.payments(part, resource)
+            if payments.differences or self._rows(part, resource).any():
                 yield part, payments
 
-    def payments(self, span: Span) -> Payments:
+    def payments(self, span: Span, resource: str = "") -> Payments:
         inside = [
             difference
             for difference, time in self._covered
-            if span.start <= time.start and time.stop <= span.end
+            if span.start <= time.start
+            and time.stop <= span.end
+            and resource in ("", difference.resource)
         ]
-        due = self._amounts.filter(self._rows(span)).total()
+        due = self._amounts.filter(self._rows(span, resource)).total()
         return Payments(due if self._has_amounts(span) else None, inside)
 
     def by_resource(self, span: Span) -> dict[str, Payments]:
@@ -109,8 +111,12 @@ class PaymentOverview:
     def _has_amounts(self, span: Span) -> bool:
         return not (self._is_by_day and span.length == "hour")
 
-    def _rows(self, span: Span) -> pl.Series:
+    def _rows(self, span: Span, resource: str = "") -> pl.Series:
         """Which of the ledger's lines are in a span. A whole day's line is in each of its hours."""
         if not self._has_amounts(span):
             span = Span.holding(span.start, "day")
-        return self._starts.is_between(span.start, span.end, "left")
+        rows = self._starts.is_between(span.start, span.end, "left")
+        if not resource:
+            return rows
+        numbers = [number for number, name in enumerate(self._names) if name == resource]
+        return rows & self._resources.is_in(numbers)

@@ -13,7 +13,7 @@ from tariff.findings.finding import STATEMENT_CHECK, Finding
 from tariff.findings.outcome import INCOMPLETE, Outcome, outcome_of
 from tariff.findings.unchecked import count
 from tariff.ground.edition import Edition
-from tariff.ground.numbers import N, decimal, dollars, total
+from tariff.ground.numbers import N, decimal, dollars, rounded, total
 from tariff.ground.values import document
 from tariff.settlement.checks.bid_questions import BidQuestion
 from tariff.settlement.explanation import Explanation, explain
@@ -95,6 +95,13 @@ class Settlement(Tabular):
         sentences = [f"{', '.join(counts)}."]
         if self.billing:
             sentences.insert(0 if self.differences else 1, self.billing.message)
+            if (
+                self._reconciliation
+                and not self.differences
+                and rounded(self.billing.owed_to_supplier)
+            ):
+                tolerance = decimal(self._reconciliation.tolerance, 2)
+                sentences.append(f"No line is out by more than the tolerance, ${tolerance}.")
         if self.caveats and not self.ok:
             sentences.append(f"{count(len(self.caveats), 'doubt')} could change this.")
         only = {"day_ahead": ", Day-Ahead only", "real_time": ", in real time only", None: ""}

@@ -70,7 +70,7 @@ def test_every_kind_of_link_of_a_check_leads_to_a_page_in_words(user, server, ex
         page = user.open(waiting.pop())
         assert page.status == 200, page.url
         assert str(server._workroom.folder) not in page.html
-        if not page.url.endswith("layout"):  # which shows the files' own headings
+        if "/layout" not in page.url:  # which shows the files' own headings
             assert not re.search("real_time|day_ahead|ten_minute|thirty_minute", page.text)
         for url in [url for _, url in page.links] + page.images:
             kind = re.sub(r"\d", "0", url.partition("#")[0])
@@ -110,6 +110,14 @@ def test_a_period_is_fetched_and_audited(user, host, tmp_path, monkeypatch):
     outcome = user.upload(period="2024-07-16")
     assert "2 violations in 288" in outcome.text  # the order of prices, and a negative SP3
     assert "15.4.4.3" in outcome.text and "--period 2024-07-16" in outcome.commands[0]
+    assert_the_command_repeats(user, outcome, tmp_path, monkeypatch)
+
+
+def test_a_books_prices_are_fetched(user, host, tmp_path, monkeypatch):
+    host.files[local_host.daily(17)] = local_host.prices(17)
+    held = ("real-time.csv", REAL_TIME.replace("2022-03-01", "2024-07-17"))
+    outcome = user.upload(held, fetch="on", only="real_time")
+    assert "The tariff gives $72.00" in outcome.text  # 12 MW at $6
     assert_the_command_repeats(user, outcome, tmp_path, monkeypatch)
 
 
@@ -188,7 +196,7 @@ def test_books_that_once_failed(user, name):
 def test_a_bad_layout_can_be_mended_on_the_page(user):
     refused = user.upload(*PRICES, *SCHEDULES, ("bad.toml", "format = \n"))
     assert "layout.toml: not usable TOML" in refused.text
-    page = user.follow(refused, "How the files were read")
+    page = user.follow(user.follow(refused, "How the files were read"), "Edit its text")
     assert "The tariff gives $120.00" in user.send(page, "text", {"text": ""}).text
 
 
@@ -270,3 +278,19 @@ def test_christmas_eve_from_the_year_down(user):
         page = user.follow(page, words)
     assert "$3,680.00 = $750.00 SP1 + $750.00 SP2 + $775.00 SP3" in page.text
     assert page.text.count("as in a shortage") == 9
+
+
+def test_an_interval_says_that_demand_response_was_called(user):
+    outcome = user.upload(example="clean-prices")
+    called = user.follow(outcome, "2024-07-16 18:35")
+    assert "Demand response was called in F" in called.text
+    earlier = user.follow(user.follow(outcome, "Real-time prices"), "beginning 17:00")
+    assert "Demand response was called" not in user.follow(earlier, "17:25").text
+
+
+def test_one_resources_hours_leave_out_the_others(user):
+    day = user.follow(user.upload(example="workbook"), "Payments")
+    assert day.row("Hour beginning 16:00")[1] == "$868.00"  # 40 MW at $10.60 and $8.60, 5 at $20
+    peaker = user.follow(day, "PEAKER 2")
+    assert peaker.row("Hour beginning 16:00")[1] == "$444.00"
+    assert peaker.row("Hour beginning 17:00")[1:] == ["$344.00", "", ""]

@@ -286,3 +286,17 @@ def test_a_finding_rests_only_on_the_readings_of_its_own_line():
     late, early = settle(SOLD, HELD, statement=statement, hold="5min").findings
     assert late.readings == ("time-factor", "real-time-pays-deviations", "held-periods")
     assert early.readings == ()
+
+
+def test_movement_that_was_paid_without_the_performance_factor():
+    rows = held(regulation_mw=5, movement_mw=10, performance_index="0.8")
+    full = billed(30, **TEN, product="regulation", settlement="movement")  # 120 MW at $0.25
+    result = settle(sold(regulation_mw=5), rows, statement=full)
+    (movement,) = (each for each in result.differences if each.settlement == "movement")
+    assert movement.expected == 24 and "performance factor was left out" in movement.likely_cause
+
+
+def test_a_verdict_says_when_only_the_tolerance_lets_a_sum_pass():
+    lenient = settle(SOLD, HELD, statement=billed(125), tolerance=10)
+    assert "owes $5.00. No line is out by more than the tolerance, $10.00." in lenient.verdict
+    assert "tolerance" not in settle(SOLD, HELD, statement=billed(120), tolerance=10).verdict

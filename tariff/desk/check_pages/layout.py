@@ -18,7 +18,7 @@ from tariff.ground.values import reader
 from tariff.inspection.correcting import TableChoices, corrected_layout
 from tariff.inspection.drafts import Draft
 from tariff.inspection.result import ROLES, Inspection
-from tariff.tables.layout import Hold, Sign
+from tariff.tables.layout import ClockChange, DateOrder, Hold, Sign
 from tariff.tables.words import UNITS
 
 pages = Blueprint("layout", __name__, url_prefix="/checks/<key>")
@@ -29,6 +29,13 @@ _ROW_NUMBERS = re.compile(r"[1-9]\d{0,5}((,|\s|and)+[1-9]\d{0,5}){0,9}", re.ASCI
 @pages.get("/layout")
 def show(key: str) -> str:
     return _page(check_at(key))
+
+
+@pages.get("/layout/text")
+def edit(key: str) -> str:
+    """On a page of its own, so that sending the menus cannot lose an edit, or the reverse."""
+    check = check_at(key)
+    return render("layout_text.html", check, text=_text(check))
 
 
 @pages.post("/layout")
@@ -95,7 +102,10 @@ def _from_menus(check: Check) -> str:
             "the check has changed since that page was shown; here it is as it stands"
         )
     drafted = inspection._drafted()
-    choices = [_choices(draft, _of_table(number)) for number, draft in enumerate(drafted.drafts, 1)]
+    hold = check.run.order.options.get(HOLD.name, "")
+    choices = [
+        _choices(draft, _of_table(number), hold) for number, draft in enumerate(drafted.drafts, 1)
+    ]
     return corrected_layout(
         drafted,
         choices,
@@ -111,7 +121,8 @@ def _of_table(number: int) -> dict[str, str]:
     return {name.removeprefix(lead): request.form[name].strip() for name in own}
 
 
-def _choices(draft: Draft, form: Mapping[str, str]) -> TableChoices:
+def _choices(draft: Draft, form: Mapping[str, str], hold: str) -> TableChoices:
+    """`hold` is the option's, for a table whose menus do not ask."""
     header = form.get("header", "")
     advice = "write a row's number, or several with commas"
     require(bool(_ROW_NUMBERS.fullmatch(header)), f"header rows {shown(header)}: {advice}")
@@ -123,8 +134,12 @@ def _choices(draft: Draft, form: Mapping[str, str]) -> TableChoices:
             letter: (form[f"field.{letter}"], form.get(f"unit.{letter}", "")) for letter in letters
         },
         constants={field: form[f"all.{field}"] for field in _CONSTANTS if f"all.{field}" in form},
-        hold=reader(Hold | None, "hold")(form.get("hold") or None),
+        hold=reader(Hold | None, "hold")(form.get("hold", hold) or None),
         sign=reader(Sign | None, "sign")(form.get("sign") or None),
         market=reader(Market | None, "market")(form.get("market") or None),
+        date_order=reader(DateOrder | None, "date order")(form.get("date_order") or None),
+        clock_change=reader(ClockChange | None, "clock change")(form.get("clock_change") or None),
+        unit_across=form.get("unit_across", ""),
         also_as=form.get("also_as", ""),
+        one_by_one="one_by_one" in form,
     )

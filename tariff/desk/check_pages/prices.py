@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from flask import Blueprint, Response, abort, request
 
-from tariff.auditing.explanation import ExplainedInterval, PostedPrice
+from tariff.auditing.explanation import IN_AN_ACTIVATION, ExplainedInterval, PostedPrice
 from tariff.auditing.overview import PriceOverview
 from tariff.auditing.result import Audit
 from tariff.desk.check_pages.start import checked_at, render
@@ -77,6 +77,7 @@ def interval(key: str, market: Market, time: int) -> str:
         explained=explained,
         by_zone=_by_zone(prices),
         chosen=chosen,
+        in_an_activation=IN_AN_ACTIVATION,
         zone_names=ZONE_NAMES,
         rule_inputs=_inputs_of_rule(chosen, explained) if chosen and explained else {},
         rows=[row_of_episode(Episode(each, each, 1), audit) for each in findings],

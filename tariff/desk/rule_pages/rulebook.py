@@ -13,7 +13,7 @@ from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from tariff.catalog.index import listed_section, sections
-from tariff.catalog.rules import RULES, evaluate
+from tariff.catalog.rules import RULES, evaluate, rules
 from tariff.desk.rule_pages import asking
 from tariff.ground import rulebook
 from tariff.ground.errors import TariffError, shown
@@ -93,6 +93,7 @@ def section(number: str) -> str:
         "rulebook/section.html",
         number=listed,
         section=own,
+        in_force=[name for name in own.rules if name in rules(rulebook.edition())],
         within={key: each for key, each in sections().items() if key.startswith(f"{listed}.")},
         readings=[*dict.fromkeys([*cited, *of_rules])],
         rules=RULES,

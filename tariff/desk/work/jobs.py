@@ -20,6 +20,7 @@ from tariff.postings.fetch import fetch
 from tariff.settlement.inputs.sources import tables_in_book
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
+from tariff.tables.layout import read_layout
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 
@@ -45,13 +46,32 @@ class Order:
     @cached_property
     def inspection(self) -> Inspection | TariffError | None:
         """How the user's own files are read, if there are any."""
-        own = [path for path in self.files.own_files() if path != self.activations]
-        if not own:
+        if self.job == "audit" and self.activations:
+            return self._inspect(
+                [path for path in self.files.own_files() if path != self.activations]
+            )
+        return self._as_a_book
+
+    @cached_property
+    def _as_a_book(self) -> Inspection | TariffError | None:
+        """The folder is inspected, as it is the folder that is settled."""
+        return self._inspect([self.files.own] if self.files.own_files() else [])
+
+    def _inspect(self, paths: list[Path]) -> Inspection | TariffError | None:
+        if not paths:
             return None
         try:
-            return inspect(own, layout=self.files.layout, hold=self.options.get("hold"))
+            return inspect(paths, layout=self.files.layout, hold=self.options.get("hold"))
         except TariffError as error:
             return error
+
+    @cached_property
+    def layout_gives_hold(self) -> bool:
+        """If so, the option has nothing to add."""
+        try:
+            return read_layout(self.files.layout).shortest_hold(None) is not None
+        except TariffError:
+            return False
 
     @cached_property
     def job(self) -> Job:
@@ -60,7 +80,7 @@ class Order:
             return self.asked_job
         if "period" in self.options:
             return "audit"
-        found = self.inspection if isinstance(self.inspection, Inspection) else None
+        found = self._as_a_book if isinstance(self._as_a_book, Inspection) else None
         roles = {table.role for table in found.tables} if found else set()
         if roles - {"prices"}:
             return "settle"

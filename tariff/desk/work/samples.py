@@ -35,7 +35,7 @@ def _fleet() -> list[InMemory]:
 SAMPLES = {
     "faulty-prices": Sample(
         "Prices with faults",
-        "A day of posted prices, with four faults planted in it.",
+        "A day of posted prices with four planted faults, one of which breaks two sections.",
         lambda: _prices("faulty"),
     ),
     "clean-prices": Sample(

@@ -1,6 +1,6 @@
 """Looking for the slip behind a billing difference, by settling again with each common one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -11,6 +11,7 @@ from tariff.ground.errors import TariffError
 from tariff.ground.market import ZONE_NAMES, ZONES, Zone
 from tariff.ground.numbers import ZERO, N
 from tariff.settlement.inputs.keys import shifted
+from tariff.settlement.inputs.schedule_batch import ScheduleBatch
 from tariff.settlement.payments.ledger import LINE_COLUMNS, Rounding
 from tariff.settlement.payments.settler import Settler
 from tariff.settlement.prices.lookup import PriceLookup, grid_row
@@ -65,9 +66,9 @@ def _mistaken_amounts(
     day_ahead = settler.select("day_ahead", is_near)
     real_time = settler.select("real_time", is_near)
 
-    def settled_by(variant: Settler) -> dict[Line, N]:
+    def settled_by(variant: Settler, rows: Sequence[ScheduleBatch] = real_time) -> dict[Line, N]:
         try:
-            labels, amounts = level.lines(variant.settle(day_ahead, real_time).ledger)
+            labels, amounts = level.lines(variant.settle(day_ahead, rows).ledger)
         except TariffError:  # the mistake needs a price that the files lack
             return {}
         pairs = zip(labels.select(LINE_COLUMNS).rows(), amounts.values(), strict=True)
@@ -75,12 +76,22 @@ def _mistaken_amounts(
 
     for cause, variant in _with_wrong_prices(settler):
         yield _MistakenAmounts(cause, settled_by(variant))
+    if any("performance_index" in batch.amounts for batch in real_time):
+        flawless = settled_by(settler, list(map(_with_full_performance, real_time)))
+        yield _MistakenAmounts("the performance factor was left out (15.3.5.4.1)", flawless)
     if hourly:
         right = settled_by(settler)
         yield _MistakenAmounts("it is the amount for the hour before", _moved(right, hours=1))
         yield _MistakenAmounts("it is the amount for the hour after", _moved(right, hours=-1))
     for cause, variant in _with_other_rounding(settler, hourly=hourly):
         yield _MistakenAmounts(cause, settled_by(variant))
+
+
+def _with_full_performance(batch: ScheduleBatch) -> ScheduleBatch:
+    index = batch.amounts.get("performance_index")
+    if index is None:
+        return batch
+    return evolve(batch, amounts={**batch.amounts, "performance_index": index * 0 + 1})
 
 
 def _moved(amounts: Mapping[Line, N], hours: int) -> dict[Line, N]:

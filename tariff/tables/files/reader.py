@@ -69,6 +69,7 @@ class Book:
     """A workbook, folder or file in which each table must be found, not taken on trust."""
 
     path: str
+    is_whole: bool = True  # if not, it is one file of a book, and its name may say its market
 
 
 @frozen
@@ -162,7 +163,8 @@ class Reader:
             self.account.members[name] = ""
         else:
             self.account.members[name] = Path(file).name
-            self.account.alone.add(name)
+            if book.is_whole:
+                self.account.alone.add(name)
         try:
             yield from self._path(Path(book.path), batcher)
         except NoHeader as error:
