@@ -71,20 +71,10 @@ def files(key: str) -> str:
 @pages.post("/checks/<key>/files")
 def change(key: str) -> ResponseReturnValue:
     check = check_at(key)
-    uploads = _uploads()
-
-    def change_files() -> None:
-        before = {path.name: path.stat().st_mtime_ns for path in check.files.every_file()}
-        workroom().add_files(check.files, uploads)
-        for path in check.files.every_file():
-            is_replaced = before.get(path.name) != path.stat().st_mtime_ns
-            if path.name in request.form.getlist("remove") and not is_replaced:
-                path.unlink()
-
     activations = request.form.get("activations", "?")
     workroom().run_again(
         check,
-        change_files,
+        lambda: workroom().add_files(check.files, _uploads(), request.form.getlist("remove")),
         options=read_options(request.form),
         asked_job=reader(Job | None, "job")(request.form.get("job") or None),
         asked_activations=None if activations == "?" else activations,

@@ -3,7 +3,7 @@
 import re
 import shutil
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -56,8 +56,8 @@ class Files:
     def every_file(self) -> list[Path]:
         return [*self.tables(), *filter(None, [self.layout])]
 
-    def add(self, uploads: Sequence[Upload]) -> None:
-        """Keep all of these or none. Each replaces any earlier file of its name."""
+    def add(self, uploads: Sequence[Upload], instead_of: Collection[str] = ()) -> None:
+        """Each replaces any earlier file of its name. A bad name leaves the files as they were."""
         names = [_safe_name(upload.name) for upload in uploads]
         folded = [name.casefold() for name in names]
         for name in names:
@@ -65,16 +65,13 @@ class Files:
                 raise TariffError(f"{name}: two of the files have this name; rename one")
         if sum(map(_is_layout, names)) > 1:
             raise TariffError("a .toml file is taken as a layout, and a check has only one")
+        for path in self.every_file():
+            if path.name in names or path.name in instead_of:
+                path.unlink()
         for name, upload in zip(names, uploads, strict=True):
-            self.remove(name)
             with whole(self._place_for(name, upload.data)) as scratch, scratch.open("wb") as file:
                 upload.data.seek(0)
                 shutil.copyfileobj(upload.data, file)
-
-    def remove(self, name: str) -> None:
-        for path in self.every_file():
-            if path.name == name:
-                path.unlink()
 
     def write_layout(self, text: str) -> None:
         """No text leaves everything to be guessed again."""

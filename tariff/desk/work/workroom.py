@@ -100,12 +100,14 @@ class Workroom:
         self._start(check.run)
         return check
 
-    def add_files(self, files: Files, uploads: Sequence[Upload]) -> None:
+    def add_files(
+        self, files: Files, uploads: Sequence[Upload], instead_of: Sequence[str] = ()
+    ) -> None:
         kept = [path for check in [*self.checks.values()] for path in check.files.every_file()]
         size = sum(path.stat().st_size for path in kept)
         size += sum(upload.data.seek(0, os.SEEK_END) for upload in uploads)
         require(size <= MOST_KEPT, "the checks would hold more than 4 GB; delete one first")
-        files.add(uploads)
+        files.add(uploads, instead_of)
 
     def run_again(self, check: Check, change: Callable[[], None], **order: Any) -> None:
         """Change a check's files or its order, and drop the result that no longer holds."""
