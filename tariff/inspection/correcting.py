@@ -7,11 +7,13 @@ from attrs import evolve
 
 from tariff.ground.errors import TariffError, named, unknown
 from tariff.ground.market import Market
+from tariff.ground.numbers import require
 from tariff.inspection.drafts import Draft, DraftLayout
-from tariff.inspection.layout_text import full_title, plain_layout_text
+from tariff.inspection.layout_text import full_title, own_title, plain_layout_text
 from tariff.tables.kind import IGNORED, TableKind
 from tariff.tables.layout import ClockChange, ColumnSource, DateOrder, Hold, Role, Sign, TableLayout
 from tariff.tables.sheets.sheet import match_name
+from tariff.tables.words import UNITS
 
 
 class TableChoices(NamedTuple):
@@ -36,49 +38,60 @@ def corrected_layout(
     choices: Sequence[TableChoices],
     *,
     still_ignored: Sequence[str],
+    still_kept: Sequence[TableLayout],
     omits_zeros: bool,
 ) -> str:
-    """The text of a layout file. It vouches for every guess that the user left as it was."""
+    """The text of a layout file. It vouches for every guess that the user left as it was.
+
+    `still_ignored` and `still_kept` are what stays of the patterns and tables that no draft shows.
+    """
     pairs = list(zip(drafted.drafts, choices, strict=True))
+    read = {
+        sheet for draft, chosen in pairs if chosen.role in drafted.kinds for sheet in draft.sheets
+    }
     made = []
     for draft, chosen in pairs:
         with named(draft.sheets[0]):
             made.append(list(_tables(draft, chosen, drafted.kinds)))
     tables: list[TableLayout] = []
+    ignored = []
     for (draft, chosen), own in zip(pairs, made, strict=True):
         of_alike = [
             its for (each, _), its in zip(pairs, made, strict=True) if each.table == draft.table
         ]
         is_parted = chosen.one_by_one or any(its != own for its in of_alike)
-        if draft.table and (is_parted or chosen.role != draft.role):
-            own = [_for_one(table, sheet, drafted) for sheet in draft.sheets for table in own]
+        is_dated = chosen.constants.get("date", "") not in ("", draft.constant("date"))
+        if chosen.role == IGNORED:  # by its full name, lest a later file's be ignored too
+            unread = [sheet for sheet in draft.sheets if sheet not in read]
+            titles = [full_title(sheet, drafted.sheets, with_folder=True) for sheet in unread]
+            ignored += titles
+            if draft.table:  # which is kept, for when the sheet is wanted again
+                own = [_for_one(draft.table, *pair) for pair in zip(unread, titles, strict=True)]
+        elif is_dated or (draft.table and (is_parted or chosen.role != draft.role)):
+            title = full_title if is_dated else own_title  # a date is true of this file alone
+            own = [
+                _for_one(table, sheet, title(sheet, drafted.sheets))
+                for sheet in draft.sheets
+                for table in own
+            ]
         tables += [table for table in own if table not in tables]
-    read = {
-        sheet for draft, chosen in pairs if chosen.role in drafted.kinds for sheet in draft.sheets
-    }
-    ignored = [
-        full_title(sheet, drafted.sheets)  # lest a later file's sheet of that name be ignored too
-        for draft, chosen in pairs
-        for sheet in draft.sheets
-        if chosen.role == IGNORED and sheet not in read
-    ]
     layout = evolve(
         drafted.rest,
-        tables=(*tables, *drafted.rest.tables),
+        tables=(*tables, *still_kept),
         ignore=tuple(dict.fromkeys([*still_ignored, *ignored])),
         omits_zeros=omits_zeros,
     )
     return plain_layout_text(layout)
 
 
-def _for_one(table: TableLayout, sheet: str, drafted: DraftLayout) -> TableLayout:
+def _for_one(table: TableLayout, sheet: str, title: str) -> TableLayout:
     """A table for this sheet alone, so that what the user says of it changes no other."""
     from_name = match_name(table.sheet, sheet) or {}
     if from_name and any(source.template for source in table.columns.values()):
         raise TariffError(f"{sheet}: its name is part of a template, so edit the layout's text")
     constants = {field: ColumnSource(value=value) for field, value in from_name.items()}
     columns = {**constants, **table.columns}
-    return evolve(table, sheet=full_title(sheet, drafted.sheets), columns=columns)
+    return evolve(table, sheet=title, columns=columns)
 
 
 def _tables(
@@ -87,15 +100,18 @@ def _tables(
     for role in (chosen.role, chosen.also_as):
         if role not in (*kinds, IGNORED, ""):
             raise unknown("role", role, kinds)
+    if not chosen.role:
+        has_fields = any(field for field, _ in chosen.columns.values())
+        is_touched = (
+            has_fields or any(chosen.constants.values()) or chosen.header_rows != draft.header_rows
+        )
+        require(not is_touched, "choose what this table is, or the other choices cannot be used")
     if chosen.role not in kinds:
         return
     role = cast(Role, chosen.role)
-    table = _with_role(draft, role)
-    if chosen.header_rows == draft.header_rows:
-        table = _with_columns(table, draft, chosen, kinds[role])
-    else:  # the columns have other headings now, so are guessed afresh
-        table = evolve(table, header_rows=chosen.header_rows, after=None, across=None)
-        table = evolve(table, columns=_not_from_columns(table), ignore=())
+    if chosen.header_rows != draft.header_rows:
+        draft = draft.with_header(chosen.header_rows)
+    table = _with_columns(_with_role(draft, role), draft, chosen, kinds[role])
     columns = dict(table.columns)
     for field, value in chosen.constants.items():
         if draft.constant(field):
@@ -148,7 +164,9 @@ def _with_columns(
     ignore = []
     for column in free:
         field, unit = chosen.columns.get(column.letter, (column.field, column.unit))
-        if field == IGNORED:
+        if field == IGNORED or (
+            column.field not in ("", IGNORED) and not field
+        ):  # or it is guessed again
             ignore.append(column.name)
         elif field:
             kind.require_field(field)
@@ -156,8 +174,14 @@ def _with_columns(
                 raise TariffError(f"columns {letters[field]} and {column.letter} are both {field}")
             letters[field] = column.letter
             source = table.columns[field] if field == column.field else ColumnSource(column.name)
-            columns[field] = evolve(source, unit=unit or None)
+            columns[field] = evolve(source, unit=unit or _usual_unit(column.unit))
     was_ignored = [column.name for column in free if column.field == IGNORED]
     return evolve(
         table, columns=columns, ignore=table.ignore if ignore == was_ignored else tuple(ignore)
     )
+
+
+def _usual_unit(in_place_of: str) -> str | None:
+    """It must be stated to overrule another, which a heading may name."""
+    measure = UNITS[in_place_of].measure if in_place_of else None
+    return measure if measure in UNITS and measure != in_place_of else None

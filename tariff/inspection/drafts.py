@@ -15,7 +15,7 @@ from tariff.tables.kind import IGNORED, NoHeader, TableKind
 from tariff.tables.layout import ColumnSource, Hold, Layout, TableLayout
 from tariff.tables.sheets.account import Account
 from tariff.tables.sheets.reading import Reading
-from tariff.tables.sheets.sheet import Sheet, find_header, match_name
+from tariff.tables.sheets.sheet import OF_WORKBOOK, Sheet, find_header, match_name
 
 _CELLS_SHOWN = 3
 _ROWS_SHOWN = 6
@@ -47,6 +47,7 @@ class Draft:
     header_rows: tuple[int, ...]
     top_rows: Sequence[Sequence[str]]
     columns: tuple[DraftColumn, ...]
+    reading: Reading  # of the first sheet
     rows: Sequence[Mapping[str, str]] = ()  # the first few, as they were understood
     is_hold_guessed: bool = False
 
@@ -59,6 +60,33 @@ class Draft:
         source = self.table.columns.get(field) if self.table else None
         return (source and source.value) or ""
 
+    def with_header(self, rows: tuple[int, ...]) -> "Draft":
+        """Each column keeps its field under its new heading. What menus cannot say is dropped."""
+        sheet = self.reading.sheet
+        try:
+            header = find_header(
+                sheet, self.reading.kind, TableLayout("day_ahead", header_rows=rows)
+            )
+            moved = evolve(self.reading, header=header)
+            names = {sheet.letter(at): moved.name_of(at) for at in range(len(header.parts))}
+        except NoHeader:  # those rows lie below the ones that are held
+            names = {}
+        columns = [
+            column._replace(name=names.get(column.letter, f"column {column.letter}"))
+            for column in self.columns
+            if not column.is_fixed
+        ]
+        table = self.table
+        if table:
+            sources = {field: each for field, each in table.columns.items() if not each.heading}
+            for column in columns:
+                if column.field in table.columns:
+                    sources[column.field] = evolve(table.columns[column.field], heading=column.name)
+            ignore = tuple(column.name for column in columns if column.field == IGNORED)
+            table = evolve(table, header_rows=rows, after=None, across=None)
+            table = evolve(table, columns=sources, ignore=ignore)
+        return evolve(self, table=table, header_rows=rows, columns=tuple(columns))
+
 
 @frozen
 class DraftLayout:
@@ -68,10 +96,9 @@ class DraftLayout:
     sheets: tuple[str, ...]  # the name of every one
 
     def fields(self, role: str) -> list[str]:
-        """Those that a table of this role may have. With no role, those of any."""
-        kinds = [self.kinds[role]] if role in self.kinds else self.kinds.values()
-        every = (kind.field(column) for kind in kinds for column in kind.columns)
-        return [field for field in dict.fromkeys(every) if field != IGNORED]
+        """Those that a table of this role may have."""
+        kind = self.kinds[role]
+        return [field for field in map(kind.field, kind.columns) if field != IGNORED]
 
 
 def draft_layout(
@@ -99,6 +126,7 @@ def draft_layout(
     others = tuple(table for table in account.layout.tables if table not in drafted)
     kinds = {role: kind for role, kind in account.kinds.items() if role}
     rest = evolve(account.layout, tables=others)
+    drafts.sort(key=lambda draft: draft.sheets[0].partition(OF_WORKBOOK)[0])
     return DraftLayout(tuple(_shared(drafts)), rest, kinds, tuple(account.sheets))
 
 
@@ -142,13 +170,21 @@ def _of_reading(reading: Reading, proposed: TableLayout, account: Account) -> Dr
 def _of_unread(sheet: Sheet, table: TableLayout | None, account: Account) -> Draft:
     kind = account.kinds[table.role if table else "day_ahead"]
     guessed = TableLayout(
-        "day_ahead", own_title(sheet.name, account.sheets), header_rows=(likely_header_row(sheet),)
+        "day_ahead", own_title(sheet.name, account.sheets), header_rows=_likely_header(sheet)
     )
     try:
         header = find_header(sheet, kind, table or guessed)
     except NoHeader:
         header = find_header(sheet, kind, guessed)
     return _draft(Reading(sheet, kind, header, table or guessed), {}, table, is_read=False)
+
+
+def _likely_header(sheet: Sheet) -> tuple[int, ...]:
+    """Headings that repeat are told apart by the band above them, if there is one."""
+    row = likely_header_row(sheet)
+    headings = [cell for cell in sheet.rows[row - 1] if cell]
+    is_banded = row > 1 and len(set(headings)) < len(headings) and any(sheet.rows[row - 2][1:])
+    return (row - 1, row) if is_banded else (row,)
 
 
 def _draft(
@@ -163,6 +199,7 @@ def _draft(
         header_rows=tuple(range(header.first_row, header.last_row + 1)),
         top_rows=reading.sheet.rows[: max(_ROWS_SHOWN, min(header.last_row + 2, 2 * _ROWS_SHOWN))],
         columns=tuple(_columns(reading, remarks)),
+        reading=reading,
     )
 
 

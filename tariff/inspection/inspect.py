@@ -51,7 +51,8 @@ def inspect(
     survey = _Survey(books, Reader(Account(described)), cast(Hold | None, hold))
     survey.read_all()
     account = survey.reader.account
-    if not account.sheets and not account.names_read:
+    any_ignored = any(each.standing == "ignored" for each in account.unread_sheets())
+    if not (account.sheets or account.names_read or any_ignored):
         raise TariffError(next(iter(survey.problems), "the files hold no table"))
     with survey.noting_problems():
         refuse_unused_headings(account)

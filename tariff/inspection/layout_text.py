@@ -61,15 +61,22 @@ def own_title(name: str, sheets: Collection[str]) -> str:
     return title if _fits_no_other(title, name, sheets) else full_title(name, sheets)
 
 
-def full_title(name: str, sheets: Collection[str]) -> str:
-    """A pattern with the sheet's workbook, and with as many folders as tell it from the others."""
+def full_title(name: str, sheets: Collection[str], *, with_folder: bool = False) -> str:
+    """A pattern with the sheet's workbook and archive, and the folders that tell it from others."""
     file, in_workbook, title = name.partition(OF_WORKBOOK)
     parts = re.split(r"[/\\]", file)
-    for depth in range(1, len(parts) + 1):
-        pattern = "/".join(parts[-depth:]) + (f"#{title}" if in_workbook else "")
+    archives = [len(parts) - at for at, part in enumerate(parts) if part.lower().endswith(".zip")]
+    least = min(max([1 + with_folder, *archives]), len(parts))
+    for depth in range(least, len(parts) + 1):
+        pattern = _literal("/".join(parts[-depth:]) + (f"#{title}" if in_workbook else ""))
         if _fits_no_other(pattern, name, sheets):
             break
     return pattern
+
+
+def _literal(name: str) -> str:
+    """Braces would mark a placeholder."""
+    return re.sub("[{}]", "*", name)
 
 
 def _fits_no_other(pattern: str, name: str, sheets: Collection[str]) -> bool:
@@ -77,7 +84,7 @@ def _fits_no_other(pattern: str, name: str, sheets: Collection[str]) -> bool:
 
 
 def _sheet_title(name: str) -> str:
-    return name.partition(OF_WORKBOOK)[2] or re.split(r"[/\\]", name)[-1]
+    return _literal(name.partition(OF_WORKBOOK)[2] or re.split(r"[/\\]", name)[-1])
 
 
 def proposed_table(

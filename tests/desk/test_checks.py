@@ -129,6 +129,7 @@ def test_files_can_be_added_and_removed_and_no_old_result_stays(user):
     assert "The tariff gives $120.00" in outcome.text  # 10 MW at $6, and 2 more at $30
     other = [("real-time.csv", REAL_TIME.replace(",12,", ",9,"))]
     form = user.follow(outcome, "Files and options")
+    assert "has such a file already" in user.send(form, "job", files=other).text
     replaced = user.send(form, "job", {"remove": "real-time.csv"}, other)
     assert "The tariff gives $30.00" in replaced.text
     audited = user.send(form, "job", {"remove": ["real-time.csv", "day-ahead.csv"]})

@@ -4,7 +4,8 @@ import pytest
 
 import tariff
 from tests.support.books import workbook
-from tests.support.one_hour import EARLY, LATE
+from tests.support.local_host import zipped
+from tests.support.one_hour import DAY_AHEAD, EARLY, LATE, REAL_TIME
 
 PRICES = [("20220301damasp.csv", EARLY), ("20220301rtasp.csv", LATE)]  # $6, and $30 in real time
 PHONES = [{"Who": "Control room", "Extension": 204}]
@@ -111,3 +112,109 @@ def test_a_doubt_about_the_unit_stays_until_a_unit_is_chosen(user, tmp_path):
     for _ in range(2):
         assert "No violation. The tariff gives $60,000.00" in outcome.text
         outcome = user.send(menus_of(user, outcome)[0], "run")
+
+
+def again(user, page, changes):
+    """Use the menus of a check, with changes by the title of each card."""
+    menus, cards = menus_of(user, page)
+    fields = {
+        f"{cards(title)[0]}.{name}" if title else name: value for title, name, value in changes
+    }
+    return user.send(menus, "run", fields)
+
+
+def test_ignoring_a_file_ignores_none_of_its_name_in_a_later_archive(user):
+    def files(unit):
+        texts = {"da.csv": DAY_AHEAD, "rt.csv": REAL_TIME}
+        return {name: text.replace("U,", f"{unit},").encode() for name, text in texts.items()}
+
+    kept = ("kept.zip", zipped({f"my-{name}": data for name, data in files("K").items()}))
+    page = user.upload(*files("U").items(), kept, *PRICES)
+    page = again(
+        user, page, [("files/da.csv", "role", "ignore"), ("files/rt.csv", "role", "ignore")]
+    )
+    assert "$120.00 for 1 resource" in page.text
+    later = [("north.zip", zipped(files("N")))]
+    page = user.send(user.follow(page, "Files and options"), "job", files=later)
+    assert "Incomplete" in page.text and "files/north.zip/da.csv went unread" in page.text
+
+
+def in_kilowatts(user, tmp_path):
+    sheets = {"DA": rows(Spin=500), "RT": rows(Spin=600)}
+    page = user.upload(workbook(tmp_path / "b.xlsx", **sheets), *PRICES)
+    page = again(user, page, [("DA", "unit.E", "kW"), ("RT", "unit.E", "kW")])
+    assert "No violation. The tariff gives $6.00" in page.text
+    return page
+
+
+def test_a_sheet_that_is_wanted_again_has_its_corrections(user, tmp_path):
+    page = again(user, in_kilowatts(user, tmp_path), [("DA", "role", "ignore")])
+    assert "Nothing was checked" in page.text
+    assert "No violation. The tariff gives $6.00" in again(user, page, [("", "ignored", [])]).text
+
+
+def test_corrections_outlive_a_wrong_header_row(user, tmp_path):
+    page = again(user, in_kilowatts(user, tmp_path), [("DA", "header", "2")])
+    assert "The tariff gives $6.00" not in page.text
+    assert "No violation. The tariff gives $6.00" in again(user, page, [("DA", "header", "1")]).text
+
+
+def test_a_value_for_every_row_does_not_quietly_overrule_a_column(tmp_path):
+    book = workbook(tmp_path / "b.xlsx", DA=rows("Beta", **{"Spin MW": 10}))
+    prices = tmp_path / "damasp.csv"
+    prices.write_text(EARLY)
+
+    def settled(name):
+        table = {"role": "day_ahead", "columns": {"resource": {"value": name}}}
+        layout = {"format": 1, "table": [table]}
+        return tariff.settle(book, prices=prices, only="day_ahead", layout=layout)
+
+    assert settled("Beta").outcome == "pass"
+    assert "'Unit' went unread" in settled("Alpha").caveats[0]
+
+
+def test_a_saved_layout_serves_a_renamed_book_unless_it_gives_a_date(user, tmp_path):
+    def saved_and_used_again(cells, constants):
+        def book(name):
+            sheets = {"One": [cells | {"Spin MW": 12}], "Two {x}": [cells | {"Spin MW": 10}]}
+            return workbook(tmp_path / name, **sheets)
+
+        changes = [("One", "role", "real_time"), ("Two", "role", "day_ahead")]
+        changes += [(title, *constant) for title in ("One", "Two") for constant in constants]
+        page = again(user, user.upload(book("monday.xlsx"), *PRICES, hold="1h"), changes)
+        assert "No violation. The tariff gives $120.00" in page.text
+        layout = ("saved.toml", user.http.get(f"{page.url}/layout.toml").content)
+        return user.upload(book("tuesday.xlsx"), *PRICES, layout).text
+
+    assert "No violation. The tariff gives $120.00" in saved_and_used_again(rows()[0], [])
+    undated = {"Unit": "U", "Zone": "F", "HE": 11}
+    assert "Nothing was checked" in saved_and_used_again(undated, [("all.date", "2022-03-01")])
+
+
+def test_a_guess_can_be_taken_back(user, tmp_path):
+    sheets = {
+        "DA": rows(**{"Spin (kW)": 10, "30 Min MW": 5}),
+        "RT": rows(**{"Spin (kW)": 12, "30 Min MW": 5}),
+    }
+    page = user.upload(workbook(tmp_path / "b.xlsx", **sheets), *PRICES)
+    changes = [(title, name, "") for title in sheets for name in ("unit.E", "field.F")]
+    assert "The tariff gives $120.00" in again(user, page, changes).text
+
+
+def test_choices_for_a_table_with_no_role_are_not_dropped(user, tmp_path):
+    page = user.upload(workbook(tmp_path / "b.xlsx", Odd=PHONES), *PRICES)
+    assert "choose what this table is" in again(user, page, [("Odd", "field.A", "resource")]).text
+
+
+def test_an_audit_can_ignore_a_file_and_take_it_back(user):
+    page = user.upload(*PRICES, ("phones.csv", "Who,Extension\nControl room,204\n"))
+    page = again(user, page, [("phones.csv", "role", "ignore")])
+    assert "No violation in 13 intervals" in page.text
+    assert "Nothing was checked" in again(user, page, [("", "ignored", [])]).text
+
+
+def test_a_table_that_fits_no_sheet_can_be_dropped(user):
+    layout = ("old.toml", 'format = 1\n[[table]]\nrole = "statement"\nsheet = "Gone"\n')
+    page = user.upload(*PRICES, ("da.csv", DAY_AHEAD), ("rt.csv", REAL_TIME), layout)
+    assert "fits no sheet" in page.text
+    assert "No violation" in again(user, page, [("", "kept", [])]).text

@@ -23,6 +23,7 @@ from tariff.tables.words import UNITS
 
 pages = Blueprint("layout", __name__, url_prefix="/checks/<key>")
 _CONSTANTS = ("resource", "zone", "date", "product")  # that a sheet often leaves unsaid
+_RARE = re.compile(r"bid_\d+_\w+|gridstatus_start|\w+ \w+")  # fields that come last in a menu
 _ROW_NUMBERS = re.compile(r"[1-9]\d{0,5}((,|\s|and)+[1-9]\d{0,5}){0,9}", re.ASCII)
 
 
@@ -72,6 +73,7 @@ def _page(check: Check, refusal: str = "") -> str:
         text=_text(check),
         sent=request.form if _is_current(check) else {},  # choices that were refused, to mend
         roles=ROLES,
+        is_rare=_RARE.fullmatch,
         role_choices=[(role, as_label(words)) for role, words in ROLES.items()],
         units=UNITS,
         constants=_CONSTANTS,
@@ -110,6 +112,11 @@ def _from_menus(check: Check) -> str:
         drafted,
         choices,
         still_ignored=request.form.getlist("ignored"),
+        still_kept=[
+            table
+            for number, table in enumerate(drafted.rest.tables)
+            if str(number) in request.form.getlist("kept")
+        ],
         omits_zeros="omits_zeros" in request.form,
     )
 

@@ -21,6 +21,7 @@ from tariff.settlement.inputs.sources import tables_in_book
 from tariff.settlement.result import Settlement
 from tariff.settlement.settle import settle
 from tariff.tables.layout import read_layout
+from tariff.tables.sheets.account import Account
 
 _WORKBOOKS = (".xlsx", ".xlsm")
 
@@ -128,7 +129,9 @@ class Order:
 
     def _audited(self) -> list[Path]:
         """Each file is named, so that one which cannot be audited is refused, not passed over."""
-        return [path for path in self.files.tables() if path != self.activations]
+        account = Account(read_layout(self.files.layout))
+        wanted = (path for path in self.files.tables() if not account.is_ignored(str(path)))
+        return [path for path in wanted if path != self.activations]
 
     def _posted_prices(self) -> list[Path]:
         return [self.files.posted] if self.files.posted_files() else []

@@ -57,7 +57,7 @@ class Files:
         return [*self.tables(), *filter(None, [self.layout])]
 
     def add(self, uploads: Sequence[Upload], instead_of: Collection[str] = ()) -> None:
-        """Each replaces any earlier file of its name. A bad name leaves the files as they were."""
+        """Add these, and remove those named. A bad name leaves the files as they were."""
         names = [_safe_name(upload.name) for upload in uploads]
         folded = [name.casefold() for name in names]
         for name in names:
@@ -65,8 +65,15 @@ class Files:
                 raise TariffError(f"{name}: two of the files have this name; rename one")
         if sum(map(_is_layout, names)) > 1:
             raise TariffError("a .toml file is taken as a layout, and a check has only one")
+        staying = {
+            path.name.casefold() for path in self.every_file() if path.name not in instead_of
+        }
+        for name in (self._layout.name if _is_layout(name) else name for name in names):
+            advice = "tick Remove beside that one to replace it, or else rename this one"
+            if name.casefold() in staying:
+                raise TariffError(f"{name}: the check has such a file already; {advice}")
         for path in self.every_file():
-            if path.name in names or path.name in instead_of:
+            if path.name in instead_of:
                 path.unlink()
         for name, upload in zip(names, uploads, strict=True):
             with whole(self._place_for(name, upload.data)) as scratch, scratch.open("wb") as file:

@@ -183,8 +183,12 @@ class Account:
     def unused_tables(self) -> Iterator[str]:
         """A doubt for each table of the layout that was looked for, and not found."""
         used = [reading.given for reading in self.readings]
+        ignored = [name for name in self._passed if self.is_ignored(name)]
         for table in self.layout.tables:
-            if table.role in self.kinds and table not in used:
+            is_set_aside = table.names_sheet and any(
+                match_name(table.sheet, name) is not None for name in ignored
+            )
+            if table.role in self.kinds and table not in used and not is_set_aside:
                 yield f"{self.layout.place(table)} fits no sheet, so something may be missing."
 
     def notes(self) -> Iterator[str]:
@@ -220,7 +224,7 @@ class Account:
             return "unknown"
         is_harmless = (
             (not len(texts) and not says_more(heading) and len(said.split()) < _SENTENCE)
-            or (meaning and meaning.column in _SAID_TWICE and meaning.column in reading.columns)
+            or (meaning and _is_said_twice(reading, meaning.column, texts))
             or (reading.kind.harmless and re.search(reading.kind.harmless, words.tidy(heading)))
             or re.fullmatch(_ROW_LABEL, said)
             or (said == "currency" and set(texts) <= {"USD", "$"})
@@ -311,6 +315,18 @@ def _rows_if_any(sheet: Sheet, table: TableLayout) -> list[range]:
         return [rows_of_part(sheet, table)]
     except NoHeader:
         return []
+
+
+def _is_said_twice(reading: Reading, column: str, texts: pl.Series) -> bool:
+    """Whether an unread column only repeats. One that contradicts a layout's value does not."""
+    if column not in _SAID_TWICE or column not in reading.columns:
+        return False
+    source = reading.layout.columns.get(column)
+    if source is None or source.value is None:
+        return True
+    return {words.tidy(text).removesuffix(" 00:00:00") for text in texts} <= {
+        words.tidy(source.value)
+    }
 
 
 def _gives_other_dates(reading: Reading, position: int) -> bool:
