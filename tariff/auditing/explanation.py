@@ -10,7 +10,7 @@ from tariff.auditing.reserves import Recovered
 from tariff.auditing.shortages import REGULATION, BandedCurve, banded_curves, range_in_words
 from tariff.catalog.curve import EXAMPLE_REGULATION_MW
 from tariff.catalog.price_terms import price_terms
-from tariff.findings.finding import Finding
+from tariff.findings.finding import Finding, moment_of
 from tariff.findings.timeline import Stretch
 from tariff.ground.clock import local, stamp
 from tariff.ground.errors import TariffError
@@ -83,7 +83,7 @@ def explain(
     explained = []
     for whole in all_recovered:
         market = whole.stretch.market
-        moment = time - 1 if market == "real_time" else time
+        moment = moment_of(time, market)
         recovered = whole.within(range(moment, moment + 1))
         if not recovered.stretch.count:
             continue

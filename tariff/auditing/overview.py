@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, cast
 
-from tariff.findings.finding import Finding, moment_of_finding
+from tariff.findings.finding import Finding, moment_of, moment_of_finding
 from tariff.findings.spans import Span
 from tariff.findings.timeline import Stretch
 from tariff.ground.market import PRODUCTS, Market
@@ -32,7 +32,7 @@ class PriceOverview:
         own = (finding for finding in findings if finding.market == market)
         self._findings = sorted(own, key=moment_of_finding)
         self._moments = list(map(moment_of_finding, self._findings))
-        self._to_moment = -1 if market == "real_time" else 0  # from a stamp
+        self._market = market
 
     @property
     def kinds_of_price(self) -> list[str]:
@@ -46,7 +46,7 @@ class PriceOverview:
             return range(0)
         first = min(stretch.time(0) for stretch in self._stretches)
         last = max(stretch.time(stretch.count - 1) for stretch in self._stretches)
-        return range(first + self._to_moment, last + self._to_moment + 1)
+        return range(moment_of(first, self._market), moment_of(last, self._market) + 1)
 
     def parts(self, span: Span) -> Iterator[tuple[Span, Summary]]:
         """Each of a span's months, days or hours that has prices."""
@@ -61,7 +61,7 @@ class PriceOverview:
             time for stretch in self._stretches for time in stretch.within(span.moments).times
         }
         for time in sorted(stamps):
-            moment = time + self._to_moment
+            moment = moment_of(time, self._market)
             yield time, self._summary(range(moment, moment + 1))
 
     def findings(self, moments: range) -> Sequence[Finding]:

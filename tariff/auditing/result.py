@@ -5,15 +5,13 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import datetime
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 from attrs import field, frozen
 
 from tariff.auditing.changes import Change
 from tariff.auditing.day_ahead_bids import BidMatch
-from tariff.auditing.explanation import ExplainedInterval, explain
-from tariff.auditing.overview import PriceOverview
 from tariff.auditing.question import Question
 from tariff.auditing.reserves import Recovered
 from tariff.auditing.shortages import REGULATION, Shortage, TimeShort
@@ -30,6 +28,10 @@ from tariff.tables.files.reader import Input
 from tariff.tables.parsing.instants import instant
 from tariff.tables.writing import formatting, whole_files
 from tariff.tables.writing.result_frames import Tabular, records
+
+if TYPE_CHECKING:  # an audit that is not followed down need not wait for these to load
+    from tariff.auditing.explanation import ExplainedInterval
+    from tariff.auditing.overview import PriceOverview
 
 
 @frozen(repr=False)
@@ -109,8 +111,10 @@ class Audit(Tabular):
     def to_json(self) -> dict[str, Any]:
         return document(self, ok=self.ok, outcome=self.outcome, verdict=self.verdict)
 
-    def explain(self, time: datetime | str) -> tuple[ExplainedInterval, ...]:
+    def explain(self, time: datetime | str) -> tuple["ExplainedInterval", ...]:
         """In each market, the reserve prices with this stamp as sums of their shadow prices."""
+        from tariff.auditing.explanation import explain
+
         stamp = instant(time.isoformat() if isinstance(time, datetime) else time, "time")
         return explain(stamp, self._recovered, self._values, self.findings, self._activations)
 
@@ -119,7 +123,9 @@ class Audit(Tabular):
         """The edition whose section numbers the findings use."""
         return self._stretches[-1].edition if self._stretches else None
 
-    def _overview(self, market: Market) -> PriceOverview:
+    def _overview(self, market: Market) -> "PriceOverview":
+        from tariff.auditing.overview import PriceOverview
+
         return PriceOverview(market, self._stretches, self.findings)
 
     def shadow_prices(self) -> pl.DataFrame:

@@ -18,6 +18,7 @@ from tariff.findings.unchecked import AS_OF_2015, count, later_amendments
 from tariff.ground.clock import HOUR, LONGEST_INTERVAL, local, midnight, stamp
 from tariff.ground.edition import Edition
 from tariff.ground.market import LONG_ISLAND, ZONES, Zone
+from tariff.ground.names import sentence
 from tariff.postings.events import Span
 from tariff.postings.logs import Logs
 from tariff.postings.prices import Prices
@@ -172,7 +173,7 @@ def _add_locations(scope: Scope, edition: Edition, has_price: Mapping[Zone, pl.S
         if was_checked:
             scope.checked.append(cited)
         else:
-            scope.unchecked.append(f"{cited[0].upper()}{cited[1:]}, for want of zones to compare.")
+            scope.unchecked.append(sentence(f"{cited}, for want of zones to compare"))
 
 
 def _add_shadow_prices(scope: Scope, recovered: Recovered) -> bool:

@@ -8,7 +8,7 @@ from importlib import import_module
 
 import click
 
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import TariffError, message_of
 
 COMMANDS = (
     "web",
@@ -64,9 +64,7 @@ class _Commands(click.Group):
         except Exception as error:  # never exit 1, which would claim that the tariff is broken
             if not isinstance(error, TariffError | OSError) and os.environ.get("TARIFF_DEBUG"):
                 raise
-            fault = f"a fault in tariff itself ({error!r}); TARIFF_DEBUG=1 shows where"
-            message = str(error) if isinstance(error, TariffError | OSError) else fault
-            click.echo(f"Error: {printable(message)}", err=True)
+            click.echo(f"Error: {printable(message_of(error))}", err=True)
             ctx.exit(UNUSABLE)
 
 

@@ -13,20 +13,33 @@ from tariff.desk.check_pages import findings, layout, outcome, payments, prices,
 from tariff.desk.guard import Guard
 from tariff.desk.rule_pages import api, curves, manual, rulebook
 from tariff.desk.work.uploads import MOST_IN_AN_UPLOAD, TOO_LARGE
-from tariff.desk.work.workroom import Workroom, message_of
+from tariff.desk.work.workroom import Workroom
 from tariff.findings.unchecked import count
-from tariff.ground.clock import local, stamp
-from tariff.ground.errors import TariffError
+from tariff.ground.clock import stamp
+from tariff.ground.errors import TariffError, message_of
 from tariff.ground.market import zone_list
 from tariff.ground.names import as_label, in_prose, sentence
 from tariff.ground.numbers import decimal, dollars, rounded
 from tariff.ground.rulebook import edition_names, readings
 from tariff.ground.values import plain
 from tariff.reports.content import DISCLAIMER
-from tariff.reports.listing import Cited, is_number, text_of
+from tariff.reports.listing import is_cited, is_number, text_of
 
 _PAGES = (start, outcome, findings, prices, payments, layout, rulebook, curves, manual, api)
-_FILTERS = (about, as_label, decimal, dollars, evidence, in_prose, listed_section, plain, rounded)
+_FILTERS = (
+    about,
+    as_label,
+    decimal,
+    dollars,
+    evidence,
+    in_prose,
+    listed_section,
+    plain,
+    rounded,
+    sentence,
+    stamp,
+    zone_list,
+)
 _OWN_WORDS = {
     404: "There is no such page. A check is forgotten when `tariff web` stops.",
     413: TOO_LARGE,
@@ -54,9 +67,8 @@ def _furnish(templates: jinja2.Environment) -> None:
     templates.lstrip_blocks = True
     templates.undefined = jinja2.StrictUndefined
     templates.filters |= {function.__name__: function for function in _FILTERS}
-    templates.filters |= {"counted": count, "sentence": sentence, "stamp": stamp}
-    templates.filters |= {"local": local, "text": text_of, "zone_list": zone_list}
-    templates.tests |= {"numeric": is_number, "cited": lambda cell: isinstance(cell, Cited)}
+    templates.filters |= {"counted": count, "text": text_of}
+    templates.tests |= {"numeric": is_number, "cited": is_cited}
     templates.globals |= {
         "DISCLAIMER": DISCLAIMER,
         "EDITIONS": edition_names(),

@@ -78,10 +78,13 @@ class Episode:
         return f"{start} to {end} ({self.count:,} {what})"
 
 
+def moment_of(time: int, market: Market) -> int:
+    """An instant inside the interval with this stamp. A real-time stamp is the interval's end."""
+    return time - 1 if market == "real_time" else time
+
+
 def moment_of_finding(finding: Finding) -> int:
-    """An instant inside the finding's interval. A real-time stamp is the interval's end."""
-    time = int(finding.time.timestamp())
-    return time - 1 if finding.market == "real_time" else time
+    return moment_of(int(finding.time.timestamp()), finding.market)
 
 
 def hour_of_finding(finding: Finding) -> int:

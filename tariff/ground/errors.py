@@ -37,3 +37,10 @@ def shown(value: object) -> str:
 def missing_extra(job: str, extra: str) -> TariffError:
     """Build the error for an optional library that is not installed."""
     return TariffError(f"{job} needs the `{extra}` extra: in a clone, pip install '.[{extra}]'")
+
+
+def message_of(error: Exception) -> str:
+    """What a user is told of any error, whether of the input or of this program."""
+    if isinstance(error, TariffError | OSError):
+        return str(error)
+    return f"a fault in tariff itself ({error!r}); TARIFF_DEBUG=1 shows where"

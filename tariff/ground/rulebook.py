@@ -53,6 +53,11 @@ class Reading:
     shown_by: str = ""
 
 
+def encoding_of(toml: bytes) -> str:
+    """Some Windows programs save text as UTF-16, with a mark at its start."""
+    return "utf-16" if toml[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """Read a small TOML file with its numbers exact."""
     try:
@@ -60,8 +65,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             data = file.read(MAX_BYTES + 1)
         if len(data) > MAX_BYTES:
             raise ValueError("larger than 1 MiB")
-        utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(data.decode("utf-16" if utf16 else "utf-8-sig"), parse_float=Decimal)
+        return tomllib.loads(data.decode(encoding_of(data)), parse_float=Decimal)
     except OSError as error:
         raise TariffError(f"{path}: {error.strerror}") from None
     except (ValueError, ArithmeticError, RecursionError) as error:

@@ -8,7 +8,7 @@ from attrs import evolve
 from tariff.ground.errors import TariffError, named, unknown
 from tariff.ground.market import Market
 from tariff.ground.numbers import require
-from tariff.inspection.drafts import Draft, DraftLayout
+from tariff.inspection.drafts import Draft, DraftLayout, not_from_columns
 from tariff.inspection.layout_text import full_title, own_title, plain_layout_text
 from tariff.tables.kind import IGNORED, TableKind
 from tariff.tables.layout import ClockChange, ColumnSource, DateOrder, Hold, Role, Sign, TableLayout
@@ -33,6 +33,14 @@ class TableChoices(NamedTuple):
     one_by_one: bool = False  # each of the draft's sheets is to have a table of its own
 
 
+class _Correction(NamedTuple):
+    """A draft, the user's choices, and the tables that those come to."""
+
+    draft: Draft
+    chosen: TableChoices
+    tables: list[TableLayout]
+
+
 def corrected_layout(
     drafted: DraftLayout,
     choices: Sequence[TableChoices],
@@ -45,35 +53,29 @@ def corrected_layout(
 
     `still_ignored` and `still_kept` are what stays of the patterns and tables that no draft shows.
     """
-    pairs = list(zip(drafted.drafts, choices, strict=True))
-    read = {
-        sheet for draft, chosen in pairs if chosen.role in drafted.kinds for sheet in draft.sheets
-    }
-    made = []
-    for draft, chosen in pairs:
+    corrections = []
+    for draft, chosen in zip(drafted.drafts, choices, strict=True):
         with named(draft.sheets[0]):
-            made.append(list(_tables(draft, chosen, drafted.kinds)))
+            corrections.append(
+                _Correction(draft, chosen, list(_tables(draft, chosen, drafted.kinds)))
+            )
+    read = {sheet for each in corrections if each.tables for sheet in each.draft.sheets}
     tables: list[TableLayout] = []
-    ignored = []
-    for (draft, chosen), own in zip(pairs, made, strict=True):
-        of_alike = [
-            its for (each, _), its in zip(pairs, made, strict=True) if each.table == draft.table
-        ]
-        is_parted = chosen.one_by_one or any(its != own for its in of_alike)
-        is_dated = chosen.constants.get("date", "") not in ("", draft.constant("date"))
-        if chosen.role == IGNORED:  # by its full name, lest a later file's be ignored too
-            unread = [sheet for sheet in draft.sheets if sheet not in read]
-            titles = [full_title(sheet, drafted.sheets, with_folder=True) for sheet in unread]
-            ignored += titles
-            if draft.table:  # which is kept, for when the sheet is wanted again
-                own = [_for_one(draft.table, *pair) for pair in zip(unread, titles, strict=True)]
-        elif is_dated or (draft.table and (is_parted or chosen.role != draft.role)):
-            title = full_title if is_dated else own_title  # a date is true of this file alone
-            own = [
-                _for_one(table, sheet, title(sheet, drafted.sheets))
+    ignored: list[str] = []
+    for correction in corrections:
+        draft = correction.draft
+        if correction.chosen.role == IGNORED:
+            # Its full name is used, so that no sheet of a later file is ignored with it.
+            titles = {
+                sheet: full_title(sheet, drafted.sheets, with_folder=True)
                 for sheet in draft.sheets
-                for table in own
-            ]
+                if sheet not in read
+            }
+            ignored += titles.values()
+            # Its table stays in the layout, in case the sheet is wanted again.
+            own = [_for_one(draft.table, *pair) for pair in titles.items()] if draft.table else []
+        else:
+            own = _narrowed(correction, corrections, drafted.sheets)
         tables += [table for table in own if table not in tables]
     layout = evolve(
         drafted.rest,
@@ -82,6 +84,23 @@ def corrected_layout(
         omits_zeros=omits_zeros,
     )
     return plain_layout_text(layout)
+
+
+def _narrowed(
+    correction: _Correction, corrections: Sequence[_Correction], sheets: Sequence[str]
+) -> list[TableLayout]:
+    """A draft's tables. Where its pattern would reach too far, each names one sheet instead."""
+    draft, chosen, tables = correction
+    alike = (other for other in corrections if other.draft.table == draft.table)
+    differs_from_its_like = any(other.tables != tables for other in alike)
+    if chosen.constants.get("date", "") not in ("", draft.constant("date")):
+        titles = [full_title(sheet, sheets) for sheet in draft.sheets]  # true of this file alone
+    elif draft.table and (chosen.one_by_one or differs_from_its_like or chosen.role != draft.role):
+        titles = [own_title(sheet, sheets) for sheet in draft.sheets]
+    else:
+        return tables
+    named_sheets = zip(draft.sheets, titles, strict=True)
+    return [_for_one(table, sheet, title) for sheet, title in named_sheets for table in tables]
 
 
 def _for_one(table: TableLayout, sheet: str, title: str) -> TableLayout:
@@ -140,14 +159,10 @@ def _tables(
 def _with_role(draft: Draft, role: Role) -> TableLayout:
     """The draft's table, without whatever only its earlier role could say."""
     if draft.table is None:
-        return TableLayout(role, draft.pattern, header_rows=draft.header_rows)
+        return TableLayout(role, draft.reading.layout.sheet, header_rows=draft.header_rows)
     if draft.table.role == role:
         return draft.table
     return evolve(draft.table, role=role, as_changes=None, versions=None, until_next_row=False)
-
-
-def _not_from_columns(table: TableLayout) -> dict[str, ColumnSource]:
-    return {field: source for field, source in table.columns.items() if not source.heading}
 
 
 def _with_columns(
@@ -158,15 +173,14 @@ def _with_columns(
     in_fixed = {
         field for each in draft.columns if each.is_fixed for field in each.field.split(", ")
     }
-    columns = _not_from_columns(table)
+    columns = not_from_columns(table)
     columns |= {field: source for field, source in table.columns.items() if field in in_fixed}
     letters: dict[str, str] = {}
     ignore = []
     for column in free:
         field, unit = chosen.columns.get(column.letter, (column.field, column.unit))
-        if field == IGNORED or (
-            column.field not in ("", IGNORED) and not field
-        ):  # or it is guessed again
+        is_taken_back = not field and column.field not in ("", IGNORED)
+        if field == IGNORED or is_taken_back:  # a column that is merely left out is guessed again
             ignore.append(column.name)
         elif field:
             kind.require_field(field)
@@ -182,6 +196,6 @@ def _with_columns(
 
 
 def _usual_unit(in_place_of: str) -> str | None:
-    """It must be stated to overrule another, which a heading may name."""
+    """The unit to write when the user takes one back: "MW" for "kW", which a heading may say."""
     measure = UNITS[in_place_of].measure if in_place_of else None
     return measure if measure in UNITS and measure != in_place_of else None

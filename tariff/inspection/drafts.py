@@ -43,7 +43,6 @@ class Draft:
     sheets: tuple[str, ...]
     table: TableLayout | None  # with the fields named as a layout names them
     is_read: bool
-    pattern: str
     header_rows: tuple[int, ...]
     top_rows: Sequence[Sequence[str]]
     columns: tuple[DraftColumn, ...]
@@ -78,7 +77,7 @@ class Draft:
         ]
         table = self.table
         if table:
-            sources = {field: each for field, each in table.columns.items() if not each.heading}
+            sources = not_from_columns(table)
             for column in columns:
                 if column.field in table.columns:
                     sources[column.field] = evolve(table.columns[column.field], heading=column.name)
@@ -99,6 +98,11 @@ class DraftLayout:
         """Those that a table of this role may have."""
         kind = self.kinds[role]
         return [field for field in map(kind.field, kind.columns) if field != IGNORED]
+
+
+def not_from_columns(table: TableLayout) -> dict[str, ColumnSource]:
+    """The fields that come from a value, a cell or a name, and so have no column's menu."""
+    return {field: source for field, source in table.columns.items() if not source.heading}
 
 
 def draft_layout(
@@ -195,7 +199,6 @@ def _draft(
         sheets=(reading.sheet.name,),
         table=table,
         is_read=is_read,
-        pattern=reading.layout.sheet,
         header_rows=tuple(range(header.first_row, header.last_row + 1)),
         top_rows=reading.sheet.rows[: max(_ROWS_SHOWN, min(header.last_row + 2, 2 * _ROWS_SHOWN))],
         columns=tuple(_columns(reading, remarks)),

@@ -17,7 +17,7 @@ from tariff.ground.edition import Edition
 from tariff.ground.market import zone_list
 from tariff.ground.names import as_label
 from tariff.reports.charts import Picture
-from tariff.reports.listing import Cell, Cited, Listing
+from tariff.reports.listing import Cited, Listing
 from tariff.settlement.result import Settlement
 from tariff.tables.files.reader import Input
 
@@ -101,31 +101,35 @@ def _cited(section: str, numbering: Edition | None) -> Cited:
     return Cited(section, about(section, numbering), listed_section(section, numbering))
 
 
+def grouped_findings(result: Audit | Settlement) -> Iterator[Episode]:
+    """Like findings form one episode. Each billing mistake stands alone, and those come first."""
+    yield from (Episode(each, each, 1) for each in result.findings if each.check == STATEMENT_CHECK)
+    yield from episodes(each for each in result.findings if each.check != STATEMENT_CHECK)
+
+
 def _episodes(result: Audit | Settlement) -> Listing:
-    """A page groups like findings. Each of a statement's is a mistake by itself."""
-
-    def rows() -> Iterator[Sequence[Cell]]:
-        findings = result.findings
-        not_billing = [finding for finding in findings if finding.check != STATEMENT_CHECK]
-        billing = [Episode(each, each, 1) for each in findings if each.check == STATEMENT_CHECK]
-        for episode in (*billing, *episodes(not_billing)):
-            first = episode.first
-            lead = "In the first: " if episode.count > 1 else ""
-            yield (
-                kind_found(first),
-                cited(first.section, result),
-                when_found(episode, result),
-                where_found(first),
-                f"{lead}{first.message} {first.rests_on}".rstrip(),
-            )
-
+    rows = (
+        (
+            kind_found(episode.first),
+            cited(episode.first.section, result),
+            when_found(episode, result),
+            where_found(episode.first),
+            f"{what_found(episode)} {episode.first.rests_on}".rstrip(),
+        )
+        for episode in grouped_findings(result)
+    )
     headings = ("Kind", "Section", "When", "Where", "What was found")
-    return Listing(FINDINGS, headings, rows(), only_in="page", note=KINDS_OF_FINDING)
+    return Listing(FINDINGS, headings, rows, only_in="page", note=KINDS_OF_FINDING)
 
 
 def kind_found(finding: Finding) -> str:
     """As the verdict counts it."""
     return BILLING if finding.check == STATEMENT_CHECK else as_label(finding.kind)
+
+
+def what_found(episode: Episode) -> str:
+    message = episode.first.message
+    return f"In the first: {message}" if episode.count > 1 else message
 
 
 def when_found(episode: Episode, result: Audit | Settlement) -> str:

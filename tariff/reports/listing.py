@@ -40,6 +40,10 @@ def text_of(cell: Cell) -> str:
     return f"{cell:,}" if isinstance(cell, int | Decimal) else dollars(cell)
 
 
+def is_cited(cell: Cell) -> bool:
+    return isinstance(cell, Cited)
+
+
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str | Cited)
 

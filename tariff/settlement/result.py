@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 import polars as pl
@@ -168,14 +169,20 @@ class Settlement(Tabular):
 
     def _period_of(self, billing: Finding) -> str:
         """The time of a billing difference, for people. One over several lines has only a start."""
-        for difference in self.differences:
-            is_its_line = difference.resource == billing.resource and difference.time in (
-                billing.time,
-                None,
-            )
-            if is_its_line and difference.message == billing.message:
-                return difference.period
-        return f"from {billing.time:%Y-%m-%d}"
+        line = self._line_of(billing)
+        return line.period if line else f"from {billing.time:%Y-%m-%d}"
+
+    def _line_of(self, billing: Finding) -> Difference | None:
+        """The one line that a billing finding is about, unless it is about several."""
+        candidates = self._lines_by_words.get((billing.resource, billing.message), ())
+        return next((line for line in candidates if line.time in (billing.time, None)), None)
+
+    @cached_property
+    def _lines_by_words(self) -> dict[tuple[str | None, str], list[Difference]]:
+        lines: dict[tuple[str | None, str], list[Difference]] = {}
+        for line in self.differences:
+            lines.setdefault((line.resource, line.message), []).append(line)
+        return lines
 
     def _overview(self) -> PaymentOverview:
         return PaymentOverview(self._ledger, self._settler, self._reconciliation)

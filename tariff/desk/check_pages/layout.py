@@ -14,6 +14,7 @@ from tariff.ground.errors import TariffError, shown
 from tariff.ground.market import Market
 from tariff.ground.names import as_label
 from tariff.ground.numbers import require
+from tariff.ground.rulebook import encoding_of
 from tariff.ground.values import reader
 from tariff.inspection.correcting import TableChoices, corrected_layout
 from tariff.inspection.drafts import Draft
@@ -23,7 +24,8 @@ from tariff.tables.words import UNITS
 
 pages = Blueprint("layout", __name__, url_prefix="/checks/<key>")
 _CONSTANTS = ("resource", "zone", "date", "product")  # that a sheet often leaves unsaid
-_RARE = re.compile(r"bid_\d+_\w+|gridstatus_start|\w+ \w+")  # fields that come last in a menu
+# These come last in a menu: a bid's steps, and columns of other layouts, such as "West spinning".
+_RARE = re.compile(r"bid_\d+_\w+|gridstatus_start|\w+ \w+")
 _ROW_NUMBERS = re.compile(r"[1-9]\d{0,5}((,|\s|and)+[1-9]\d{0,5}){0,9}", re.ASCII)
 
 
@@ -86,8 +88,7 @@ def _text(check: Check) -> str:
     """The layout that is in use, or else the one that was guessed."""
     if check.files.layout:
         data = check.files.layout.read_bytes()
-        is_utf16 = data[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return data.decode("utf-16" if is_utf16 else "utf-8-sig", "replace")
+        return data.decode(encoding_of(data), "replace")
     inspection = check.run.order.inspection
     return workroom().without_paths(inspection.layout) if isinstance(inspection, Inspection) else ""
 
@@ -129,7 +130,7 @@ def _of_table(number: int) -> dict[str, str]:
 
 
 def _choices(draft: Draft, form: Mapping[str, str], hold: str) -> TableChoices:
-    """`hold` is the option's, for a table whose menus do not ask."""
+    """`hold` is the check's own option, which serves a table that has no menu for it."""
     header = form.get("header", "")
     advice = "write a row's number, or several with commas"
     require(bool(_ROW_NUMBERS.fullmatch(header)), f"header rows {shown(header)}: {advice}")

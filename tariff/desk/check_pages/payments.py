@@ -6,7 +6,7 @@ from contextlib import suppress
 from flask import Blueprint, abort, request
 
 from tariff.catalog.rules import evaluate
-from tariff.desk.check_pages.start import checked_at, render
+from tariff.desk.check_pages.start import checked_at, render, span_asked
 from tariff.desk.rule_pages.rulebook import rule_address
 from tariff.desk.work.workroom import Check
 from tariff.findings.spans import Span
@@ -28,16 +28,15 @@ def show(key: str) -> str:
     overview = checked.payments
     if not isinstance(settlement, Settlement) or overview is None:
         abort(404)
-    asked = request.args.get("span")
-    span = Span.around(overview.extent) if asked is None else Span.named(asked)
+    span = span_asked(overview.extent)
     resources = overview.by_resource(span)
     resource = request.args.get("resource", "")
     if span.length == "hour" and not resource:
         resource = next(iter(resources), "")
-    places = dict(zip(map(id, settlement.differences), checked.rows, strict=False))
-    differences = [*overview.payments(span).differences, *overview.longer_differences(span)]
+    whole = overview.payments(span)
+    differences = [*whole.differences, *overview.longer_differences(span)]
     rows = [
-        *(places[id(difference)] for difference in differences),
+        *(checked.billing_rows[difference] for difference in differences),
         *(row for row in checked.rows if row.kind != BILLING and _is_within(row.span, span)),
     ]
     rows = [row for row in rows if not resource or row.resource in (resource, "")]
@@ -46,7 +45,7 @@ def show(key: str) -> str:
         "payments.html",
         check,
         span=span,
-        whole=overview.payments(span),
+        whole=whole,
         of_resource=overview.payments(span, resource),
         parts=[*overview.parts(span, resource)],
         resources=resources.items(),

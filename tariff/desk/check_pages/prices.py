@@ -6,12 +6,11 @@ from functools import lru_cache
 from flask import Blueprint, Response, abort, request
 
 from tariff.auditing.explanation import IN_AN_ACTIVATION, ExplainedInterval, PostedPrice
-from tariff.auditing.overview import PriceOverview
 from tariff.auditing.result import Audit
-from tariff.desk.check_pages.start import checked_at, render
+from tariff.desk.check_pages.start import checked_at, render, span_asked
 from tariff.desk.work.checked import Checked
-from tariff.desk.work.rows import row_of_episode
-from tariff.findings.finding import Episode, episodes
+from tariff.desk.work.rows import row_of_episode, row_of_finding
+from tariff.findings.finding import episodes, moment_of
 from tariff.findings.spans import Span
 from tariff.ground.clock import local
 from tariff.ground.errors import TariffError
@@ -32,7 +31,7 @@ def show(key: str, market: Market) -> str:
     check, checked = checked_at(key)
     audit = _audit(checked)
     overview = checked.prices.get(market) or abort(404)
-    span = _span(overview)
+    span = span_asked(overview.extent)
     lists_intervals = span.length == "hour" or (span.length == "day" and market == "day_ahead")
     grouped = episodes(overview.findings(span.moments))
     return render(
@@ -52,7 +51,8 @@ def show(key: str, market: Market) -> str:
 @pages.get("/chart.png")
 def chart(key: str, market: Market) -> Response:
     _, checked = checked_at(key)
-    span = _span(checked.prices.get(market) or abort(404))
+    overview = checked.prices.get(market) or abort(404)
+    span = span_asked(overview.extent)
     picture = _picture(_audit(checked), market, span) or abort(404)
     return Response(picture.image, mimetype="image/png")
 
@@ -61,7 +61,7 @@ def chart(key: str, market: Market) -> Response:
 def interval(key: str, market: Market, time: int) -> str:
     check, checked = checked_at(key)
     audit = _audit(checked)
-    moment = time - 1 if market == "real_time" else time
+    moment = moment_of(time, market)
     overview = checked.prices.get(market) or audit._overview(market)
     findings = overview.findings(range(moment, moment + 1))
     explained = _explained(audit, market, time)
@@ -80,7 +80,7 @@ def interval(key: str, market: Market, time: int) -> str:
         in_an_activation=IN_AN_ACTIVATION,
         zone_names=ZONE_NAMES,
         rule_inputs=_inputs_of_rule(chosen, explained) if chosen and explained else {},
-        rows=[row_of_episode(Episode(each, each, 1), audit) for each in findings],
+        rows=[row_of_finding(each, audit) for each in findings],
     )
 
 
@@ -94,12 +94,6 @@ def curve(key: str, market: Market, time: int, name: str) -> Response:
 
 def _audit(checked: Checked) -> Audit:
     return checked.result if isinstance(checked.result, Audit) else abort(404)
-
-
-def _span(overview: PriceOverview) -> Span:
-    """The one that was asked for, or else the shortest that holds all the prices."""
-    key = request.args.get("span")
-    return Span.around(overview.extent) if key is None else Span.named(key)
 
 
 def _picture(audit: Audit, market: Market, span: Span) -> Picture | None:

@@ -10,6 +10,7 @@ from tariff.desk.work.options import Job, options_of, read_options
 from tariff.desk.work.samples import SAMPLES
 from tariff.desk.work.uploads import Upload
 from tariff.desk.work.workroom import Check, Workroom
+from tariff.findings.spans import Span
 from tariff.ground.errors import unknown
 from tariff.ground.numbers import require
 from tariff.ground.values import reader
@@ -33,6 +34,12 @@ def checked_at(key: str) -> tuple[Check, Checked]:
 
 def to_outcome(check: Check) -> ResponseReturnValue:
     return redirect(url_for("outcome.show", key=check.key), 303)
+
+
+def span_asked(extent: range) -> Span:
+    """The span in the address, or else the shortest that holds all of a result's time."""
+    key = request.args.get("span")
+    return Span.around(extent) if key is None else Span.named(key)
 
 
 def render(template: str, check: Check, **values: Any) -> str:

@@ -8,7 +8,8 @@ from attrs import evolve
 
 from tariff.auditing.overview import PriceOverview
 from tariff.auditing.result import Audit
-from tariff.desk.work.rows import Row, every_row, leading_rows
+from tariff.desk.work.rows import Row, leading_rows, row_of_difference, row_of_finding
+from tariff.findings.finding import STATEMENT_CHECK
 from tariff.ground.market import MARKETS, Market
 from tariff.reports.content import FINDINGS, READINGS, content_of
 from tariff.reports.listing import Cell, Listing
@@ -16,6 +17,7 @@ from tariff.reports.of_audit import audit_content
 from tariff.reports.of_settlement import DIFFERENCES, settlement_content
 from tariff.reports.page import MAX_ROWS
 from tariff.settlement.overview import PaymentOverview
+from tariff.settlement.reconcile.differences import Difference
 from tariff.settlement.result import Settlement
 
 
@@ -48,12 +50,23 @@ class Checked:
         ]
 
     @cached_property
+    def billing_rows(self) -> dict[Difference, Row]:
+        """A row for each line that was billed otherwise, largest first."""
+        spans = self.payments.spans_of_differences() if self.payments else ()
+        return {line: row_of_difference(line, span, self.result) for line, span in spans}
+
+    @cached_property
     def rows(self) -> list[Row]:
-        return every_row(self.result, self.payments)
+        """Those, and then a row for each other finding."""
+        others = [each for each in self.result.findings if each.check != STATEMENT_CHECK]
+        return [
+            *self.billing_rows.values(),
+            *(row_of_finding(each, self.result) for each in others),
+        ]
 
     @cached_property
     def leading_rows(self) -> list[Row]:
-        return leading_rows(self.result, self.rows)
+        return leading_rows(self.result, self.billing_rows)
 
 
 def _renamed(result: Audit | Settlement, rename: Callable[[str], str]) -> Audit | Settlement:

@@ -1,16 +1,23 @@
 """Findings and billing differences as the rows of one list, each with the place it leads to."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tariff.auditing.result import Audit
-from tariff.findings.finding import STATEMENT_CHECK, Episode, episodes, moment_of_finding
+from tariff.findings.finding import Episode, Finding, moment_of_finding
 from tariff.findings.spans import Span
 from tariff.ground.market import Market
 from tariff.ground.numbers import N
-from tariff.reports.content import BILLING, cited, kind_found, when_found, where_found
+from tariff.reports.content import (
+    BILLING,
+    cited,
+    grouped_findings,
+    kind_found,
+    what_found,
+    when_found,
+    where_found,
+)
 from tariff.reports.listing import Cited
-from tariff.settlement.overview import PaymentOverview
 from tariff.settlement.reconcile.differences import Difference
 from tariff.settlement.result import Settlement
 
@@ -29,30 +36,23 @@ class Row(NamedTuple):
     amount: N | None = None  # billed less due
 
 
-def every_row(result: Audit | Settlement, payments: PaymentOverview | None) -> list[Row]:
-    """Each line that was billed otherwise, largest first, and then each other finding."""
-    differences = payments.spans_of_differences() if payments else ()
-    others = [finding for finding in result.findings if finding.check != STATEMENT_CHECK]
-    return [
-        *(_row_of_difference(difference, span, result) for difference, span in differences),
-        *(row_of_episode(Episode(finding, finding, 1), result) for finding in others),
-    ]
-
-
-def leading_rows(result: Audit | Settlement, every: Sequence[Row]) -> list[Row]:
-    """The findings as a report groups them. A mistake in several lines has no one place."""
-    lines = {(row.resource, row.message, row.time): row for row in every if row.kind == BILLING}
+def leading_rows(result: Audit | Settlement, billing_rows: Mapping[Difference, Row]) -> list[Row]:
+    """The findings as a report groups them. A mistake in several lines leads to no one time."""
     rows = []
-    for finding in result.findings:
-        if finding.check == STATEMENT_CHECK:
-            row = row_of_episode(Episode(finding, finding, 1), result)
-            own_line = lines.get((row.resource, row.message, row.time))
-            rows.append(own_line or row._replace(span=None))
-    others = [finding for finding in result.findings if finding.check != STATEMENT_CHECK]
-    return [*rows, *(row_of_episode(episode, result) for episode in episodes(others))]
+    for episode in grouped_findings(result):
+        row = row_of_episode(episode, result)
+        if isinstance(result, Settlement) and row.kind == BILLING:
+            line = result._line_of(episode.first)
+            row = billing_rows[line] if line else row._replace(span=None)
+        rows.append(row)
+    return rows
 
 
-def _row_of_difference(difference: Difference, span: Span, result: Audit | Settlement) -> Row:
+def row_of_finding(finding: Finding, result: Audit | Settlement) -> Row:
+    return row_of_episode(Episode(finding, finding, 1), result)
+
+
+def row_of_difference(difference: Difference, span: Span, result: Audit | Settlement) -> Row:
     return Row(
         kind=BILLING,
         section=cited(difference.section, result),
@@ -75,7 +75,7 @@ def row_of_episode(episode: Episode, result: Audit | Settlement) -> Row:
         section=cited(first.section, result),
         when=when_found(episode, result),
         where=where_found(first),
-        message=f"In the first: {first.message}" if episode.count > 1 else first.message,
+        message=what_found(episode),
         readings=first.readings,
         time=int(first.time.timestamp()),
         market=first.market if is_audit else None,

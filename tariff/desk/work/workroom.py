@@ -19,7 +19,7 @@ from tariff.desk.work.jobs import Order
 from tariff.desk.work.options import Chosen, Job
 from tariff.desk.work.uploads import Files, Upload
 from tariff.findings.unchecked import count
-from tariff.ground.errors import TariffError
+from tariff.ground.errors import message_of
 from tariff.ground.numbers import require
 
 MOST_CHECKS = 100
@@ -45,10 +45,13 @@ class Run:
 @define
 class Check:
     key: str
-    files: Files
     run: Run
     example: str  # the title of the made-up example that it began as
     lock: threading.Lock = Factory(threading.Lock)  # for whatever reads its files again
+
+    @property
+    def files(self) -> Files:
+        return self.run.order.files
 
     @property
     def title(self) -> str:
@@ -95,7 +98,7 @@ class Workroom:
         except Exception:
             shutil.rmtree(files.folder)
             raise
-        check = Check(key, files, Run(Order(files, options, self._fetching)), example)
+        check = Check(key, Run(Order(files, options, self._fetching)), example)
         self.checks[key] = check
         self._start(check.run)
         return check
@@ -154,9 +157,3 @@ def _watched(run: Run) -> Iterator[None]:
     finally:
         _log.removeHandler(handler)
         _log.setLevel(level)
-
-
-def message_of(error: Exception) -> str:
-    if isinstance(error, TariffError | OSError):
-        return str(error)
-    return f"a fault in tariff itself ({error!r}); TARIFF_DEBUG=1 on the command shows where"
